@@ -1,0 +1,1 @@
+//! An exact solver for L-convex functions on graphs.

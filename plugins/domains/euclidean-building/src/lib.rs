@@ -1,0 +1,1 @@
+//! The lconvex domain of Euclidean buildings of type C.

@@ -1,0 +1,1 @@
+//! The lconvex domain of the integers, for L-natural-convex functions.

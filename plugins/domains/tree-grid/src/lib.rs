@@ -1,0 +1,1 @@
+//! The lconvex domain of zigzag-ordered trees.

@@ -1,0 +1,1 @@
+//! The lconvex domain of twisted products of two trees.

@@ -1,0 +1,1 @@
+//! The lconvex minimizer that solves k-submodular steps by minimum cut.

@@ -1,0 +1,1 @@
+//! The lconvex minimizer that solves steps by submodular flow.

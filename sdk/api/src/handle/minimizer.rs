@@ -1,0 +1,82 @@
+//! An opened minimizer.
+
+use super::blame;
+use crate::abi::MinimizerBox;
+use crate::{Control, Error, LocalProblem, Message, Move, ProofChecker, Result};
+
+/// Terms per batch of messages: small enough that a proof never has to be held whole.
+const PROOF_BATCH: u32 = 4096;
+
+/// A [`Minimizer`](crate::Minimizer) behind the ABI.
+pub struct MinimizerHandle {
+    plugin: String,
+    object: MinimizerBox,
+}
+
+/// What came of asking a minimizer for a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Its messages, over this denominator, prove that no step improves.
+    Proved(u64),
+    /// It has none to offer.
+    NoProof,
+}
+
+impl MinimizerHandle {
+    pub(super) fn new(plugin: &str, object: MinimizerBox) -> Self {
+        Self { plugin: plugin.into(), object }
+    }
+
+    /// The plugin's name.
+    pub fn plugin(&self) -> &str {
+        &self.plugin
+    }
+
+    /// An error that holds the plugin to account.
+    pub fn fault(&self, what: impl std::fmt::Display) -> Error {
+        Error::failed(what).at(format_args!("plugin {}", self.plugin))
+    }
+
+    /// The plugin's step, in the order of the variables. Each is a variable of the problem, moves once,
+    /// and takes a label that it has, other than 0.
+    pub fn minimize(&mut self, problem: &LocalProblem, control: &Control) -> Result<Vec<Move>> {
+        let mut moves = Vec::from(blame(&self.plugin, self.object.minimize(problem, control))?);
+        moves.retain(|step| step.label != 0);
+        moves.sort_unstable_by_key(|step| step.variable);
+        for &Move { variable, label } in &moves {
+            if problem.shapes().get(variable as usize).is_none_or(|shape| label >= shape.label_count()) {
+                return Err(self.fault(format_args!("label {label} of variable {variable} is out of range")));
+            }
+        }
+        match moves.windows(2).find(|pair| pair[0].variable == pair[1].variable) {
+            Some(pair) => Err(self.fault(format_args!("variable {} got two labels", pair[0].variable))),
+            None => Ok(moves),
+        }
+    }
+
+    /// Fetches and checks the proof that the last call was right to find no improvement, showing each
+    /// batch of messages to `observe`. A proof that does not hold is an error.
+    pub fn check_proof(
+        &self,
+        problem: &LocalProblem,
+        control: &Control,
+        mut observe: impl FnMut(&[Message]),
+    ) -> Result<Verdict> {
+        let Some(denominator) = blame(&self.plugin, self.object.proof_denominator())?.into_option() else {
+            return Ok(Verdict::NoProof);
+        };
+        let mut checker = ProofChecker::new(problem, denominator);
+        for start in (0..problem.term_count()).step_by(PROOF_BATCH as usize) {
+            control.check()?;
+            let end = start.saturating_add(PROOF_BATCH).min(problem.term_count());
+            let messages = blame(&self.plugin, self.object.messages(problem, start, end))?;
+            blame(&self.plugin, checker.absorb(end, &messages).into())?;
+            observe(&messages);
+        }
+        if checker.finish()? {
+            Ok(Verdict::Proved(denominator))
+        } else {
+            Err(self.fault("it claims that no step improves, but its proof does not hold"))
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The forms that a term takes in a local problem.
+
+use super::{Label, Port, Shape, Variable};
+use crate::{Cost, Result};
+
+/// A variable, watched through one of its ports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct End {
+    /// The variable.
+    pub variable: Variable,
+    /// The port.
+    pub port: Port,
+}
+
+/// One term of a local problem: how much the term rises with each choice of labels.
+///
+/// Every piece is 0 when all its variables stay. A minimizer need not know these forms, since
+/// [`LocalProblem::table`](super::LocalProblem::table) writes out any of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Piece<'a> {
+    /// Zero for all labels.
+    Flat,
+    /// With s the sum of the ends' [reach](Shape::reach): `closer` × s if s > 0, `farther` × −s if s < 0.
+    ///
+    /// This is a convex function of a distance, a difference or a gap. In a unary term the second end
+    /// repeats the variable, with [`Port::STILL`].
+    Kink {
+        /// The two ends.
+        ends: [End; 2],
+        /// The rise for each unit that the ends come closer.
+        closer: Cost,
+        /// The rise for each unit that they move apart.
+        farther: Cost,
+    },
+    /// `weight` times the distance in a star that two variables share: 0 for equal labels, 1 if just one
+    /// of them is 0, and 2 otherwise.
+    Tie {
+        /// The two variables.
+        pair: [Variable; 2],
+        /// The cost of a unit of distance.
+        weight: Cost,
+    },
+    /// Any function, by its values in the order of [`next_assignment`](super::next_assignment).
+    Table {
+        /// The variables, all different.
+        scope: &'a [Variable],
+        /// The values.
+        values: &'a [Cost],
+    },
+}
+
+impl Piece<'_> {
+    /// The value when each variable v, of shape `shapes[v]`, takes `label(v)`.
+    #[inline]
+    pub(super) fn value(self, shapes: &[Shape], label: impl Fn(Variable) -> Label) -> Result<Cost> {
+        match self {
+            Self::Flat => Ok(Cost::ZERO),
+            Self::Kink { ends, closer, farther } => {
+                let reach = |end: End| match label(end.variable) {
+                    0 => 0,
+                    label => shapes[end.variable as usize].reach(end.port, label),
+                };
+                match reach(ends[0]) + reach(ends[1]) {
+                    0 => Ok(Cost::ZERO),
+                    1 => Ok(closer),
+                    -1 => Ok(farther),
+                    sum => if sum > 0 { closer } else { farther }.times(sum.abs().into()),
+                }
+            }
+            Self::Tie { pair, weight } => match pair.map(label) {
+                [a, b] if a == b => Ok(Cost::ZERO),
+                [0, _] | [_, 0] => Ok(weight),
+                _ => weight.plus(weight),
+            },
+            Self::Table { scope, values } => {
+                let digit = |index: usize, &v: &Variable| {
+                    index * shapes[v as usize].label_count() as usize + label(v) as usize
+                };
+                Ok(values[scope.iter().fold(0, digit)])
+            }
+        }
+    }
+}

@@ -1,0 +1,309 @@
+//! The flat arrays that hold a local problem, and the log of what changed in them.
+
+use abi_stable::StableAbi;
+use abi_stable::std_types::RVec;
+
+use super::{End, Label, Piece, Port, Shape, TermId, Variable, next_assignment};
+use crate::{Cost, Error, Result};
+
+/// The most entries that [`LocalProblem::table`] writes out.
+const MAX_TABLE: u64 = 1 << 24;
+
+/// Choose a label for each variable so that a sum of [`Piece`]s is least. Staying costs 0.
+///
+/// ```
+/// use lconvex_sdk::{Cost, LocalProblem, Piece, Shape};
+///
+/// let mut problem = LocalProblem::new(2);
+/// problem.set_shape(0, Shape::Star { rays: 2 });
+/// problem.set_shape(1, Shape::Star { rays: 2 });
+/// let tie = problem.add_term(&[0, 1]);
+/// problem.set_piece(tie, Piece::Tie { pair: [0, 1], weight: Cost::from(5) });
+///
+/// assert_eq!(problem.evaluate(&[1, 2])?, Cost::from(10));
+/// assert_eq!(problem.table(tie)?, [0, 5, 5, 5, 0, 10, 5, 10, 0].map(Cost::from));
+/// # Ok::<(), lconvex_sdk::Error>(())
+/// ```
+#[repr(C)]
+#[derive(Clone, Debug, StableAbi)]
+pub struct LocalProblem {
+    shapes: RVec<Shape>,
+    records: RVec<Record>,
+    /// Indexed by term, and only as long as needed: most problems never use these three.
+    wide_costs: RVec<[Cost; 2]>,
+    wide_scopes: RVec<RVec<Variable>>,
+    tables: RVec<RVec<Cost>>,
+    orders: RVec<RVec<[Label; 2]>>,
+    stride: Cost,
+    magnitude: Cost,
+    all_changed: bool,
+    changed_variables: RVec<Variable>,
+    changed_terms: RVec<TermId>,
+}
+
+/// A term in 32 bytes. Forms other than a kink are marked by a first port that no star has.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, StableAbi)]
+struct Record {
+    /// A unary term repeats its variable; a term of higher arity has [`WIDE_SCOPE`] here.
+    scope: [Variable; 2],
+    ports: [Port; 2],
+    costs: [i64; 2],
+}
+
+const FLAT: Port = Port(u32::MAX - 2);
+const TIE: Port = Port(u32::MAX - 3);
+const TABLE: Port = Port(u32::MAX - 4);
+const WIDE_SCOPE: [Variable; 2] = [Variable::MAX; 2];
+const NARROW_INFINITY: i64 = i64::MAX;
+const SEE_WIDE_COSTS: i64 = i64::MIN;
+
+/// What differs from the last time that a minimizer saw the problem.
+#[derive(Clone, Copy, Debug)]
+pub enum Changes<'a> {
+    /// Anything may. This is so on the first call.
+    All,
+    /// Only these, each listed at least once.
+    Only {
+        /// The variables with a new shape.
+        variables: &'a [Variable],
+        /// The terms with a new piece, and those that are not flat and have a variable with a new shape.
+        terms: &'a [TermId],
+    },
+}
+
+/// Reading, for minimizers.
+impl LocalProblem {
+    /// The number of variables.
+    #[inline]
+    pub fn variable_count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// The number of terms.
+    #[inline]
+    pub fn term_count(&self) -> TermId {
+        self.records.len() as TermId
+    }
+
+    /// The shape of every variable.
+    #[inline]
+    pub fn shapes(&self) -> &[Shape] {
+        &self.shapes
+    }
+
+    /// The cover relation, lower label first, of the [`Shape::General`] with this `order`.
+    pub fn covers(&self, order: u32) -> &[[Label; 2]] {
+        &self.orders[order as usize]
+    }
+
+    /// A term's variables, all different. They never change.
+    #[inline]
+    pub fn scope(&self, term: TermId) -> &[Variable] {
+        let scope = &self.records.as_slice()[term as usize].scope;
+        match *scope {
+            WIDE_SCOPE => &self.wide_scopes[term as usize],
+            [u, v] if u == v => &scope[..1],
+            _ => scope,
+        }
+    }
+
+    /// A term's present form.
+    #[inline(always)]
+    pub fn piece(&self, term: TermId) -> Piece<'_> {
+        let Record { scope, ports, costs } = self.records.as_slice()[term as usize];
+        let cost = |index: usize| match costs[index] {
+            NARROW_INFINITY => Cost::INFINITE,
+            SEE_WIDE_COSTS => self.wide_costs[term as usize][index],
+            narrow => Cost::from(narrow),
+        };
+        match ports[0] {
+            FLAT => Piece::Flat,
+            TIE => Piece::Tie { pair: scope, weight: cost(0) },
+            TABLE => Piece::Table { scope: self.scope(term), values: &self.tables[term as usize] },
+            _ => {
+                let end = |index: usize| End { variable: scope[index], port: ports[index] };
+                Piece::Kink { ends: [end(0), end(1)], closer: cost(0), farther: cost(1) }
+            }
+        }
+    }
+
+    /// A term's value when each variable v takes `label(v)`.
+    #[inline]
+    pub fn value(&self, term: TermId, label: impl Fn(Variable) -> Label) -> Result<Cost> {
+        self.piece(term).value(&self.shapes, label)
+    }
+
+    /// A term's values over its [`scope`](Self::scope), in the order of [`next_assignment`].
+    ///
+    /// Declines a table of more than 2²⁴ entries.
+    pub fn table(&self, term: TermId) -> Result<Vec<Cost>> {
+        if let Piece::Table { values, .. } = self.piece(term) {
+            return Ok(values.to_vec());
+        }
+        let scope = self.scope(term);
+        let counts: Vec<u32> = scope.iter().map(|&v| self.shapes[v as usize].label_count()).collect();
+        let size = counts.iter().fold(1_u64, |size, &count| size.saturating_mul(count.into()));
+        if size > MAX_TABLE {
+            return Err(Error::declined(format_args!("a term has {size} values; a table holds {MAX_TABLE}")));
+        }
+        let mut labels = vec![0; scope.len()];
+        let mut values = Vec::with_capacity(size as usize);
+        loop {
+            values.push(self.value(term, |v| labels[usize::from(v != scope[0])])?);
+            if !next_assignment(&mut labels, &counts) {
+                return Ok(values);
+            }
+        }
+    }
+
+    /// The sum of all terms, given a label for every variable.
+    pub fn evaluate(&self, labels: &[Label]) -> Result<Cost> {
+        (0..self.term_count())
+            .try_fold(Cost::ZERO, |sum, term| sum.plus(self.value(term, |v| labels[v as usize])?))
+    }
+
+    /// A bound on the size of every finite number in the pieces, for choosing an integer width.
+    #[inline]
+    pub fn magnitude(&self) -> i128 {
+        self.magnitude.finite().unwrap_or(i128::MAX)
+    }
+
+    /// How many edges of the domain one step spans. Costs, and so flows, grow in proportion to it.
+    pub fn stride(&self) -> i128 {
+        self.stride.finite().unwrap_or(1)
+    }
+
+    /// What differs from the last call.
+    pub fn changes(&self) -> Changes<'_> {
+        if self.all_changed {
+            Changes::All
+        } else {
+            Changes::Only { variables: &self.changed_variables, terms: &self.changed_terms }
+        }
+    }
+}
+
+/// Writing, for the host and for tests.
+impl LocalProblem {
+    /// A problem with no terms, whose variables cannot move.
+    pub fn new(variables: usize) -> Self {
+        Self {
+            shapes: vec![Shape::FIXED; variables].into(),
+            records: RVec::new(),
+            wide_costs: RVec::new(),
+            wide_scopes: RVec::new(),
+            tables: RVec::new(),
+            orders: RVec::new(),
+            stride: Cost::from(1),
+            magnitude: Cost::ZERO,
+            all_changed: true,
+            changed_variables: RVec::new(),
+            changed_terms: RVec::new(),
+        }
+    }
+
+    /// Adds a flat term on different variables. All terms come before the first call of a minimizer.
+    #[inline]
+    pub fn add_term(&mut self, scope: &[Variable]) -> TermId {
+        let term = self.term_count();
+        let scope = match *scope {
+            [v] => [v, v],
+            [u, v] => [u, v],
+            _ => {
+                *slot(&mut self.wide_scopes, term) = scope.into();
+                WIDE_SCOPE
+            }
+        };
+        self.records.push(Record { scope, ports: [FLAT; 2], costs: [0; 2] });
+        term
+    }
+
+    /// Registers a cover relation, and returns the `order` for a [`Shape::General`] that has it.
+    pub fn add_order(&mut self, covers: &[[Label; 2]]) -> u32 {
+        self.orders.push(covers.into());
+        self.orders.len() as u32 - 1
+    }
+
+    /// Sets a variable's shape. If that is a change, every term of the variable must be set again.
+    #[inline]
+    pub fn set_shape(&mut self, variable: Variable, shape: Shape) {
+        let old = std::mem::replace(&mut self.shapes.as_mut_slice()[variable as usize], shape);
+        if old != shape && !self.all_changed {
+            self.changed_variables.push(variable);
+        }
+    }
+
+    /// Sets a term's piece, whose variables must be the term's scope, in order.
+    #[inline(always)]
+    pub fn set_piece(&mut self, term: TermId, piece: Piece) {
+        self.write(term, piece);
+        if !self.all_changed {
+            self.changed_terms.push(term);
+        }
+    }
+
+    #[inline(always)]
+    fn write(&mut self, term: TermId, piece: Piece) {
+        let (ports, costs) = match piece {
+            Piece::Flat => ([FLAT; 2], [0; 2]),
+            Piece::Tie { weight, .. } => ([TIE; 2], [self.narrow(term, 0, weight), 0]),
+            Piece::Kink { ends, closer, farther } => {
+                ([ends[0].port, ends[1].port], [self.narrow(term, 0, closer), self.narrow(term, 1, farther)])
+            }
+            Piece::Table { values, .. } => {
+                self.write_table(term, values);
+                ([TABLE; 2], [0; 2])
+            }
+        };
+        let record = &mut self.records.as_mut_slice()[term as usize];
+        (record.ports, record.costs) = (ports, costs);
+    }
+
+    fn write_table(&mut self, term: TermId, values: &[Cost]) {
+        values.iter().filter_map(|value| value.finite()).for_each(|value| self.note_magnitude(value));
+        let table = slot(&mut self.tables, term);
+        table.clear();
+        table.extend_from_copy_slice(values);
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, term: TermId, index: usize, cost: Cost) -> i64 {
+        let Some(value) = cost.finite() else { return NARROW_INFINITY };
+        self.note_magnitude(value);
+        if value.abs() < i128::from(i64::MAX) {
+            return value as i64;
+        }
+        slot(&mut self.wide_costs, term)[index] = cost;
+        SEE_WIDE_COSTS
+    }
+
+    #[inline(always)]
+    fn note_magnitude(&mut self, value: i128) {
+        if value.abs() > self.magnitude() {
+            self.magnitude = Cost::new(value.abs()).unwrap_or(Cost::INFINITE);
+        }
+    }
+
+    /// Announces that every shape and piece is about to be set anew, for steps of `stride` edges.
+    pub fn rewrite(&mut self, stride: i128) -> Result<()> {
+        self.forget_changes();
+        (self.all_changed, self.magnitude, self.stride) = (true, Cost::ZERO, Cost::new(stride)?);
+        Ok(())
+    }
+
+    /// Empties the log of changes, once a minimizer has seen them.
+    pub fn forget_changes(&mut self) {
+        self.all_changed = false;
+        self.changed_variables.clear();
+        self.changed_terms.clear();
+    }
+}
+
+#[inline(never)]
+fn slot<T: Default>(column: &mut RVec<T>, term: TermId) -> &mut T {
+    while column.len() <= term as usize {
+        column.push(T::default());
+    }
+    &mut column[term as usize]
+}

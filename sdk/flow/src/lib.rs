@@ -1,0 +1,1 @@
+//! Maximum flow and submodular flow for lconvex and its plugins.

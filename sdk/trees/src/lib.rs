@@ -1,0 +1,1 @@
+//! Finite and endless trees for the tree domains of lconvex.
