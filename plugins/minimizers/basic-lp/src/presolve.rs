@@ -1,0 +1,198 @@
+//! From a local problem to independent parts with explicit tables.
+//!
+//! Terms with one movable variable are summed into that variable's own costs. Labels that these forbid
+//! are dropped, then variables that can only stay, and what remains falls into connected parts.
+
+use lconvex_sdk::{Control, Cost, Error, Label, LocalProblem, Piece, Result, Shape, TermId, Variable};
+
+use crate::dual::{INFINITE, Precision};
+use crate::graph::FactorGraph;
+
+/// The most labels and table entries in one local problem: about a gigabyte of working memory.
+const MAX_COSTS: u64 = 1 << 25;
+
+/// A connected part of a local problem.
+#[derive(Debug)]
+pub struct Part {
+    pub graph: FactorGraph,
+    /// In units of one over the denominator.
+    pub costs: Vec<i128>,
+    /// The local problem's number for each variable.
+    pub variables: Vec<Variable>,
+    /// The local problem's number for each factor, in ascending order.
+    pub terms: Vec<TermId>,
+}
+
+/// A local problem, taken apart.
+#[derive(Debug, Default)]
+pub struct Presolved {
+    /// The labels that each variable keeps, in ascending order. Label 0 is always one of them.
+    pub kept: Vec<Vec<Label>>,
+    pub parts: Vec<Part>,
+}
+
+impl Presolved {
+    pub fn new(problem: &LocalProblem, precision: Precision, control: &Control) -> Result<Self> {
+        let labels: u64 = problem.shapes().iter().map(|shape| u64::from(shape.label_count())).sum();
+        check_size(labels)?;
+        let (own_costs, shared_terms) = gather_unary_terms(problem, control)?;
+        let finite =
+            |costs: &Vec<Cost>| (0..).zip(costs).filter(|(_, c)| c.is_finite()).map(|c| c.0).collect();
+        let mut this = Self { kept: own_costs.iter().map(finite).collect(), parts: Vec::new() };
+        if this.kept.iter().any(|kept| kept.first() != Some(&0)) {
+            return Err(Error::failed("the local problem forbids staying"));
+        }
+        let size = |&term: &TermId| {
+            let counts = problem.scope(term).iter().map(|&v| this.kept[v as usize].len() as u64);
+            counts.fold(1, u64::saturating_mul)
+        };
+        check_size(shared_terms.iter().map(size).fold(labels, u64::saturating_add))?;
+
+        let places = this.place_variables(problem, &shared_terms, &own_costs, precision);
+        let mut scope = Vec::new();
+        let mut labels = vec![0; problem.variable_count()];
+        for term in shared_terms {
+            control.check()?;
+            let mut free = problem.scope(term).iter().filter_map(|&v| places[v as usize]).peekable();
+            let Some(&(part, _)) = free.peek() else { continue };
+            scope.clear();
+            scope.extend(free.map(|(_, variable)| variable));
+            let part = &mut this.parts[part];
+            part.graph.add_factor(&scope);
+            part.terms.push(term);
+            write_table(problem, term, &this.kept, &mut labels, |cost| {
+                part.costs.push(precision.scale(cost))
+            })?;
+        }
+        Ok(this)
+    }
+
+    /// Opens the parts, and returns the part of each variable that has a choice and its number there.
+    fn place_variables(
+        &mut self,
+        problem: &LocalProblem,
+        shared_terms: &[TermId],
+        own_costs: &[Vec<Cost>],
+        precision: Precision,
+    ) -> Vec<Option<(usize, usize)>> {
+        let is_free = |variable: &usize| self.kept[*variable].len() > 1;
+        let mut groups = petgraph::unionfind::UnionFind::new(problem.variable_count());
+        for &term in shared_terms {
+            let free = problem.scope(term).iter().map(|&variable| variable as usize).filter(is_free);
+            for (u, v) in free.clone().zip(free.skip(1)) {
+                groups.union(u, v);
+            }
+        }
+        let mut part_of_group = vec![None; problem.variable_count()];
+        let mut places = vec![None; problem.variable_count()];
+        for variable in (0..problem.variable_count()).filter(is_free) {
+            let index = *part_of_group[groups.find_mut(variable)].get_or_insert_with(|| {
+                let graph = FactorGraph::new();
+                self.parts.push(Part { graph, costs: vec![], variables: vec![], terms: vec![] });
+                self.parts.len() - 1
+            });
+            let (part, kept) = (&mut self.parts[index], &self.kept[variable]);
+            let ranks = ranks(problem, problem.shapes()[variable]);
+            let number = part.graph.add_variable(kept.iter().map(|&label| ranks[label as usize]));
+            part.costs.extend(kept.iter().map(|&label| precision.scale(own_costs[variable][label as usize])));
+            part.variables.push(variable as Variable);
+            places[variable] = Some((index, number));
+        }
+        places
+    }
+}
+
+impl Part {
+    /// The exact cost of an assignment, unless it is forbidden.
+    pub fn value(&self, labels: &[usize]) -> Option<i128> {
+        let mut costs = self.graph.paid(labels).map(|index| self.costs[index]);
+        costs.try_fold(0, |sum, cost| (cost != INFINITE).then(|| sum + cost))
+    }
+}
+
+/// The variables of a term that have more than one label.
+pub fn movable(problem: &LocalProblem, term: TermId) -> impl Iterator<Item = Variable> {
+    problem.scope(term).iter().copied().filter(|&v| problem.shapes()[v as usize].label_count() > 1)
+}
+
+fn check_size(costs: u64) -> Result<()> {
+    if costs <= MAX_COSTS {
+        return Ok(());
+    }
+    Err(Error::declined(format_args!("the step's tables have {costs} entries, and the limit is {MAX_COSTS}")))
+}
+
+/// Each variable's own costs, and the terms that have several movable variables.
+fn gather_unary_terms(problem: &LocalProblem, control: &Control) -> Result<(Vec<Vec<Cost>>, Vec<TermId>)> {
+    let zeros = |shape: &Shape| vec![Cost::ZERO; shape.label_count() as usize];
+    let mut own_costs: Vec<_> = problem.shapes().iter().map(zeros).collect();
+    let mut shared_terms = Vec::new();
+    for term in (0..problem.term_count()).filter(|&term| problem.piece(term) != Piece::Flat) {
+        control.check()?;
+        let mut movable = movable(problem, term);
+        match (movable.next(), movable.next()) {
+            (None, _) => {}
+            (Some(variable), None) => {
+                for (label, sum) in (0..).zip(&mut own_costs[variable as usize]) {
+                    *sum = sum.plus(problem.value(term, |v| if v == variable { label } else { 0 })?)?;
+                }
+            }
+            _ => shared_terms.push(term),
+        }
+    }
+    Ok((own_costs, shared_terms))
+}
+
+/// Lists a term's values over the kept labels. `picks` is scratch space, all zero before and after.
+fn write_table(
+    problem: &LocalProblem,
+    term: TermId,
+    kept: &[Vec<Label>],
+    picks: &mut [usize],
+    mut push: impl FnMut(Cost),
+) -> Result<()> {
+    let scope = problem.scope(term);
+    if let Piece::Table { values, .. } = problem.piece(term)
+        && values.len() == scope.iter().map(|&v| kept[v as usize].len()).product::<usize>()
+    {
+        values.iter().copied().for_each(push);
+        return Ok(());
+    }
+    loop {
+        push(problem.value(term, |v| kept[v as usize][picks[v as usize]])?);
+        let advanced = scope.iter().rev().any(|&v| {
+            let pick = &mut picks[v as usize];
+            *pick = (*pick + 1) % kept[v as usize].len();
+            *pick != 0
+        });
+        if !advanced {
+            return Ok(());
+        }
+    }
+}
+
+/// The height of each label above label 0.
+fn ranks(problem: &LocalProblem, shape: Shape) -> Vec<u32> {
+    let labels = 0..shape.label_count();
+    match shape {
+        Shape::Star { .. } => labels.map(|label| label.min(1)).collect(),
+        Shape::Twisted { second, .. } => {
+            labels.map(|label| (label / (second + 1)).min(1) + (label % (second + 1)).min(1)).collect()
+        }
+        Shape::General { labels: count, order } => {
+            let mut ranks: Vec<u32> = labels.map(|label| label.min(1)).collect();
+            for _ in 0..count {
+                let mut raised = false;
+                for &[lower, upper] in problem.covers(order) {
+                    if ranks[upper as usize] <= ranks[lower as usize] {
+                        (ranks[upper as usize], raised) = (ranks[lower as usize] + 1, true);
+                    }
+                }
+                if !raised {
+                    break;
+                }
+            }
+            ranks
+        }
+    }
+}
