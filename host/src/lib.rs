@@ -1,1 +1,6 @@
 //! An exact solver for L-convex functions on graphs.
+
+mod convexity;
+mod descent;
+mod objective;
+mod plugins;

@@ -1,0 +1,1 @@
+//! Decides whether an objective is L-convex on its domain.

@@ -1,0 +1,120 @@
+//! A local problem that follows the descent, with the minimizer that follows it.
+
+use fixedbitset::FixedBitSet;
+use lconvex_sdk::handle::MinimizerHandle;
+use lconvex_sdk::{Control, Cost, Label, LocalProblem, Move, Result, Side, TermId};
+
+use super::localize::{Localizer, Stale};
+use super::{Position, Step};
+use crate::objective::Objective;
+
+/// Sides that alternate get a lane each, so that neither has to start over. Sides that take turns only
+/// once a phase share one, and with it their flow and half the memory.
+pub(super) struct Lanes {
+    lanes: Vec<Lane>,
+    latest: Side,
+}
+
+impl Lanes {
+    pub fn new(objective: &Objective, alternate: bool, tabulate: bool) -> Self {
+        let lanes = (0..1 + usize::from(alternate)).map(|_| Lane::new(objective, tabulate)).collect();
+        Self { lanes, latest: Side::Filter }
+    }
+
+    pub fn of(&mut self, side: Side) -> &mut Lane {
+        self.latest = side;
+        let index = side as usize % self.lanes.len();
+        &mut self.lanes[index]
+    }
+
+    pub fn latest_side(&self) -> Side {
+        self.latest
+    }
+
+    pub fn invalidate(&mut self, step: &Step) {
+        for lane in &mut self.lanes {
+            lane.stale.terms.union_with(&step.touched);
+            lane.stale.variables.extend(step.moves.iter().map(|m| m.variable as usize));
+            lane.settled = false;
+        }
+    }
+}
+
+pub(super) struct Lane {
+    pub problem: LocalProblem,
+    pub minimizer: Option<MinimizerHandle>,
+    /// The side and the stride that the problem was last written for.
+    pub written_for: Option<(Side, i128)>,
+    pub tabulate: bool,
+    localizer: Localizer,
+    stale: Stale,
+    /// Whether the minimizer has found no improvement, and nothing has moved since.
+    settled: bool,
+    /// All zeros between steps.
+    labels: Vec<Label>,
+}
+
+impl Lane {
+    pub fn new(objective: &Objective, tabulate: bool) -> Self {
+        let mut problem = LocalProblem::new(objective.variable_count());
+        for term in objective.terms() {
+            problem.add_term(objective.scope(term));
+        }
+        Self {
+            problem,
+            minimizer: None,
+            written_for: None,
+            tabulate,
+            localizer: Localizer::new(tabulate),
+            stale: Stale::new(objective),
+            settled: false,
+            labels: vec![0; objective.variable_count()],
+        }
+    }
+
+    /// Hands the lane to a fresh minimizer, which will see the whole problem.
+    pub fn attach(&mut self, minimizer: MinimizerHandle) {
+        (self.minimizer, self.written_for) = (Some(minimizer), None);
+    }
+
+    /// The best step on `side` by the attached minimizer, if it improves.
+    pub fn best_step(&mut self, position: &Position, side: Side, control: &Control) -> Result<Option<Step>> {
+        let purpose = Some((side, position.domain.stride()));
+        if self.written_for != purpose {
+            self.problem.rewrite(position.domain.stride())?;
+            self.stale.everything();
+        } else if self.settled {
+            return Ok(None);
+        }
+        self.written_for = purpose;
+        self.localizer.refresh(&mut self.problem, &mut self.stale, position, side, control)?;
+        let minimizer = self.minimizer.as_mut().expect("a minimizer is attached");
+        let moves = minimizer.minimize(&self.problem, control)?;
+        self.problem.forget_changes();
+        let (touched, change) = appraise(&self.problem, position, &moves, &mut self.labels)?;
+        if change > Cost::ZERO {
+            return Err(minimizer.fault(format_args!("its step is worse than staying, by {change}")));
+        }
+        self.settled = change == Cost::ZERO;
+        Ok((!self.settled).then_some(Step { side, moves, touched, change }))
+    }
+}
+
+/// The terms that `moves` touch, and what they do to the objective: the host takes no minimizer's word.
+fn appraise(
+    problem: &LocalProblem,
+    position: &Position,
+    moves: &[Move],
+    labels: &mut [Label],
+) -> Result<(FixedBitSet, Cost)> {
+    let mut touched = FixedBitSet::with_capacity(problem.term_count() as usize);
+    for step in moves {
+        labels[step.variable as usize] = step.label;
+        position.incidence.terms(step.variable).iter().for_each(|&term| touched.insert(term as usize));
+    }
+    let change = touched
+        .ones()
+        .try_fold(Cost::ZERO, |sum, term| sum.plus(problem.value(term as TermId, |v| labels[v as usize])?));
+    moves.iter().for_each(|step| labels[step.variable as usize] = 0);
+    Ok((touched, change?))
+}

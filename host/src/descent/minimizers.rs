@@ -1,0 +1,147 @@
+//! Which minimizer solves the local problems, and who vouches for its last answer.
+
+use lconvex_sdk::handle::{MinimizerHandle, PluginHandle, Verdict};
+use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
+
+use super::lane::Lane;
+use super::{LocalDual, Position, Step};
+
+/// A minimizer plugin with its options.
+#[derive(Clone)]
+pub(crate) struct Candidate {
+    pub plugin: PluginHandle,
+    pub options: Options,
+}
+
+impl Candidate {
+    fn name(&self) -> &str {
+        &self.plugin.description().name
+    }
+
+    fn open(&self) -> Result<MinimizerHandle> {
+        self.plugin.open_minimizer(&self.options)
+    }
+}
+
+/// The minimizers of one solve.
+pub(crate) struct Minimizers<'a> {
+    /// Each takes over when the one before it declines.
+    candidates: Vec<Candidate>,
+    current: usize,
+    /// They confirm the last step of a minimizer that offers no proof.
+    referees: Vec<Candidate>,
+    control: Control<'a>,
+    notes: Vec<String>,
+}
+
+impl<'a> Minimizers<'a> {
+    /// `candidates` must not be empty.
+    pub fn new(candidates: Vec<Candidate>, referees: Vec<Candidate>, control: Control<'a>) -> Self {
+        Self { candidates, current: 0, referees, control, notes: Vec::new() }
+    }
+
+    /// The minimizer that solved the latest local problem.
+    pub fn name(&self) -> &str {
+        self.candidates[self.current].name()
+    }
+
+    /// What the user should know of who solved and who proved.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub fn control(&self) -> Control<'a> {
+        self.control
+    }
+
+    fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            log::info!("{note}");
+            self.notes.push(note);
+        }
+    }
+
+    pub(super) fn best_step(
+        &mut self,
+        lane: &mut Lane,
+        position: &Position,
+        side: Side,
+    ) -> Result<Option<Step>> {
+        loop {
+            if lane.minimizer.as_ref().is_none_or(|attached| attached.plugin() != self.name()) {
+                lane.attach(self.candidates[self.current].open()?);
+            }
+            match lane.best_step(position, side, &self.control) {
+                Err(reason) if reason.kind() == ErrorKind::Declined => self.hand_over(&reason)?,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn hand_over(&mut self, reason: &Error) -> Result<()> {
+        let refusal = format!("{} declined: {reason}", self.name());
+        if self.current + 1 < self.candidates.len() {
+            self.current += 1;
+            self.note(refusal);
+            return Ok(());
+        }
+        Err(Error::declined(match self.candidates.len() {
+            1 => format!("{refusal}; name another minimizer, or none to have one chosen"),
+            _ => format!("no minimizer accepts the problem: {}; {refusal}", self.notes.join("; ")),
+        }))
+    }
+
+    /// Proves that the lane's minimizer was right to find no improvement. Returns the proof if `keep`.
+    pub(super) fn confirm(
+        &mut self,
+        lane: &Lane,
+        position: &Position,
+        keep: bool,
+    ) -> Result<Option<LocalDual>> {
+        let (Some(minimizer), Some((side, _))) = (&lane.minimizer, lane.written_for) else { return Ok(None) };
+        if let Some(dual) = self.checked_dual(lane, side, keep)? {
+            return Ok(keep.then_some(dual));
+        }
+        let claimant = minimizer.plugin();
+        for referee in self.referees.clone().iter().filter(|referee| referee.name() != claimant) {
+            let mut review = Lane::new(position.objective, lane.tabulate);
+            review.attach(referee.open()?);
+            match review.best_step(position, side, &self.control) {
+                Ok(Some(_)) => {
+                    let finding =
+                        format!("it claims that no step improves, but {} finds one", referee.name());
+                    return Err(minimizer.fault(finding));
+                }
+                Ok(None) => {
+                    if let Some(dual) = self.checked_dual(&review, side, keep)? {
+                        self.note(format!(
+                            "{claimant} offers no proof; {} proved its last step",
+                            referee.name()
+                        ));
+                        return Ok(keep.then_some(dual));
+                    }
+                }
+                Err(error) if error.kind() == ErrorKind::Declined => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.note(format!(
+            "the last step rests on the word of {claimant}: no minimizer could give a proof of it"
+        ));
+        Ok(None)
+    }
+
+    fn checked_dual(&self, lane: &Lane, side: Side, keep: bool) -> Result<Option<LocalDual>> {
+        let Some(minimizer) = &lane.minimizer else { return Ok(None) };
+        let mut messages = Vec::new();
+        let verdict = minimizer.check_proof(&lane.problem, &self.control, |batch| {
+            if keep {
+                messages.extend_from_slice(batch);
+            }
+        })?;
+        Ok(match verdict {
+            Verdict::Proved(denominator) => Some(LocalDual { side, denominator, messages }),
+            Verdict::NoProof => None,
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! Steepest descent: the one loop by which every problem is solved.
+//!
+//! An L-convex function is least at x as soon as it is least over the filter and the ideal of x, and from
+//! any start the descent gets there in at most d_Δ + 2 iterations (Hirai, "Discrete Convex Functions on
+//! Graphs and Their Algorithmic Applications", §2.3). [`Descent::run`] is that algorithm. Scaling, long
+//! steps and the order of the sides are strategies around it, and none can change the optimum.
+
+mod lane;
+mod localize;
+mod long_step;
+mod minimizers;
+mod schedule;
+mod solver;
+
+use fixedbitset::FixedBitSet;
+use lane::Lanes;
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Cost, Label, Message, Move, Result, Side, Vertex};
+use long_step::LongSteps;
+pub(crate) use minimizers::{Candidate, Minimizers};
+use schedule::Schedule;
+pub(crate) use solver::{Minimum, Proof, Settings, Solver, Task};
+pub use solver::{Monitor, Progress};
+
+use crate::objective::{Incidence, Objective};
+
+/// A point of an objective on a domain at some scale.
+struct Position<'a> {
+    objective: &'a Objective,
+    incidence: &'a Incidence,
+    domain: &'a DomainHandle,
+    /// The variables' vertices, then the fixed ones.
+    slots: &'a mut [Vertex],
+}
+
+/// A move within one neighbourhood that lowers the objective.
+struct Step {
+    side: Side,
+    moves: Vec<Move>,
+    /// The terms that mention a moving variable.
+    touched: FixedBitSet,
+    /// The change of the objective: negative.
+    change: Cost,
+}
+
+/// The checked dual of the last local problem of one side.
+pub(crate) struct LocalDual {
+    pub side: Side,
+    pub denominator: u64,
+    pub messages: Vec<Message>,
+}
+
+/// One phase: a descent to a minimizer at one scale.
+struct Descent<'a, 's> {
+    solver: &'a mut Solver<'s>,
+    task: &'a Task<'a>,
+    position: Position<'a>,
+    value: Cost,
+    lanes: &'a mut Lanes,
+    schedule: Schedule,
+    long_steps: LongSteps,
+    duals: &'a mut Vec<LocalDual>,
+}
+
+impl Descent<'_, '_> {
+    fn run(&mut self) -> Result<()> {
+        loop {
+            self.solver.begin_iteration(self.task, self.position.domain.stride(), self.value)?;
+            // Step 1: find a minimizer over the ideal and the filter.
+            let step = self.steepest_step()?;
+            // Step 2: if it is no better, this point is a minimizer.
+            let Some(step) = step else { return Ok(()) };
+            // Step 3: go there, and repeat.
+            self.take(&step)?;
+        }
+    }
+
+    fn steepest_step(&mut self) -> Result<Option<Step>> {
+        if self.solver.settings.is_plain() {
+            let steps = [self.best_step(Side::Filter)?, self.best_step(Side::Ideal)?];
+            if let Some(step) = steps.into_iter().flatten().min_by_key(|step| step.change) {
+                return Ok(Some(step));
+            }
+        } else {
+            while let Some(side) = self.schedule.promising_side() {
+                match self.best_step(side)? {
+                    None => self.schedule.found_nothing(side),
+                    step => return Ok(step),
+                }
+            }
+        }
+        if self.position.domain.stride() == 1 { self.prove_or_improve() } else { Ok(None) }
+    }
+
+    /// The schedule may presume that a side has nothing to offer; the last word needs both sides solved.
+    fn prove_or_improve(&mut self) -> Result<Option<Step>> {
+        self.duals.clear();
+        let latest = self.lanes.latest_side();
+        for side in [latest, latest.opposite()] {
+            if let Some(step) = self.best_step(side)? {
+                return Ok(Some(step));
+            }
+            if self.task.proof != Proof::Elsewhere {
+                let keep = self.task.proof == Proof::Kept;
+                self.duals.extend(self.solver.minimizers.confirm(
+                    self.lanes.of(side),
+                    &self.position,
+                    keep,
+                )?);
+            }
+        }
+        Ok(None)
+    }
+
+    fn best_step(&mut self, side: Side) -> Result<Option<Step>> {
+        self.solver.minimizers.best_step(self.lanes.of(side), &self.position, side)
+    }
+
+    fn take(&mut self, step: &Step) -> Result<()> {
+        let from: Vec<Vertex> = step.moves.iter().map(|m| self.position.slots[m.variable as usize]).collect();
+        let labels: Vec<Label> = step.moves.iter().map(|m| m.label).collect();
+        let mut to = from.clone();
+        self.position.domain.step(step.side, &labels, &mut to)?;
+        self.position.place(&step.moves, &to);
+        let repeats = self.long_steps.extend(&mut self.position, step, &from, &to)?;
+        self.value = self.value.plus(step.change.times(repeats)?)?;
+        self.lanes.invalidate(step);
+        self.schedule.moved(step.side, repeats);
+        Ok(())
+    }
+}
+
+impl Position<'_> {
+    fn place(&mut self, moves: &[Move], vertices: &[Vertex]) {
+        for (step, &vertex) in moves.iter().zip(vertices) {
+            self.slots[step.variable as usize] = vertex;
+        }
+    }
+}

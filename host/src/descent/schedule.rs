@@ -1,0 +1,38 @@
+//! Which side to try next, so that most iterations solve one local problem instead of two.
+
+use lconvex_sdk::Side;
+
+/// On a well-oriented graph the filter of a point in a filter lies inside it, so an exact step leaves
+/// nothing to gain on its side: the sides alternate. On a directed path it is the other way round: all
+/// steps up can be taken before all steps down.
+pub(super) struct Schedule {
+    alternate: bool,
+    preferred: Side,
+    exhausted: [bool; 2],
+}
+
+impl Schedule {
+    pub fn new(well_oriented: bool, first: Side) -> Self {
+        Self { alternate: well_oriented, preferred: first, exhausted: [false; 2] }
+    }
+
+    pub fn promising_side(&self) -> Option<Side> {
+        [self.preferred, self.preferred.opposite()].into_iter().find(|&side| !self.exhausted[side as usize])
+    }
+
+    pub fn found_nothing(&mut self, side: Side) {
+        self.exhausted[side as usize] = true;
+    }
+
+    pub fn moved(&mut self, side: Side, repeats: i128) {
+        self.exhausted[side as usize] = self.alternate && repeats == 1;
+        self.preferred = side;
+        if self.alternate {
+            self.exhausted[side.opposite() as usize] = false;
+            // An odd number of steps changes the colour of what moved.
+            if repeats % 2 == 1 {
+                self.preferred = side.opposite();
+            }
+        }
+    }
+}

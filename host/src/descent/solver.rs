@@ -1,0 +1,232 @@
+//! Runs descents for a problem: from coarse scales to the true one, within the user's limits.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
+
+use super::lane::Lanes;
+use super::long_step::LongSteps;
+use super::schedule::Schedule;
+use super::{Descent, LocalDual, Minimizers, Position};
+use crate::objective::{Incidence, Objective};
+
+/// The strategies and limits of the descent.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub scaling: bool,
+    pub long_steps: bool,
+    pub max_iterations: Option<u64>,
+}
+
+impl Settings {
+    /// Whether to run the paper's algorithm to the letter.
+    pub fn is_plain(self) -> bool {
+        !self.scaling && !self.long_steps
+    }
+}
+
+/// Where a solve stands at the start of an iteration.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the present descent is for, such as `feasibility`.
+    pub stage: &'static str,
+    /// The scaling phase, counted down: a step spans 2^`phase` edges.
+    pub phase: u32,
+    /// Counted from 1, over all stages.
+    pub iteration: u64,
+    /// The stage's objective, roughly and in the user's units.
+    pub objective: f64,
+}
+
+/// A caller's hold on a running solve.
+#[derive(Default)]
+pub struct Monitor {
+    /// Raise it to stop the solve, which then reports its best point.
+    pub stop: Arc<AtomicBool>,
+    /// Called at every iteration.
+    pub on_progress: Option<Box<dyn Fn(Progress)>>,
+}
+
+/// How a minimizer is proved to be one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Proof {
+    /// The problem has a certificate of its own.
+    Elsewhere,
+    /// By the duals of the last local problems, checked and dropped.
+    Checked,
+    /// By the same duals, checked and returned.
+    Kept,
+}
+
+/// One objective to minimise.
+pub(crate) struct Task<'a> {
+    pub objective: &'a Objective,
+    pub stage: &'static str,
+    /// Roughly how far, in edges, a minimizer lies from the start. It sets the coarsest scale.
+    pub spread: i128,
+    /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
+    pub convex: bool,
+    pub proof: Proof,
+    /// What one unit of the objective is to the user, for the progress report.
+    pub unit: f64,
+}
+
+impl<'a> Task<'a> {
+    /// An L-convex objective to be minimised without scaling, its last step checked.
+    pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
+        Self { objective, stage, spread: 0, convex: true, proof: Proof::Checked, unit: 1.0 }
+    }
+}
+
+/// Where a descent ended.
+pub(crate) struct Minimum {
+    pub point: Vec<Vertex>,
+    pub value: i128,
+    /// False if a limit or the user stopped the descent: the point is then merely feasible.
+    pub finished: bool,
+    /// One for each side, under [`Proof::Kept`].
+    pub duals: Vec<LocalDual>,
+}
+
+/// The state that the descents of one solve share.
+pub(crate) struct Solver<'a> {
+    pub settings: Settings,
+    pub minimizers: Minimizers<'a>,
+    pub history: Vec<Progress>,
+    monitor: &'a Monitor,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(settings: Settings, minimizers: Minimizers<'a>, monitor: &'a Monitor) -> Self {
+        Self { settings, minimizers, history: Vec::new(), monitor }
+    }
+
+    /// The points at which local problems were solved.
+    pub fn iterations(&self) -> u64 {
+        self.history.len() as u64
+    }
+
+    pub fn control(&self) -> Control<'a> {
+        self.minimizers.control()
+    }
+
+    /// Descends from `start`, where the objective must be finite.
+    pub fn minimize(&mut self, domain: &DomainHandle, task: &Task, start: Vec<Vertex>) -> Result<Minimum> {
+        let objective = task.objective;
+        let mut run = Run {
+            task,
+            incidence: Incidence::of(objective),
+            slots: objective.slots(start),
+            lanes: Lanes::new(objective, domain.properties().well_oriented, !task.convex),
+            duals: Vec::new(),
+        };
+        let outcome = self.run_phases(domain, &mut run);
+        let Run { mut slots, duals, .. } = run;
+        let value = value_at(objective, domain, &slots)?;
+        let finished = match outcome {
+            Ok(tracked) if tracked == value => true,
+            Ok(tracked) => {
+                return Err(
+                    domain.fault(format_args!("its steps promised the value {tracked}, but led to {value}"))
+                );
+            }
+            Err(error) if error.kind() == ErrorKind::Interrupted => false,
+            Err(error) => return Err(error),
+        };
+        slots.truncate(objective.variable_count());
+        let value =
+            value.finite().ok_or_else(|| Error::failed("the descent started at an infeasible point"))?;
+        Ok(Minimum { point: slots, value, finished, duals: if finished { duals } else { Vec::new() } })
+    }
+
+    fn run_phases(&mut self, domain: &DomainHandle, run: &mut Run) -> Result<Cost> {
+        let objective = run.task.objective;
+        // A table need not stay convex on a coarser zigzag.
+        let scalable =
+            run.task.convex && (objective.tables().is_empty() || !domain.properties().well_oriented);
+        let top = if self.settings.scaling && scalable { run.task.spread.max(1).ilog2() } else { 0 };
+        let mut scaled = false;
+        if top > 0 {
+            // A coarse graph may only approximate the distances, and so overstep a hard limit.
+            let fallback = objective.has_hard_terms().then(|| run.slots.clone());
+            let outcome = (1..=top).rev().try_for_each(|phase| {
+                if let Some(coarse) = domain.coarsened(1 << phase)? {
+                    scaled |= self.run_coarse_phase(&coarse, run, scaled)?;
+                }
+                Ok::<(), Error>(())
+            });
+            if let Some(start) = fallback
+                && !value_at(objective, domain, &run.slots)?.is_finite()
+            {
+                run.slots = start;
+            }
+            outcome?;
+        }
+        let value = value_at(objective, domain, &run.slots)?;
+        if value.is_finite() { self.run_phase(domain, run, value, scaled) } else { Ok(value) }
+    }
+
+    /// Returns false, with the point unchanged, if it has no feasible image on the coarse graph.
+    fn run_coarse_phase(&mut self, coarse: &DomainHandle, run: &mut Run, scaled: bool) -> Result<bool> {
+        let objective = run.task.objective;
+        let before = objective.has_hard_terms().then(|| run.slots.clone());
+        coarse.snap(&mut run.slots[..objective.variable_count()])?;
+        let value = value_at(objective, coarse, &run.slots)?;
+        if value.is_finite() {
+            self.run_phase(coarse, run, value, scaled)?;
+        } else if let Some(before) = before {
+            run.slots = before;
+        }
+        Ok(value.is_finite())
+    }
+
+    /// After a coarser phase (`scaled`) the minimizer is near, and long steps are rare.
+    fn run_phase(&mut self, domain: &DomainHandle, run: &mut Run, value: Cost, scaled: bool) -> Result<Cost> {
+        let Run { task, incidence, slots, lanes, duals } = run;
+        let mut descent = Descent {
+            schedule: Schedule::new(domain.properties().well_oriented, lconvex_sdk::Side::Filter),
+            long_steps: LongSteps::new(self.settings.long_steps && task.convex, scaled),
+            position: Position { objective: task.objective, incidence, domain, slots },
+            solver: self,
+            task,
+            value,
+            lanes,
+            duals,
+        };
+        descent.run()?;
+        Ok(descent.value)
+    }
+
+    pub(super) fn begin_iteration(&mut self, task: &Task, stride: i128, value: Cost) -> Result<()> {
+        self.control().check()?;
+        if self.settings.max_iterations.is_some_and(|limit| self.iterations() >= limit) {
+            return Err(Error::interrupted());
+        }
+        let objective = value.finite().map_or(f64::INFINITY, |value| value as f64 * task.unit);
+        let progress = Progress {
+            stage: task.stage,
+            phase: stride.ilog2(),
+            iteration: self.iterations() + 1,
+            objective,
+        };
+        self.history.push(progress);
+        self.monitor.on_progress.iter().for_each(|report| report(progress));
+        Ok(())
+    }
+}
+
+/// What the phases of one task share.
+struct Run<'a> {
+    task: &'a Task<'a>,
+    incidence: Incidence,
+    slots: Vec<Vertex>,
+    lanes: Lanes,
+    duals: Vec<LocalDual>,
+}
+
+fn value_at(objective: &Objective, domain: &DomainHandle, slots: &[Vertex]) -> Result<Cost> {
+    objective.sum(domain, slots, objective.terms())?.plus(objective.constant())
+}

@@ -1,0 +1,248 @@
+//! A sum of terms over variables that take vertices of a domain: what every problem is stated as.
+
+mod incidence;
+mod penalty;
+
+use std::ops::Range;
+
+pub(crate) use incidence::Incidence;
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Convexity, Cost, Measure, Result, TermId, Variable, Vertex};
+pub(crate) use penalty::{Function, Penalty};
+use rustc_hash::FxHashMap;
+
+/// Terms per call into the domain: enough to hide the call, few enough to stay in the first-level cache.
+const BATCH: usize = 256;
+
+/// The index of a [`Penalty`] in its objective.
+pub(crate) type PenaltyId = u32;
+
+/// The terms are numbered: first the pair terms, in the order of adding, then the tables.
+///
+/// A *pair term* is a penalty on a measure of two *slots*. The first slots are the variables; the rest
+/// hold the fixed vertices that *anchors* refer to. A pair term of two variables is a *link*.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Objective {
+    variables: usize,
+    fixed: Vec<Vertex>,
+    slot_of_fixed: FxHashMap<Vertex, u32>,
+    penalties: Vec<Penalty>,
+    pairs: Vec<[u32; 2]>,
+    penalty_of_pair: Vec<PenaltyId>,
+    tables: Vec<TableTerm>,
+    constant: Cost,
+}
+
+/// A term of any arity, given by its values.
+#[derive(Clone, Debug)]
+pub(crate) struct TableTerm {
+    /// Different variables.
+    pub scope: Vec<Variable>,
+    pub rows: FxHashMap<Vec<Vertex>, Cost>,
+    /// The value where no row applies.
+    pub default: Cost,
+}
+
+impl TableTerm {
+    pub fn value(&self, vertices: &[Vertex]) -> Cost {
+        self.rows.get(vertices).copied().unwrap_or(self.default)
+    }
+
+    /// Whether it forbids some vertices.
+    pub fn is_hard(&self) -> bool {
+        !self.rows.values().chain([&self.default]).all(|value| value.is_finite())
+    }
+}
+
+/// One term of an [`Objective`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Term<'a> {
+    Anchor { variable: Variable, vertex: Vertex, penalty: PenaltyId },
+    Link { pair: [Variable; 2], penalty: PenaltyId },
+    Table(&'a TableTerm),
+}
+
+/// Pair terms that share a measure, ready for one call into the domain.
+pub(crate) struct Batch<'a> {
+    pub measure: Measure,
+    pub terms: &'a [TermId],
+    pub pairs: &'a [[u32; 2]],
+}
+
+impl Objective {
+    pub fn new(variables: usize) -> Self {
+        Self { variables, ..Self::default() }
+    }
+
+    pub fn add_penalty(&mut self, penalty: Penalty) -> PenaltyId {
+        self.penalties.push(penalty);
+        self.penalties.len() as PenaltyId - 1
+    }
+
+    pub fn add_anchor(&mut self, variable: Variable, vertex: Vertex, penalty: PenaltyId) {
+        let slot = *self.slot_of_fixed.entry(vertex).or_insert_with(|| {
+            self.fixed.push(vertex);
+            (self.variables + self.fixed.len() - 1) as u32
+        });
+        self.pairs.push([variable, slot]);
+        self.penalty_of_pair.push(penalty);
+    }
+
+    /// Adds a term on two different variables.
+    pub fn add_link(&mut self, pair: [Variable; 2], penalty: PenaltyId) {
+        debug_assert_ne!(pair[0], pair[1]);
+        self.pairs.push(pair);
+        self.penalty_of_pair.push(penalty);
+    }
+
+    pub fn add_table(&mut self, table: TableTerm) {
+        self.tables.push(table);
+    }
+
+    pub fn add_constant(&mut self, cost: Cost) -> Result<()> {
+        self.constant = self.constant.plus(cost)?;
+        Ok(())
+    }
+
+    pub fn variable_count(&self) -> usize {
+        self.variables
+    }
+
+    pub fn terms(&self) -> Range<TermId> {
+        0..(self.pairs.len() + self.tables.len()) as TermId
+    }
+
+    pub fn penalties(&self) -> &[Penalty] {
+        &self.penalties
+    }
+
+    pub fn tables(&self) -> &[TableTerm] {
+        &self.tables
+    }
+
+    /// Whether some point may have an infinite value.
+    pub fn has_hard_terms(&self) -> bool {
+        self.penalties.iter().any(|penalty| penalty.function.is_hard())
+            || self.tables.iter().any(TableTerm::is_hard)
+    }
+
+    /// The part of the value that depends on no variable.
+    pub fn constant(&self) -> Cost {
+        self.constant
+    }
+
+    #[inline]
+    pub fn term(&self, term: TermId) -> Term<'_> {
+        let Some(&pair) = self.pairs.get(term as usize) else {
+            return Term::Table(&self.tables[term as usize - self.pairs.len()]);
+        };
+        let penalty = self.penalty_of_pair[term as usize];
+        match (pair[1] as usize).checked_sub(self.variables) {
+            Some(index) => Term::Anchor { variable: pair[0], vertex: self.fixed[index], penalty },
+            None => Term::Link { pair, penalty },
+        }
+    }
+
+    #[inline]
+    pub fn scope(&self, term: TermId) -> &[Variable] {
+        match self.pairs.get(term as usize) {
+            Some(pair) => &pair[..1 + usize::from(self.is_link(*pair))],
+            None => &self.tables[term as usize - self.pairs.len()].scope,
+        }
+    }
+
+    #[inline]
+    pub fn is_link(&self, pair: [u32; 2]) -> bool {
+        (pair[1] as usize) < self.variables
+    }
+
+    /// The penalty of a pair term.
+    #[inline]
+    pub fn penalty_of(&self, term: TermId) -> &Penalty {
+        &self.penalties[self.penalty_of_pair[term as usize] as usize]
+    }
+
+    /// Extends a vertex for each variable to a vertex for each slot.
+    pub fn slots(&self, mut point: Vec<Vertex>) -> Vec<Vertex> {
+        debug_assert_eq!(point.len(), self.variables);
+        point.reserve_exact(self.fixed.len());
+        point.extend_from_slice(&self.fixed);
+        point
+    }
+
+    /// Hands the pair terms among `terms` to `visit` in batches, until it returns false. Returns the tables.
+    pub fn in_batches(
+        &self,
+        terms: impl Iterator<Item = TermId>,
+        mut visit: impl FnMut(Batch) -> Result<bool>,
+    ) -> Result<Vec<(TermId, &TableTerm)>> {
+        let (mut ids, mut pairs, mut count) = ([0; BATCH], [[0; 2]; BATCH], 0);
+        let (mut measure, mut tables) = (Measure::DISTANCE, Vec::new());
+        for term in terms {
+            let Some(&pair) = self.pairs.get(term as usize) else {
+                tables.push((term, &self.tables[term as usize - self.pairs.len()]));
+                continue;
+            };
+            let wanted = self.penalty_of(term).measure;
+            if count == BATCH || wanted != measure {
+                if count > 0 && !visit(Batch { measure, terms: &ids[..count], pairs: &pairs[..count] })? {
+                    return Ok(tables);
+                }
+                (measure, count) = (wanted, 0);
+            }
+            (ids[count], pairs[count]) = (term, pair);
+            count += 1;
+        }
+        if count > 0 {
+            visit(Batch { measure, terms: &ids[..count], pairs: &pairs[..count] })?;
+        }
+        Ok(tables)
+    }
+
+    /// The value at a vertex for each variable.
+    pub fn value(&self, domain: &DomainHandle, point: &[Vertex]) -> Result<Cost> {
+        self.sum(domain, &self.slots(point.to_vec()), self.terms())?.plus(self.constant)
+    }
+
+    /// The sum of some terms, at a vertex for each slot.
+    pub fn sum(
+        &self,
+        domain: &DomainHandle,
+        slots: &[Vertex],
+        terms: impl Iterator<Item = TermId>,
+    ) -> Result<Cost> {
+        let (mut sum, mut values, scale) = (Cost::ZERO, Vec::new(), Scale::of(domain));
+        let tables = self.in_batches(terms, |batch| {
+            domain.measure(batch.measure, slots, batch.pairs, &mut values)?;
+            for ((&term, &pair), value) in batch.terms.iter().zip(batch.pairs).zip(&values) {
+                sum =
+                    sum.plus(self.penalty_of(term).at_scale(value.0, scale.for_term(self.is_link(pair)))?)?;
+            }
+            Ok(sum.is_finite())
+        })?;
+        tables.into_iter().try_fold(sum, |sum, (_, table)| {
+            sum.plus(table.value(&table.scope.iter().map(|&v| slots[v as usize]).collect::<Vec<_>>()))
+        })
+    }
+}
+
+/// How penalties are read on a coarsened domain.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    pub stride: i128,
+    /// Replace the value at each odd multiple of the stride by the mean of its two neighbours. A link on
+    /// a tree is L-convex only if it is linear there, and a coarse grid does not inherit that.
+    pub interpolate: bool,
+}
+
+impl Scale {
+    pub fn of(domain: &DomainHandle) -> Self {
+        let stride = domain.stride();
+        Self { stride, interpolate: stride > 1 && domain.properties().links == Convexity::EvenConvex }
+    }
+
+    #[inline]
+    pub fn for_term(self, is_link: bool) -> Self {
+        Self { interpolate: self.interpolate && is_link, ..self }
+    }
+}

@@ -1,0 +1,111 @@
+//! Functions of one measure.
+
+use std::sync::Arc;
+
+use lconvex_sdk::{Cost, Error, Measure, Result};
+
+use super::Scale;
+
+/// A function of one integer. All but the last see only its absolute value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Function {
+    Linear,
+    Square,
+    /// 0 up to the knee, then rising with slope 1.
+    Hinge(i128),
+    /// 0 up to the limit, then infinite.
+    Within(i128),
+    /// At least two values, at 0, 1, 2, …, continued with the last slope.
+    Values(Arc<[Cost]>),
+    /// The signed argument itself up to 0, then infinite.
+    Capped,
+}
+
+impl Function {
+    /// Whether it is infinite somewhere.
+    pub fn is_hard(&self) -> bool {
+        match self {
+            Self::Linear | Self::Square | Self::Hinge(_) => false,
+            Self::Within(_) | Self::Capped => true,
+            Self::Values(values) => !values.iter().all(|value| value.is_finite()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, argument: i128) -> Result<Cost> {
+        let size = argument.saturating_abs();
+        match self {
+            Self::Linear => Cost::new(size),
+            Self::Square => Cost::new(size)?.times(size),
+            Self::Hinge(knee) => Cost::new(size.saturating_sub(*knee).max(0)),
+            Self::Within(limit) => Ok(if size <= *limit { Cost::ZERO } else { Cost::INFINITE }),
+            Self::Values(values) => listed_value(values, size),
+            Self::Capped if argument <= 0 => Cost::new(argument),
+            Self::Capped => Ok(Cost::INFINITE),
+        }
+    }
+}
+
+fn listed_value(values: &[Cost], index: i128) -> Result<Cost> {
+    let last = values.len() - 1;
+    if index <= last as i128 {
+        return Ok(values[index as usize]);
+    }
+    let Some(before) = values[last - 1].finite() else { return Ok(Cost::INFINITE) };
+    values[last].minus(before)?.times(index - last as i128)?.plus(values[last])
+}
+
+/// `weight` × `function`(`stretch` × t − `offset`), where t is the `measure` of two vertices.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Penalty {
+    pub measure: Measure,
+    pub function: Function,
+    pub weight: i128,
+    pub stretch: i128,
+    pub offset: i128,
+}
+
+impl Penalty {
+    /// A weighted function of the plain distance.
+    pub fn new(function: Function, weight: i128) -> Self {
+        Self { measure: Measure::DISTANCE, function, weight, stretch: 1, offset: 0 }
+    }
+
+    /// The value where the measure is `t`.
+    #[inline]
+    pub fn at(&self, t: i128) -> Result<Cost> {
+        self.unweighted(t)?.times(self.weight)
+    }
+
+    #[inline(always)]
+    fn unweighted(&self, t: i128) -> Result<Cost> {
+        let stretched = if self.stretch == 1 { Some(t) } else { t.checked_mul(self.stretch) };
+        self.function.at(stretched.and_then(|t| t.checked_sub(self.offset)).ok_or_else(Error::overflow)?)
+    }
+
+    /// The value on a coarsened domain.
+    #[inline]
+    pub fn at_scale(&self, t: i128, scale: Scale) -> Result<Cost> {
+        self.unweighted_at_scale(t, scale)?.times(self.weight)
+    }
+
+    #[inline(always)]
+    fn unweighted_at_scale(&self, t: i128, scale: Scale) -> Result<Cost> {
+        if !scale.interpolate || t & scale.stride == 0 {
+            return self.unweighted(t);
+        }
+        // The sum is even: the function is linear between consecutive even arguments.
+        let sum =
+            self.unweighted(t - scale.stride)?.plus(self.unweighted(t.saturating_add(scale.stride))?)?;
+        sum.finite().map_or(Ok(sum), |sum| Cost::new(sum >> 1))
+    }
+
+    /// The rises when the measure falls and when it grows by one stride; `None` where the value is infinite.
+    #[inline(always)]
+    pub fn slopes(&self, t: i128, scale: Scale) -> Result<Option<[Cost; 2]>> {
+        let Some(here) = self.unweighted_at_scale(t, scale)?.finite() else { return Ok(None) };
+        let closer = self.unweighted_at_scale(t.saturating_sub(scale.stride), scale)?.minus(here)?;
+        let farther = self.unweighted_at_scale(t.saturating_add(scale.stride), scale)?.minus(here)?;
+        Ok(Some([closer.times(self.weight)?, farther.times(self.weight)?]))
+    }
+}

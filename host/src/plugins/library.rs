@@ -1,0 +1,62 @@
+//! Opens a shared library as a plugin.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use abi_stable::library::AbiHeaderRef;
+use lconvex_sdk::handle::PluginHandle;
+use lconvex_sdk::{Error, Result};
+use libloading::Library;
+
+use super::bundled::BUNDLED;
+
+pub(super) fn load(path: &Path) -> Result<PluginHandle> {
+    // A relative name would send the system loader searching its own path.
+    let path = path.canonicalize().map_err(Error::invalid)?;
+    refuse_truncated(&path)?;
+    // SAFETY: none that can be checked. A plugin is native code which the user has chosen to run.
+    let library = unsafe { Library::new(&path) }.map_err(|error| {
+        let cause = std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
+        Error::failed(format_args!("not a library that can be loaded: {cause}"))
+    })?;
+    // The plugin's types and objects point into the library, so it is never unloaded.
+    let library: &'static Library = Box::leak(Box::new(library));
+    let mut symbols =
+        [lconvex_sdk::abi::SYMBOL].into_iter().chain(BUNDLED.iter().map(|bundled| bundled.symbol));
+    // SAFETY: these names are given only to plugin headers, and `upgrade` checks the header's magic string.
+    let header =
+        symbols.find_map(|symbol| unsafe { library.get::<AbiHeaderRef>(symbol) }.ok().map(|found| *found));
+    let header = header
+        .ok_or_else(|| Error::failed("a library, but not an lconvex plugin: it exports no plugin header"))?;
+    let header =
+        header.upgrade().map_err(|_| Error::failed("not an lconvex plugin: its header is of another ABI"))?;
+    PluginHandle::from_header(header)
+}
+
+/// The system loader maps a cut-off ELF file and then dies on the missing pages. The section table comes
+/// last in the file, so it shows whether the file is whole.
+fn refuse_truncated(path: &Path) -> Result<()> {
+    const ELF_64_LITTLE_ENDIAN: &[u8] = b"\x7fELF\x02\x01";
+    if !path.is_file() {
+        return Err(Error::invalid("not a file"));
+    }
+    let mut file = File::open(path).map_err(Error::invalid)?;
+    let mut header = [0; 64];
+    if file.read_exact(&mut header).is_err() || !header.starts_with(ELF_64_LITTLE_ENDIAN) {
+        return Ok(());
+    }
+    let field = |at: usize, size: usize| {
+        header[at..at + size].iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte))
+    };
+    let needed = field(0x28, 8).saturating_add(field(0x3a, 2) * field(0x3c, 2));
+    let length = file.metadata().map_err(Error::invalid)?.len();
+    if length < needed {
+        return Err(Error::failed(format_args!(
+            "the library is truncated: it has {length} of {needed} bytes"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! Finds plugins: in the config's folders, on `LCONVEX_PLUGIN_PATH`, beside the binary, and inside it.
+//!
+//! Loading a library runs its code, so no folder is searched that the user or the installer did not name.
+
+mod bundled;
+mod library;
+
+use std::cell::OnceCell;
+use std::env::consts::DLL_EXTENSION;
+use std::path::{Path, PathBuf};
+use std::{env, fmt, fs};
+
+use bundled::BUNDLED;
+use lconvex_sdk::handle::{Kind, PluginHandle};
+use lconvex_sdk::{Error, Result};
+
+/// Where a plugin's code is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Library(PathBuf),
+    /// Linked into the host, and entered through the same ABI.
+    BuiltIn,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Library(path) => path.display().fmt(f),
+            Self::BuiltIn => f.pad("built-in"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plugin {
+    pub handle: PluginHandle,
+    pub origin: Origin,
+}
+
+impl Plugin {
+    fn load(path: &Path) -> Result<Self> {
+        let handle = library::load(path).map_err(|error| error.at(path.display()))?;
+        Ok(Self { handle, origin: Origin::Library(path.to_owned()) })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.handle.description().name
+    }
+}
+
+/// A library on the search path. Checking its ABI takes a moment, so it is loaded when first needed.
+struct Entry {
+    path: PathBuf,
+    loaded: OnceCell<Result<Plugin>>,
+}
+
+impl Entry {
+    fn plugin(&self) -> Option<&Plugin> {
+        self.outcome().as_ref().ok()
+    }
+
+    fn outcome(&self) -> &Result<Plugin> {
+        self.loaded
+            .get_or_init(|| Plugin::load(&self.path).inspect_err(|error| log::warn!("skipped {error}")))
+    }
+}
+
+/// The plugins that can be found. Of two with one name, the earlier on the search path wins.
+pub(crate) struct Registry {
+    entries: Vec<Entry>,
+    /// Folders of the search path that cannot be read.
+    unreadable: Vec<Error>,
+}
+
+impl Registry {
+    /// Searches `folders` first.
+    pub fn discover(folders: &[PathBuf]) -> Self {
+        let variable = env::var_os("LCONVEX_PLUGIN_PATH").unwrap_or_default();
+        // An empty entry would mean the working directory.
+        let named =
+            folders.iter().cloned().chain(env::split_paths(&variable)).filter(|f| !f.as_os_str().is_empty());
+        let (mut paths, mut unreadable) = (Vec::new(), Vec::new());
+        for folder in named {
+            match libraries_in(&folder) {
+                Ok(found) => paths.extend(found),
+                Err(cause) => unreadable.push(Error::invalid(cause).at(folder.display())),
+            }
+        }
+        unreadable.iter().for_each(|error| log::warn!("skipped {error}"));
+        paths.extend(installed_libraries());
+        Self {
+            entries: paths.into_iter().map(|path| Entry { path, loaded: OnceCell::new() }).collect(),
+            unreadable,
+        }
+    }
+
+    /// Every plugin that is not hidden by another of its name, by kind and name.
+    pub fn all(&self) -> Vec<Plugin> {
+        let mut plugins: Vec<Plugin> = Vec::new();
+        for plugin in self.in_order() {
+            if plugins.iter().all(|known| known.name() != plugin.name()) {
+                plugins.push(plugin);
+            }
+        }
+        plugins.sort_by(|a, b| (a.handle.kind(), a.name()).cmp(&(b.handle.kind(), b.name())));
+        plugins
+    }
+
+    /// Why each file or folder on the search path that gave no plugin was skipped.
+    pub fn skipped(&self) -> Vec<Error> {
+        let broken = self.entries.iter().filter_map(|entry| entry.outcome().as_ref().err());
+        self.unreadable.iter().chain(broken).cloned().collect()
+    }
+
+    fn in_order(&self) -> impl Iterator<Item = Plugin> {
+        let built_in = BUNDLED.iter().filter_map(|bundled| (bundled.enter)().ok());
+        let libraries = self.entries.iter().filter_map(Entry::plugin).cloned();
+        libraries.chain(built_in.map(|handle| Plugin { handle, origin: Origin::BuiltIn }))
+    }
+
+    /// The plugin of that name, or the library at that path, which is taken relative to `folder`.
+    pub fn find(&self, name_or_path: &str, folder: &Path) -> Result<Plugin> {
+        let path = Path::new(name_or_path);
+        if path.components().count() > 1
+            || path.extension().is_some_and(|extension| extension == DLL_EXTENSION)
+        {
+            return Plugin::load(&folder.join(path));
+        }
+        self.in_order().find(|plugin| plugin.name() == name_or_path).ok_or_else(|| {
+            let plugins = self.all();
+            let nearest =
+                plugins.iter().map(Plugin::name).min_by_key(|name| strsim::osa_distance(name, name_or_path));
+            let hint = nearest.map_or(String::new(), |name| format!("; the nearest is {name:?}"));
+            Error::invalid(format_args!(
+                "no plugin is called {name_or_path:?}{hint}. See `lconvex plugins list`"
+            ))
+        })
+    }
+
+    /// All minimizers, those of the highest priority first.
+    pub fn minimizers(&self) -> Vec<Plugin> {
+        let mut minimizers = self.all();
+        minimizers.retain(|plugin| plugin.handle.kind() == Kind::Minimizer);
+        minimizers.sort_by_key(|plugin| std::cmp::Reverse(plugin.handle.description().priority));
+        minimizers
+    }
+}
+
+fn libraries_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == DLL_EXTENSION));
+    paths.sort();
+    Ok(paths)
+}
+
+/// A release archive keeps its libraries in `lib/lconvex`, and Cargo keeps a checkout's in `deps`.
+fn installed_libraries() -> Vec<PathBuf> {
+    let Ok(binary) = env::current_exe().and_then(fs::canonicalize) else { return Vec::new() };
+    let Some(folder) = binary.parent() else { return Vec::new() };
+    let archive = folder.parent().and_then(|root| libraries_in(&root.join("lib").join("lconvex")).ok());
+    let checkout = BUNDLED.iter().map(|bundled| folder.join("deps").join(bundled.file_name()));
+    archive.into_iter().flatten().chain(checkout.filter(|path| path.is_file())).collect()
+}
