@@ -1,0 +1,107 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, Parser, Subcommand, ValueHint};
+use lconvex_sdk::{Error, Result};
+
+use crate::Config;
+
+const EXAMPLES: &str = "\
+Examples:
+  lconvex solve configs/germany50.toml
+  lconvex solve configs/germany50.toml --output result.json --plot flows.svg
+  lconvex verify configs/germany50.toml result.json
+  lconvex plugins info tree-grid
+
+Exit codes:
+  0 solved   1 a fault was found   2 bad input   3 no solution   4 stopped early";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  lconvex solve configs/germany50.toml --json
+  lconvex solve configs/germany50.toml --minimizer basic-lp --set solver.time_limit=10
+  lconvex solve configs/germany50.toml --output paths.csv --plot flows.svg
+  lconvex solve configs/denoise.toml --output clean.png";
+
+/// An exact solver for L-convex functions on graphs: multiflows, cuts, facility location and images
+#[derive(Parser)]
+#[command(name = "lconvex", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log each iteration to standard error; twice adds the plugins' details
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    pub verbose: u8,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Solve the problem of a config
+    #[command(after_help = SOLVE_EXAMPLES)]
+    Solve(SolveArguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(lconvex completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// A config and the flags that override it.
+#[derive(Args)]
+pub(super) struct ConfigArguments {
+    /// The TOML file that states the problem
+    #[arg(value_hint = ValueHint::FilePath)]
+    config: PathBuf,
+    /// Use this domain: a plugin's name, or the path of a library
+    #[arg(long, value_name = "PLUGIN")]
+    domain: Option<String>,
+    /// Use this minimizer: a plugin's name, or the path of a library
+    #[arg(long, value_name = "PLUGIN")]
+    minimizer: Option<String>,
+    /// Override a key of the config, such as solver.scaling=false (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl ConfigArguments {
+    pub fn load(&self) -> Result<Config> {
+        let mut config = Config::from_file(&self.config)?;
+        for assignment in &self.set {
+            config.set(assignment)?;
+        }
+        for (section, plugin) in [("domain", &self.domain), ("minimizer", &self.minimizer)] {
+            let Some(plugin) = plugin else { continue };
+            // A library typed on the command line is relative to the working directory, not to the config.
+            let is_path =
+                plugin.contains(std::path::is_separator) || plugin.ends_with(std::env::consts::DLL_SUFFIX);
+            let plugin =
+                if is_path { std::path::absolute(plugin).map_err(Error::invalid)? } else { plugin.into() };
+            config.set_text(
+                &format!("{section}.plugin"),
+                &plugin.to_string_lossy(),
+                &format!("--{section}"),
+            )?;
+        }
+        Ok(config)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct SolveArguments {
+    #[command(flatten)]
+    pub config: ConfigArguments,
+    /// Print the result document instead of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Write the result as .json or .csv, or an image as .png, .pgm or .npy (repeatable)
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Vec<PathBuf>,
+    /// Draw the solution and the convergence curve
+    #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    pub plot: Option<PathBuf>,
+    /// Keep the certificate in the result document however large it is
+    #[arg(long)]
+    pub certificate: bool,
+}

@@ -1,0 +1,48 @@
+//! The command line. Only this module touches signals, the terminal and the exit code.
+
+mod arguments;
+mod solve;
+mod terminal;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use lconvex_sdk::{ErrorKind, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Success = 0,
+    /// A plugin or the host failed, or a check found a fault.
+    Fault = 1,
+    BadInput = 2,
+    NoSolution = 3,
+    Stopped = 4,
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    env_logger::init();
+    let exit = run(&arguments).unwrap_or_else(|error| {
+        terminal::tell(format_args!("error: {error}"));
+        match error.kind() {
+            ErrorKind::Invalid | ErrorKind::Overflow => Exit::BadInput,
+            ErrorKind::Declined | ErrorKind::Failed => Exit::Fault,
+            ErrorKind::Interrupted => Exit::Stopped,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(arguments: &Arguments) -> Result<Exit> {
+    match &arguments.command {
+        Command::Solve(solve) => solve::run(solve, arguments.verbose > 0),
+        Command::Completions { shell } => {
+            // Into a buffer first: the generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "lconvex", &mut script);
+            terminal::print(|out| out.write_all(&script)).map(|()| Exit::Success)
+        }
+    }
+}

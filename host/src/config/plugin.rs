@@ -1,0 +1,64 @@
+//! A `[domain]` or `[minimizer]` section as the options that its plugin declared.
+
+use lconvex_sdk::{Description, Options, Result, SettingKind};
+
+use super::Section;
+use super::value::{Data, Value};
+
+impl Section<'_> {
+    /// Every key but `plugin`, checked against the description, with tables read.
+    pub fn options(&self, description: &Description) -> Result<Options> {
+        let mut known: Vec<&str> = description.settings.iter().map(|setting| setting.key.as_str()).collect();
+        known.dedup();
+        known.push("plugin");
+        if description.settings.iter().any(|setting| matches!(setting.kind, SettingKind::Table(_))) {
+            known.extend(["columns", "defaults"]);
+        }
+        self.allow(&known)?;
+        let mut options = Options::new(&format!("{}: [{}]", self.place, self.name));
+        for (key, value) in self.entries() {
+            let declared = description.settings.iter().filter(|setting| setting.key == key);
+            // With several kinds the best fit wins; where none fits, the first one explains why.
+            if let Some(setting) = declared.min_by_key(|setting| misfit(&setting.kind, value)) {
+                options = self.add_option(options, key, &setting.kind)?;
+                options = options.written_at(format_args!("{}: {}", value.place, self.full_name(key)));
+            }
+        }
+        Ok(options)
+    }
+
+    fn add_option(&self, options: Options, key: &str, kind: &SettingKind) -> Result<Options> {
+        let absent = || self.missing(key);
+        Ok(match kind {
+            SettingKind::Flag => options.with_text(key, self.flag(key)?.ok_or_else(absent)?),
+            SettingKind::Integer => options.with_text(key, self.integer(key)?.ok_or_else(absent)?),
+            SettingKind::Text => options.with_text(key, self.text(key)?.ok_or_else(absent)?),
+            SettingKind::Word(words) => {
+                let words: Vec<&str> = words.iter().map(|word| word.as_str()).collect();
+                options.with_text(key, self.word(key, &words)?.ok_or_else(absent)?)
+            }
+            SettingKind::List => {
+                let items = self.list(key)?.ok_or_else(absent)?.iter().map(Value::text);
+                options.with_list(key, items.collect::<Result<Vec<_>>>()?)
+            }
+            SettingKind::Table(columns) => {
+                options.with_table(key, self.table(key, columns)?.ok_or_else(absent)?)
+            }
+        })
+    }
+}
+
+/// 0 where the value is plainly of this kind, 1 where it may be, 2 where it is not.
+fn misfit(kind: &SettingKind, value: &Value) -> u8 {
+    let holds_rows = |items: &[Value]| items.iter().any(|item| item.keys().is_ok());
+    match (kind, &value.data) {
+        (SettingKind::Flag, Data::Flag(_))
+        | (SettingKind::Integer, Data::Number(_))
+        | (SettingKind::Table(_), Data::Rows(_)) => 0,
+        (SettingKind::Word(words), Data::Text(text)) if words.iter().any(|word| word == text.as_str()) => 0,
+        (SettingKind::List, Data::List(items)) if !holds_rows(items) => 0,
+        (SettingKind::Text, Data::Text(_) | Data::Number(_))
+        | (SettingKind::Table(_), Data::Text(_) | Data::List(_)) => 1,
+        _ => 2,
+    }
+}

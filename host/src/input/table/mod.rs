@@ -1,0 +1,79 @@
+//! The one table reader. Every source becomes a [`Sheet`], and [`select`] takes the wanted columns from it.
+
+mod delimited;
+mod rules;
+mod select;
+mod sheet;
+
+use std::borrow::Cow;
+
+use lconvex_sdk::{Column, Decimal, Result, Table};
+
+use super::text;
+use crate::config::{Data, Section, Value};
+pub(crate) use rules::Rules;
+pub(crate) use select::select;
+pub(crate) use sheet::{Notation, Sheet};
+
+/// How a selected table writes infinity.
+pub(crate) const UNLIMITED: &str = "inf";
+
+/// A cell that holds a number, or `None` for infinity.
+pub(crate) fn limit(table: &Table, row: usize, column: usize) -> Result<Option<Decimal>> {
+    if table.cell(row, column) == UNLIMITED { Ok(None) } else { table.number(row, column).map(Some) }
+}
+
+/// The rows that a key gives. `columns` tell a file's header from the titles above it.
+pub(crate) fn load<'a>(
+    section: &Section<'a>,
+    key: &str,
+    columns: &[Column],
+) -> Result<Option<Cow<'a, Sheet>>> {
+    let Some(value) = section.get(key) else { return Ok(None) };
+    Ok(Some(match &value.data {
+        Data::Rows(sheet) => Cow::Borrowed(sheet),
+        Data::List(rows) => Cow::Owned(inline(value, rows, columns)?),
+        Data::Text(_) => Cow::Owned(file(section, key, value, columns)?),
+        _ => return Err(value.unexpected(&format!("a file name or a list of rows for {key}"))),
+    }))
+}
+
+fn file(section: &Section, key: &str, value: &Value, columns: &[Column]) -> Result<Sheet> {
+    let path = section.config.path_of(value)?;
+    let text = text::read(&path).map_err(|cause| section.invalid(key, cause))?;
+    let source = path.display().to_string();
+    let rules = Rules::of(section)?;
+    let score = |headings: &[&str]| {
+        let required = columns.iter().filter(|column| column.default.is_none());
+        required.filter(|column| !rules.positions(column, headings).is_empty()).count()
+    };
+    delimited::parse(&text, &source, score)
+}
+
+/// Rows written in the config: `{ u = "a", v = "b" }`, or a bare name where one column is enough.
+fn inline(list: &Value, rows: &[Value], columns: &[Column]) -> Result<Sheet> {
+    let mut sheet = Sheet::new(&list.place.source, &[]);
+    let required: Vec<&Column> = columns.iter().filter(|column| column.default.is_none()).collect();
+    for (index, row) in (1..).zip(rows) {
+        sheet.begin_row(row.place.line.unwrap_or(index));
+        match (&row.data, required.as_slice()) {
+            (Data::Keys(cells), _) => {
+                for (heading, cell) in cells {
+                    // A column that nobody reads may hold anything; elsewhere a list or a flag is a mistake.
+                    match cell.text() {
+                        Err(_) if columns.iter().all(|column| column.heading != heading.as_str()) => {}
+                        text => sheet.push_named(heading, text?),
+                    }
+                }
+            }
+            (Data::Text(name) | Data::Number(name), [only]) => sheet.push_named(&only.heading, name),
+            _ => {
+                let keys: Vec<String> =
+                    required.iter().map(|column| format!("{} = …", column.heading)).collect();
+                return Err(row.unexpected(&format!("a row such as {{ {} }}", keys.join(", "))));
+            }
+        }
+    }
+    sheet.first_line = list.place.line;
+    Ok(sheet)
+}

@@ -1,0 +1,147 @@
+//! Rows of text under headings, as any format gives them.
+
+use std::fmt::{Display, Write};
+
+use lconvex_sdk::{Error, Result};
+use rustc_hash::FxHashMap;
+
+use crate::input::invalid_at;
+
+/// How a sheet writes its numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Notation {
+    /// With a decimal point, as its format prescribes.
+    #[default]
+    Fixed,
+    /// As a spreadsheet saved them, in the user's locale.
+    Spreadsheet,
+    /// Likewise, between semicolons, which hint that a point may group thousands.
+    Semicolons,
+}
+
+/// A table before its columns are chosen. Rows are sparse, since attributes of a graph file are.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sheet {
+    pub source: String,
+    pub notation: Notation,
+    /// The line of the header, in formats that have one.
+    pub header_line: Option<u32>,
+    /// Where inline rows begin.
+    pub first_line: Option<u32>,
+    headings: Vec<String>,
+    columns: FxHashMap<String, u32>,
+    text: String,
+    cells: Vec<Cell>,
+    rows: Vec<Row>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    column: u32,
+    start: u32,
+    end: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    line: u32,
+    first_cell: u32,
+}
+
+impl Sheet {
+    pub fn new(source: &str, headings: &[&str]) -> Self {
+        let mut sheet = Self { source: source.into(), ..Self::default() };
+        for heading in headings {
+            sheet.columns.insert((*heading).into(), sheet.headings.len() as u32);
+            sheet.headings.push((*heading).into());
+        }
+        sheet
+    }
+
+    /// A table in memory; its rows count as lines from 1.
+    pub fn from_rows(
+        source: &str,
+        headings: &[&str],
+        rows: impl IntoIterator<Item: IntoIterator<Item: Display>>,
+    ) -> Result<Self> {
+        let (mut sheet, mut text) = (Self::new(source, headings), String::new());
+        for (line, row) in (1..).zip(rows) {
+            sheet.begin_row(line);
+            for (column, cell) in row.into_iter().enumerate() {
+                text.clear();
+                write!(text, "{cell}").map_err(Error::failed)?;
+                if column >= headings.len() {
+                    return Err(invalid_at(source, line, "the row has more cells than there are headings"));
+                }
+                if sheet.text.len() + text.len() > u32::MAX as usize {
+                    return Err(invalid_at(source, line, "the table is larger than the limit of 4 GiB"));
+                }
+                sheet.push(column, &text);
+            }
+        }
+        Ok(sheet)
+    }
+
+    pub fn headings(&self) -> &[String] {
+        &self.headings
+    }
+
+    pub fn begin_row(&mut self, line: u32) {
+        self.rows.push(Row { line, first_cell: self.cells.len() as u32 });
+    }
+
+    /// Adds a cell to the last row.
+    pub fn push(&mut self, column: usize, cell: &str) {
+        if !cell.is_empty() {
+            let start = self.text.len() as u32;
+            self.text.push_str(cell);
+            self.cells.push(Cell { column: column as u32, start, end: self.text.len() as u32 });
+        }
+    }
+
+    /// Adds a cell to the last row, under a heading that may be new.
+    pub fn push_named(&mut self, heading: &str, cell: &str) {
+        let column = self.columns.get(heading).copied().unwrap_or_else(|| {
+            self.columns.insert(heading.into(), self.headings.len() as u32);
+            self.headings.push(heading.into());
+            self.headings.len() as u32 - 1
+        });
+        self.push(column as usize, cell);
+    }
+
+    /// Adds a row whose cells are in the order of the headings.
+    pub fn push_row(&mut self, line: u32, cells: &[&str]) {
+        self.begin_row(line);
+        for (column, cell) in cells.iter().enumerate() {
+            self.push(column, cell);
+        }
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn line(&self, row: usize) -> u32 {
+        self.rows[row].line
+    }
+
+    /// The row's cells that are not empty, each with its column.
+    pub fn cells(&self, row: usize) -> impl Iterator<Item = (usize, &str)> {
+        let end = self.rows.get(row + 1).map_or(self.cells.len(), |next| next.first_cell as usize);
+        self.cells[self.rows[row].first_cell as usize..end]
+            .iter()
+            .map(|cell| (cell.column as usize, &self.text[cell.start as usize..cell.end as usize]))
+    }
+
+    pub fn invalid(&self, row: usize, cause: impl Display) -> Error {
+        invalid_at(&self.source, self.line(row), cause)
+    }
+
+    /// Where errors about the headings point.
+    pub fn header_place(&self) -> String {
+        match self.header_line.or(self.first_line) {
+            Some(line) => format!("{}:{line}", self.source),
+            None => self.source.clone(),
+        }
+    }
+}

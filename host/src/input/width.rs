@@ -1,0 +1,51 @@
+//! Whether an input fits 128-bit arithmetic, and if not, the rounding that would make it fit.
+
+use lconvex_sdk::{Decimal, Error, Result};
+
+use crate::config::Config;
+
+/// The size of a family of numbers that share a unit. It is an estimate, and enters no result.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Magnitude {
+    /// A bound on their sum, in the user's units.
+    pub total: f64,
+    /// The unit is 10^−`places`.
+    pub places: u32,
+}
+
+impl Magnitude {
+    /// The sum of the absolute values, and the finest place that any of them uses.
+    pub fn of(numbers: impl IntoIterator<Item = Decimal>) -> Self {
+        numbers.into_iter().fold(Self::default(), |sum, number| Self {
+            total: sum.total + approximately(number).abs(),
+            places: sum.places.max(number.places()),
+        })
+    }
+
+    fn bits(self, decimals: u32) -> f64 {
+        let bits = self.total.log2() + f64::from(self.places.min(decimals)) * std::f64::consts::LOG2_10;
+        bits.max(0.0)
+    }
+}
+
+/// The nearest float, for estimates and pictures.
+pub(crate) fn approximately(number: Decimal) -> f64 {
+    number.scaled(number.places()).unwrap_or_default() as f64 / 10_f64.powi(number.places() as i32)
+}
+
+/// Refuses the input unless the product of the factors, each counted in its own unit, leaves
+/// `headroom_bits` of an `i128` free.
+pub(crate) fn require_fit(config: &Config, factors: &[Magnitude], headroom_bits: u32) -> Result<()> {
+    let room = 126.0 - f64::from(headroom_bits);
+    let fits = |decimals| factors.iter().map(|factor| factor.bits(decimals)).sum::<f64>() <= room;
+    let finest = factors.iter().map(|factor| factor.places).max().unwrap_or(0);
+    if fits(finest) {
+        return Ok(());
+    }
+    let remedy = match (0..finest.min(super::number::MAX_DIGITS)).rev().find(|&decimals| fits(decimals)) {
+        Some(decimals) => format!("they use {finest} decimal places; set problem.decimals = {decimals}"),
+        None => "they are too large even as whole numbers; state them in a larger unit".into(),
+    };
+    let place = config.problem()?.place("decimals");
+    Err(Error::invalid(format_args!("the numbers do not fit 128-bit arithmetic: {remedy}")).at(place))
+}

@@ -1,0 +1,5 @@
+//! The `lconvex` command.
+
+fn main() -> std::process::ExitCode {
+    lconvex::cli::main()
+}

@@ -1,0 +1,174 @@
+//! A [`Report`] as the flat JSON document of format 1, and back.
+
+use serde::de::Error;
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::encoding::{Exact, Pairs};
+use super::{
+    Answer, Certificate, Grid, Kind, Link, Name, Path, Purchase, Report, Sample, Seconds, Solution, Status,
+    TerminalRow, Witness,
+};
+
+const FORMAT: u32 = 1;
+
+impl Serialize for Report {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &FORMAT)?;
+        map.serialize_entry("kind", &self.kind)?;
+        map.serialize_entry("status", self.status.name())?;
+        map.serialize_entry("objective", &self.objective().map(Exact))?;
+        map.serialize_entry("bound", &self.bound.map(Exact))?;
+        map.serialize_entry("domain", &self.domain)?;
+        map.serialize_entry("minimizer", &self.minimizer)?;
+        map.serialize_entry("iterations", &self.iterations)?;
+        map.serialize_entry("seconds", &self.seconds)?;
+        if !self.notes.is_empty() {
+            map.serialize_entry("notes", &self.notes)?;
+        }
+        if !self.terminals.is_empty() {
+            map.serialize_entry("terminals", &self.terminals)?;
+        }
+        if let Some(witness) = self.status.witness() {
+            map.serialize_entry("witness", witness)?;
+        } else {
+            map.serialize_entry("solution", &self.solution())?;
+            map.serialize_entry("certificate", &self.certificate)?;
+        }
+        map.serialize_entry("history", &self.history)?;
+        map.end()
+    }
+}
+
+impl Serialize for Solution {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        match self {
+            Self::Paths { paths, cost } => {
+                if let Some(cost) = cost {
+                    map.serialize_entry("cost", &Exact(*cost))?;
+                }
+                map.serialize_entry("paths", paths)?;
+            }
+            Self::Purchases(edges) => map.serialize_entry("edges", edges)?,
+            Self::CutEdges(edges) => map.serialize_entry("edges", edges)?,
+            Self::CutNodes(nodes) => map.serialize_entry("nodes", nodes)?,
+            Self::Labels(labels) => map.serialize_entry("labels", &Pairs(labels.as_slice()))?,
+            Self::Pixels(grid) => map.serialize_entry("pixels", grid)?,
+            Self::Wraps(grid) => map.serialize_entry("wraps", grid)?,
+        }
+        map.end()
+    }
+}
+
+#[derive(Deserialize)]
+struct Document {
+    format: u32,
+    kind: Kind,
+    status: String,
+    objective: Option<Exact>,
+    bound: Option<Exact>,
+    solution: Option<SolutionKeys>,
+    certificate: Option<Certificate>,
+    witness: Option<Witness>,
+    #[serde(default)]
+    domain: String,
+    #[serde(default)]
+    minimizer: String,
+    #[serde(default)]
+    iterations: u64,
+    #[serde(default)]
+    seconds: Seconds,
+    #[serde(default)]
+    notes: Vec<String>,
+    #[serde(default)]
+    terminals: Vec<TerminalRow>,
+    #[serde(default)]
+    history: Vec<Sample>,
+}
+
+#[derive(Deserialize)]
+struct SolutionKeys {
+    paths: Option<Vec<Path>>,
+    cost: Option<Exact>,
+    edges: Option<Vec<EdgeKeys>>,
+    nodes: Option<Vec<Name>>,
+    labels: Option<Pairs<Vec<(Name, Name)>>>,
+    pixels: Option<Grid>,
+    wraps: Option<Grid>,
+}
+
+#[derive(Deserialize)]
+struct EdgeKeys {
+    edge: u32,
+    u: Name,
+    v: Name,
+    units: Option<i128>,
+}
+
+impl SolutionKeys {
+    fn into_solution(self, kind: Kind) -> Option<Solution> {
+        let link = |EdgeKeys { edge, u, v, .. }| Link { edge, u, v };
+        let purchase = |EdgeKeys { edge, u, v, units }| Some(Purchase { edge, u, v, units: units? });
+        Some(match kind {
+            Kind::MinCostMultiflow | Kind::MaxMultiflow | Kind::NodeMultiflow => {
+                Solution::Paths { paths: self.paths?, cost: self.cost.map(|cost| cost.0) }
+            }
+            Kind::TerminalBackup => {
+                Solution::Purchases(self.edges?.into_iter().map(purchase).collect::<Option<_>>()?)
+            }
+            Kind::MultiwayCut => Solution::CutEdges(self.edges?.into_iter().map(link).collect()),
+            Kind::NodeMultiwayCut => Solution::CutNodes(self.nodes?),
+            Kind::Labeling => Solution::Labels(self.labels?.0),
+            Kind::ImageRestoration => Solution::Pixels(self.pixels?),
+            Kind::PhaseUnwrapping => Solution::Wraps(self.wraps?),
+        })
+    }
+}
+
+impl<'de> Deserialize<'de> for Report {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let document = Document::deserialize(deserializer)?;
+        let Document {
+            format, kind, domain, minimizer, iterations, seconds, notes, terminals, history, ..
+        } = document;
+        if format != FORMAT {
+            return Err(D::Error::custom(format_args!(
+                "the format is {format}; this version reads {FORMAT}"
+            )));
+        }
+        let answer = document.solution.ok_or_else(|| D::Error::missing_field("solution"));
+        let has_answer = answer.is_ok();
+        let answer = answer.and_then(|keys| {
+            let misfit = || D::Error::custom(format_args!("the solution is not one of {kind}"));
+            let objective = document.objective.ok_or_else(|| D::Error::missing_field("objective"))?.0;
+            Ok(Answer { objective, solution: keys.into_solution(kind).ok_or_else(misfit)? })
+        });
+        let witness = document.witness.ok_or_else(|| D::Error::missing_field("witness"));
+        let status = match document.status.as_str() {
+            "optimal" => Status::Optimal(answer?),
+            "approximate" => Status::Approximate(answer?),
+            "local-minimum" => Status::LocalMinimum(answer?),
+            "stopped" => Status::Stopped(has_answer.then_some(answer).transpose()?),
+            "infeasible" => Status::Infeasible(witness?),
+            "unbounded" => Status::Unbounded(witness?),
+            other => return Err(D::Error::custom(format_args!("unknown status {other:?}"))),
+        };
+        let (bound, certificate) =
+            (document.bound.map(|bound| bound.0), document.certificate.unwrap_or_default());
+        Ok(Self {
+            kind,
+            status,
+            bound,
+            certificate,
+            domain,
+            minimizer,
+            iterations,
+            seconds,
+            notes,
+            terminals,
+            history,
+        })
+    }
+}

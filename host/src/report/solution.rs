@@ -1,0 +1,124 @@
+//! The solution of each kind, and the witness that there is none.
+
+use lconvex_sdk::Decimal;
+use serde::{Deserialize, Serialize};
+
+use super::Name;
+use super::encoding::exact;
+
+/// What a problem asks for.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Solution {
+    /// A multiflow.
+    Paths {
+        /// Simple paths between distinct terminals.
+        paths: Vec<Path>,
+        /// Their cost, where the objective is the flow value and edges have costs.
+        cost: Option<Decimal>,
+    },
+    /// The links that `terminal-backup` buys.
+    Purchases(Vec<Purchase>),
+    /// The edges of a multiway cut.
+    CutEdges(Vec<Link>),
+    /// The nodes of a node multiway cut.
+    CutNodes(Vec<Name>),
+    /// Each variable with its vertex.
+    Labels(Vec<(Name, Name)>),
+    /// The grey levels of a restored image.
+    Pixels(Grid),
+    /// The periods to add to each pixel of a phase image.
+    Wraps(Grid),
+}
+
+/// A path and the flow along it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Path {
+    /// From one terminal to the other.
+    pub nodes: Vec<Name>,
+    /// The edges between them, as indices among the data rows of the input.
+    pub edges: Vec<u32>,
+    /// A positive multiple of half the network's unit.
+    #[serde(with = "exact")]
+    pub flow: Decimal,
+}
+
+/// An edge of the input.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    /// Its index among the data rows, from 0.
+    pub edge: u32,
+    /// One end.
+    pub u: Name,
+    /// The other end.
+    pub v: Name,
+}
+
+/// Whole units bought on an edge.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Purchase {
+    /// The edge's index among the data rows, from 0.
+    pub edge: u32,
+    /// One end.
+    pub u: Name,
+    /// The other end.
+    pub v: Name,
+    /// How many.
+    pub units: i128,
+}
+
+/// A whole number for each pixel.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grid {
+    /// The pixels in a row.
+    pub width: usize,
+    /// Row after row from the top. A pixel that a mask leaves out has none.
+    pub cells: Vec<Option<i32>>,
+}
+
+impl Grid {
+    /// The rows, from the top.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Option<i32>]> {
+        self.cells.chunks(self.width.max(1))
+    }
+}
+
+/// Why a problem has no solution, or no best one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Witness {
+    /// A set around one terminal whose boundary cannot carry its demand.
+    Bottleneck {
+        /// The terminal.
+        terminal: Name,
+        /// The set, which holds no other terminal.
+        nodes: Vec<Name>,
+        /// The edges that leave the set.
+        #[serde(default)]
+        edges: Vec<Link>,
+        /// The terminal's demand.
+        #[serde(default, with = "exact")]
+        demand: Decimal,
+        /// The demand less the capacity of those edges.
+        #[serde(default, with = "exact")]
+        missing: Decimal,
+    },
+    /// An edge that joins two terminals, so that no node can limit or cut it.
+    Adjacent(Link),
+    /// A path between two terminals that has no finite capacity.
+    UnlimitedPath {
+        /// From one terminal to the other.
+        nodes: Vec<Name>,
+        /// The edges between them.
+        edges: Vec<u32>,
+    },
+    /// Hard limits of a labeling that cannot all hold.
+    Conflict {
+        /// The argument, in words.
+        reason: String,
+        /// The terms that take part, by where they were written.
+        #[serde(default)]
+        terms: Vec<String>,
+    },
+}
