@@ -1,10 +1,14 @@
 //! Readers of users' files. Every error names the file, the line and the cause.
 
+pub(crate) mod image;
+#[cfg(test)]
+mod mangle;
 pub(crate) mod names;
 pub(crate) mod network;
 pub(crate) mod number;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod uai;
 pub(crate) mod width;
 
 use std::fmt::Display;

@@ -1,6 +1,8 @@
 //! The network of the six multiflow and cut kinds, with its numbers as integers.
 
 mod file;
+mod gml;
+mod graphml;
 mod read;
 mod steiner;
 

@@ -4,7 +4,6 @@ use lconvex_sdk::{Error, Result};
 
 use super::file::{ARCS_NOTE, NetworkFile};
 use crate::input::invalid_at;
-use crate::input::table::Sheet;
 
 /// A count that the file states, to be compared with what follows.
 #[derive(Clone, Copy)]
@@ -24,12 +23,10 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(source: &'a str, weight: &str) -> Self {
-        let file = NetworkFile {
-            edges: Sheet::new(source, &["u", "v", weight]),
-            nodes: Sheet::new(source, &["node", "x", "y"]),
-            terminals: Sheet::new(source, &["node"]),
-            notes: Vec::new(),
-        };
+        let mut file = NetworkFile::with_attributes(source);
+        file.edges.column(weight);
+        file.nodes.column("x");
+        file.nodes.column("y");
         Self { source, line: 0, file, node_count: None, edge_count: None, terminal_count: None }
     }
 

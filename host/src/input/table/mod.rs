@@ -1,6 +1,7 @@
 //! The one table reader. Every source becomes a [`Sheet`], and [`select`] takes the wanted columns from it.
 
 mod delimited;
+mod newick;
 mod rules;
 mod select;
 mod sheet;
@@ -9,7 +10,7 @@ use std::borrow::Cow;
 
 use lconvex_sdk::{Column, Decimal, Result, Table};
 
-use super::text;
+use super::{extension, text};
 use crate::config::{Data, Section, Value};
 pub(crate) use rules::Rules;
 pub(crate) use select::select;
@@ -17,6 +18,8 @@ pub(crate) use sheet::{Notation, Sheet};
 
 /// How a selected table writes infinity.
 pub(crate) const UNLIMITED: &str = "inf";
+
+const NETWORK_EXTENSIONS: [&str; 5] = ["stp", "gr", "max", "gml", "graphml"];
 
 /// A cell that holds a number, or `None` for infinity.
 pub(crate) fn limit(table: &Table, row: usize, column: usize) -> Result<Option<Decimal>> {
@@ -42,12 +45,26 @@ fn file(section: &Section, key: &str, value: &Value, columns: &[Column]) -> Resu
     let path = section.config.path_of(value)?;
     let text = text::read(&path).map_err(|cause| section.invalid(key, cause))?;
     let source = path.display().to_string();
+    if is_newick(&extension(&path), &text) {
+        return newick::parse(&text, &source);
+    }
+    if NETWORK_EXTENSIONS.contains(&extension(&path).as_str()) {
+        return Err(section.invalid(key, format_args!("{source} is no table; give it as problem.network")));
+    }
     let rules = Rules::of(section)?;
     let score = |headings: &[&str]| {
         let required = columns.iter().filter(|column| column.default.is_none());
         required.filter(|column| !rules.positions(column, headings).is_empty()).count()
     };
     delimited::parse(&text, &source, score)
+}
+
+fn is_newick(extension: &str, text: &str) -> bool {
+    match extension {
+        "nwk" | "newick" | "nw" | "tre" | "tree" | "treefile" => true,
+        "csv" | "tsv" => false,
+        _ => text.trim_start().starts_with(['(', '[']) && text.trim_end().ends_with(';'),
+    }
 }
 
 /// Rows written in the config: `{ u = "a", v = "b" }`, or a bare name where one column is enough.

@@ -18,9 +18,15 @@ const PLAIN_DIGITS: usize = 30;
 /// A numeric cell parses as a `Decimal` and is rounded to `problem.decimals`, or is [`UNLIMITED`], or is
 /// empty because that is its default.
 pub(crate) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result<Table> {
-    let defaults = columns.iter().map(|column| default_of(column, rules)).collect::<Result<Vec<_>>>()?;
+    let mut defaults = columns.iter().map(|column| default_of(column, rules)).collect::<Result<Vec<_>>>()?;
     let targets = assign_headings(sheet, columns, &defaults, rules)?;
     let numbers = Numbers::of(sheet, |heading| targets[heading].is_some_and(|to| columns[to].numeric), rules);
+    for (heading, cell) in &sheet.defaults {
+        if let Some(target) = targets[*heading].filter(|_| !cell.is_empty()) {
+            let value = if columns[target].numeric { numbers.normalise(cell) } else { Ok(cell.into()) };
+            defaults[target] = Some(value.map_err(|cause| cause.at(&sheet.source))?.into_owned());
+        }
+    }
     let mut table = Table::new(&sheet.source, columns.len());
     let mut cells = vec![Cow::Borrowed(""); columns.len()];
     for row in 0..sheet.row_count() {
@@ -76,7 +82,9 @@ fn assign_headings(
     let mut targets: Vec<Option<usize>> = vec![None; headings.len()];
     let mut absent = Vec::new();
     for (target, column) in columns.iter().enumerate() {
-        let positions = rules.positions(column, headings);
+        let fixed =
+            headings[..sheet.fixed_headings].iter().position(|heading| column.heading == heading.as_str());
+        let positions = fixed.map_or_else(|| rules.positions(column, headings), |position| vec![position]);
         if positions.len() > 1 && sheet.header_line.is_some() {
             return fault(format!("two columns are headed {:?}", headings[positions[0]]));
         }

@@ -28,8 +28,12 @@ pub(crate) struct Sheet {
     pub header_line: Option<u32>,
     /// Where inline rows begin.
     pub first_line: Option<u32>,
+    /// What the file itself gives a column where a row has nothing.
+    pub defaults: Vec<(usize, String)>,
+    /// How many of the first headings the format prescribes. `columns` cannot replace those.
+    pub fixed_headings: usize,
     headings: Vec<String>,
-    columns: FxHashMap<String, u32>,
+    columns: FxHashMap<String, usize>,
     text: String,
     cells: Vec<Cell>,
     rows: Vec<Row>,
@@ -52,7 +56,7 @@ impl Sheet {
     pub fn new(source: &str, headings: &[&str]) -> Self {
         let mut sheet = Self { source: source.into(), ..Self::default() };
         for heading in headings {
-            sheet.columns.insert((*heading).into(), sheet.headings.len() as u32);
+            sheet.columns.insert((*heading).into(), sheet.headings.len());
             sheet.headings.push((*heading).into());
         }
         sheet
@@ -99,14 +103,18 @@ impl Sheet {
         }
     }
 
-    /// Adds a cell to the last row, under a heading that may be new.
-    pub fn push_named(&mut self, heading: &str, cell: &str) {
-        let column = self.columns.get(heading).copied().unwrap_or_else(|| {
-            self.columns.insert(heading.into(), self.headings.len() as u32);
+    /// The column under a heading, which may be new.
+    pub fn column(&mut self, heading: &str) -> usize {
+        self.columns.get(heading).copied().unwrap_or_else(|| {
+            self.columns.insert(heading.into(), self.headings.len());
             self.headings.push(heading.into());
-            self.headings.len() as u32 - 1
-        });
-        self.push(column as usize, cell);
+            self.headings.len() - 1
+        })
+    }
+
+    pub fn push_named(&mut self, heading: &str, cell: &str) {
+        let column = self.column(heading);
+        self.push(column, cell);
     }
 
     /// Adds a row whose cells are in the order of the headings.
@@ -131,6 +139,11 @@ impl Sheet {
         self.cells[self.rows[row].first_cell as usize..end]
             .iter()
             .map(|cell| (cell.column as usize, &self.text[cell.start as usize..cell.end as usize]))
+    }
+
+    /// The row's cell in a column; it is empty if there is none.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.cells(row).find(|cell| cell.0 == column).map_or("", |cell| cell.1)
     }
 
     pub fn invalid(&self, row: usize, cause: impl Display) -> Error {

@@ -1,0 +1,201 @@
+//! An image file's samples as they are stored, and the checks that all formats share.
+
+use std::io::{BufRead, BufReader, Seek};
+use std::path::Path;
+
+use fixedbitset::FixedBitSet;
+use lconvex_sdk::{Error, Result};
+
+use super::{npy, pgm, png, tiff};
+use crate::input::text;
+
+/// 8192 × 8192.
+const MAX_PIXELS: u64 = 1 << 26;
+/// Keeps the difference of two levels within 32 bits.
+pub(super) const MAX_LEVEL: i32 = (1 << 30) - 1;
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Raster {
+    pub width: usize,
+    pub height: usize,
+    pub white: Option<u16>,
+    pub samples: Samples,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Samples {
+    Whole(Vec<i32>),
+    Real(Vec<f64>),
+}
+
+impl Samples {
+    pub fn whole<T: Into<i128>>(values: impl IntoIterator<Item = T>) -> Result<Self> {
+        let level = |value: T| match value.into() {
+            value if value.abs() <= MAX_LEVEL.into() => Ok(value as i32),
+            value => Err(Error::invalid(format_args!("the level {value} is past the limit of ±{MAX_LEVEL}"))),
+        };
+        values.into_iter().map(level).collect::<Result<_>>().map(Self::Whole)
+    }
+
+    pub fn real<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Self {
+        Self::Real(values.into_iter().map(Into::into).collect())
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Whole(levels) => levels.len(),
+            Self::Real(values) => values.len(),
+        }
+    }
+
+    pub fn pixels_where(&self, holds: impl Fn(f64) -> bool) -> FixedBitSet {
+        let mut pixels = FixedBitSet::with_capacity(self.len());
+        match self {
+            Self::Whole(levels) => pixels.extend((0..levels.len()).filter(|&at| holds(levels[at].into()))),
+            Self::Real(values) => pixels.extend((0..values.len()).filter(|&at| holds(values[at]))),
+        }
+        pixels
+    }
+}
+
+impl Raster {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::decode(BufReader::new(text::open(path)?)).map_err(|error| error.at(path.display()))
+    }
+
+    /// The first bytes tell the format, whatever the file is called.
+    fn decode(mut file: impl BufRead + Seek) -> Result<Self> {
+        let raster = match file.fill_buf().map_err(Error::invalid)? {
+            [0x89, b'P', b'N', b'G', ..] => png::decode(file),
+            [b'P', b'2' | b'5', ..] => pgm::decode(file),
+            [b'P', b'3' | b'6', ..] => Err(colour()),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(file),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode(file),
+            _ => Err(Error::invalid("this is no PNG, PGM, TIFF or NPY image; save it as one of these")),
+        }?;
+        if raster.samples.len() != raster.width * raster.height {
+            return Err(damaged("the pixels do not fill the stated size"));
+        }
+        Ok(raster)
+    }
+}
+
+/// The width and height, if they are within the limit. Call it before allocating.
+pub(super) fn checked_size(width: u64, height: u64) -> Result<(usize, usize)> {
+    match width.saturating_mul(height) {
+        0 => Err(Error::invalid("the image has no pixels")),
+        1..=MAX_PIXELS => Ok((width as usize, height as usize)),
+        _ => Err(Error::invalid(format_args!(
+            "the header claims {width} × {height} pixels, more than the limit of {MAX_PIXELS}"
+        ))),
+    }
+}
+
+/// The grey of pixels that have 1 to 4 channels. Colour and alpha are fine as long as they say nothing.
+pub(super) fn grey<T: Copy + PartialEq + Into<i128>>(
+    samples: &[T],
+    channels: usize,
+    opaque: T,
+) -> Result<Samples> {
+    for pixel in samples.chunks_exact(channels) {
+        if channels >= 3 && (pixel[0] != pixel[1] || pixel[0] != pixel[2]) {
+            return Err(colour());
+        }
+        if channels.is_multiple_of(2) && pixel[channels - 1] != opaque {
+            return Err(Error::invalid(
+                "the image has transparent pixels; flatten it, and give them as `mask`",
+            ));
+        }
+    }
+    Samples::whole(samples.iter().copied().step_by(channels))
+}
+
+pub(super) fn colour() -> Error {
+    Error::invalid(
+        "this is a colour image; convert it to grey, as with `magick IN -colorspace Gray OUT.png`, or solve \
+         each channel on its own",
+    )
+}
+
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::invalid(format_args!("the image cannot be decoded: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use ::png::{BitDepth, ColorType};
+
+    use super::*;
+    use crate::input::mangle::mangled;
+
+    const LEVELS: [u16; 6] = [0, 1, 300, 4000, 50_000, 65_535];
+
+    fn decode(bytes: &[u8]) -> Result<Raster> {
+        Raster::decode(Cursor::new(bytes))
+    }
+
+    fn png_file(colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut encoder = ::png::Encoder::new(&mut bytes, 3, 2);
+        encoder.set_color(colour);
+        encoder.set_depth(depth);
+        encoder.write_header().unwrap().write_image_data(data).unwrap();
+        bytes
+    }
+
+    fn npy_file(header: &str, data: &[u8]) -> Vec<u8> {
+        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+    }
+
+    fn one_image_in_every_format() -> Vec<Vec<u8>> {
+        let big_endian = LEVELS.map(u16::to_be_bytes).concat();
+        let by_columns = [0, 3, 1, 4, 2, 5].map(|pixel| LEVELS[pixel].to_le_bytes()).concat();
+        let mut tiff_file = Cursor::new(Vec::new());
+        let mut encoder = ::tiff::encoder::TiffEncoder::new(&mut tiff_file).unwrap();
+        encoder.write_image::<::tiff::encoder::colortype::Gray16>(3, 2, &LEVELS).unwrap();
+        vec![
+            png_file(ColorType::Grayscale, BitDepth::Sixteen, &big_endian),
+            [b"P5\n# a comment\n3 2\n65535\n", &big_endian[..]].concat(),
+            b"P2 3 2 65535\r\n0 1 300\r\n4000 50000 65535".into(),
+            npy_file("{'descr': '>u2', 'fortran_order': False, 'shape': (2, 3), }\n", &big_endian),
+            npy_file("{'descr': '<u2', 'fortran_order': True, 'shape': (2, 3), }\n", &by_columns),
+            tiff_file.into_inner(),
+        ]
+    }
+
+    #[test]
+    fn every_format_gives_the_same_pixels() {
+        let expected =
+            Raster { width: 3, height: 2, white: Some(65535), samples: Samples::whole(LEVELS).unwrap() };
+        for file in one_image_in_every_format() {
+            assert_eq!(decode(&file).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn colour_is_refused_unless_it_is_grey() {
+        let mut channels = [7; 18];
+        let grey = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
+        assert_eq!(grey.samples, Samples::Whole(vec![7; 6]));
+        channels[16] = 8;
+        assert_eq!(decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)), Err(colour()));
+    }
+
+    #[test]
+    fn a_vast_header_is_refused() {
+        let npy = npy_file("{'descr': '<f8', 'fortran_order': False, 'shape': (100000, 100000), }\n", &[]);
+        for file in [&b"P5 100000 100000 255\n"[..], &npy] {
+            assert!(decode(file).unwrap_err().to_string().contains("100000 × 100000"));
+        }
+    }
+
+    #[test]
+    fn mangled_files_give_errors_or_whole_images() {
+        for file in one_image_in_every_format() {
+            let refused = mangled(&file).filter(|bytes| decode(bytes).is_err()).count();
+            assert!(refused > 0);
+        }
+    }
+}
