@@ -46,6 +46,7 @@ pub mod handle;
 mod local;
 mod minimizer;
 mod options;
+pub mod order;
 
 pub use control::Control;
 pub use cost::Cost;
