@@ -1,0 +1,209 @@
+//! The two inequalities that define L-convexity, and the work allowed for testing them.
+
+use std::rc::Rc;
+
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::order::{Mixture, Neighbourhood, fractional_join};
+use lconvex_sdk::{Control, Label, Result, Side, Vertex};
+use rustc_hash::FxHashMap;
+
+use super::subject::{Point, Subject};
+use super::witness::{Sum, Witness};
+
+/// A unit of work is about one inequality. Each budget is a few seconds, and counts work rather than time
+/// so that a verdict does not depend on the machine.
+const EXHAUSTIVE_WORK: u64 = 100_000_000;
+const SEARCH_WORK: u64 = 20_000_000;
+
+/// The work of one vertex that the domain may have to generate, and of one value of a term.
+pub(super) const VERTEX_WORK: u64 = 200;
+pub(super) const VALUE_WORK: u64 = 8;
+
+/// Ordering a neighbourhood is quadratic in its size.
+const MAX_MEMBERS: u64 = 1024;
+
+/// Caches are emptied at this many entries.
+const MAX_CACHED: usize = 1 << 16;
+
+/// What is known of one term.
+pub(super) enum Finding {
+    Convex,
+    Undecided,
+    Violated(Witness),
+}
+
+pub(super) struct Budget(pub u64);
+
+impl Budget {
+    /// Takes `work` if that much is left.
+    pub fn spend(&mut self, work: u64) -> bool {
+        self.0.checked_sub(work).inspect(|&rest| self.0 = rest).is_some()
+    }
+}
+
+/// For each variable of a term, the neighbourhoods around its vertex.
+pub(super) struct Surroundings(Vec<Rc<[Neighbourhood]>>);
+
+impl Surroundings {
+    /// The products on which the term must be submodular.
+    pub fn products(&self) -> impl Iterator<Item = Vec<&Neighbourhood>> {
+        let kinds = self.0.first().map_or(0, |around| around.len());
+        (0..kinds).map(|kind| self.0.iter().map(|around| &around[kind]).collect())
+    }
+
+    /// The work of testing all their inequalities.
+    pub fn work(&self) -> u64 {
+        let size = |factors: Vec<&Neighbourhood>| {
+            factors.iter().fold(1_u64, |size, factor| size.saturating_mul(factor.members().len() as u64))
+        };
+        let work = self.products().map(size).map(|size| size.saturating_mul(size / 2 + VALUE_WORK));
+        work.fold(0, u64::saturating_add)
+    }
+}
+
+pub(super) struct Examiner<'a> {
+    pub domain: &'a DomainHandle,
+    pub control: Control<'a>,
+    pub exhaustive_budget: Budget,
+    pub search_budget: Budget,
+    neighbourhoods: FxHashMap<Vertex, Option<Rc<[Neighbourhood]>>>,
+    midpoints: FxHashMap<[Vertex; 2], Option<[Vertex; 2]>>,
+}
+
+impl<'a> Examiner<'a> {
+    pub fn new(domain: &'a DomainHandle, control: Control<'a>) -> Self {
+        Self {
+            domain,
+            control,
+            exhaustive_budget: Budget(EXHAUSTIVE_WORK),
+            search_budget: Budget(SEARCH_WORK),
+            neighbourhoods: FxHashMap::default(),
+            midpoints: FxHashMap::default(),
+        }
+    }
+
+    /// None if a neighbourhood is too large.
+    pub fn surroundings(&mut self, point: &[Vertex]) -> Result<Option<Surroundings>> {
+        self.control.check()?;
+        let around: Result<Option<Vec<_>>> = point.iter().map(|&vertex| self.around(vertex)).collect();
+        Ok(around?.map(Surroundings))
+    }
+
+    fn around(&mut self, vertex: Vertex) -> Result<Option<Rc<[Neighbourhood]>>> {
+        if let Some(known) = self.neighbourhoods.get(&vertex) {
+            return Ok(known.clone());
+        }
+        let size =
+            |side| self.domain.shapes(side, &[vertex]).map(|shapes| u64::from(shapes[0].label_count()));
+        let (filter, ideal) = (size(Side::Filter)?, size(Side::Ideal)?);
+        let largest = if self.domain.properties().well_oriented { filter.max(ideal) } else { filter * ideal };
+        let around =
+            (largest <= MAX_MEMBERS).then(|| Neighbourhood::around(self.domain, vertex)).transpose()?;
+        if self.neighbourhoods.len() as u64 * largest.min(MAX_MEMBERS) >= MAX_CACHED as u64 * 4 {
+            self.neighbourhoods.clear();
+        }
+        Ok(self.neighbourhoods.entry(vertex).or_insert(around.map(Rc::from)).clone())
+    }
+
+    /// The lower and the upper midpoint, if the domain has them.
+    pub fn midpoints(&mut self, x: &[Vertex], y: &[Vertex]) -> Result<Option<[Point; 2]>> {
+        if self.midpoints.len() >= MAX_CACHED {
+            self.midpoints.clear();
+        }
+        let mut points = [Vec::with_capacity(x.len()), Vec::with_capacity(x.len())];
+        for (&a, &b) in x.iter().zip(y) {
+            let pair = match self.midpoints.get(&[a, b]) {
+                Some(&known) => known,
+                None => *self.midpoints.entry([a, b]).or_insert(self.domain.midpoints(a, b)?),
+            };
+            let Some(pair) = pair else { return Ok(None) };
+            points.iter_mut().zip(pair).for_each(|(point, vertex)| point.push(vertex));
+        }
+        Ok(Some(points))
+    }
+
+    fn sum(&self, subject: Subject, shares: impl IntoIterator<Item = (Point, u64)>) -> Result<Sum> {
+        let valued = |(point, share): (Point, u64)| {
+            subject.value(self.domain, &point).map(|value| ((point, value), share))
+        };
+        Mixture::new(shares.into_iter().map(valued).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Tests f(x) + f(y) ≥ f(x • y) + f(x ∘ y). Undecided if the domain has no midpoints for them.
+    pub fn midpoint_inequality(&mut self, subject: Subject, x: &Point, y: &Point) -> Result<Finding> {
+        let Some([lower, upper]) = self.midpoints(x, y)? else { return Ok(Finding::Undecided) };
+        let both = |a, b| subject.value(self.domain, a)?.plus(subject.value(self.domain, b)?);
+        if both(x, y)? >= both(&lower, &upper)? {
+            return Ok(Finding::Convex);
+        }
+        let outer = self.sum(subject, [(x.clone(), 1), (y.clone(), 1)])?;
+        let inner = self.sum(subject, [(lower, 1), (upper, 1)])?;
+        Ok(Finding::Violated(Witness::Inequality { outer, inner, relation: "discrete midpoints" }))
+    }
+
+    /// Tests f(p) + f(q) ≥ f(p ∧ q) + f(fractional join) on a product of neighbourhoods.
+    pub fn submodular_inequality(
+        &mut self,
+        subject: Subject,
+        factors: &[&Neighbourhood],
+        [p, q]: &[Vec<Label>; 2],
+    ) -> Result<Option<Witness>> {
+        let ends = |(labels, share): (&Vec<Label>, u64)| {
+            Neighbourhood::ends(factors, labels).map(|end| (end, share))
+        };
+        let orders: Vec<_> = factors.iter().map(|factor| factor.order()).collect();
+        let meet = orders.iter().zip(p.iter().zip(q)).map(|(order, (&p, &q))| order.meet(p, q)).collect();
+        let join = fractional_join(&orders, p, q)?;
+        let inner =
+            join.parts().iter().map(|(labels, share)| (labels, *share)).chain([(&meet, join.denominator())]);
+        let (outer, inner) = (
+            self.sum(subject, [(p, 1), (q, 1)].into_iter().flat_map(ends))?,
+            self.sum(subject, inner.flat_map(ends))?,
+        );
+        let points: Vec<Point> = outer.parts().iter().map(|((point, _), _)| point.clone()).collect();
+        let relation = match self.domain.properties().well_oriented {
+            true => "meet and fractional join",
+            false => "meet and fractional join in the subdivision",
+        };
+        let Some(witness) = Witness::unless_holds(outer, inner, relation)? else { return Ok(None) };
+        // Midpoints tell the same story more simply.
+        Ok(Some(match self.all_midpoint_inequalities(subject, &points)? {
+            Finding::Violated(simpler) => simpler,
+            _ => witness,
+        }))
+    }
+
+    /// Tests the midpoint inequality on each two of `points`.
+    pub fn all_midpoint_inequalities(&mut self, subject: Subject, points: &[Point]) -> Result<Finding> {
+        for (index, y) in points.iter().enumerate() {
+            self.control.check()?;
+            for x in &points[..index] {
+                match self.midpoint_inequality(subject, x, y)? {
+                    Finding::Convex => {}
+                    other => return Ok(other),
+                }
+            }
+        }
+        Ok(Finding::Convex)
+    }
+
+    /// Tests submodularity all around a point, and shows `reached` each finite point a step from it.
+    pub fn all_submodular_inequalities(
+        &mut self,
+        subject: Subject,
+        surroundings: &Surroundings,
+        mut reached: impl FnMut(&[Vertex]),
+    ) -> Result<Option<Witness>> {
+        for factors in surroundings.products() {
+            let value = |point: &[Vertex]| {
+                subject
+                    .value(self.domain, point)
+                    .inspect(|value| value.is_finite().then(|| reached(point)).unwrap_or(()))
+            };
+            if let Some(pair) = Neighbourhood::violation(&factors, value)? {
+                return self.submodular_inequality(subject, &factors, &pair);
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,156 @@
+//! Looks for a violated inequality where a term is most likely to have one.
+//!
+//! For a penalty that is where its measure takes a value at which it breaks the domain's guarantee, however
+//! far out. For a table it is around the rows. The choices are random, from a fixed seed.
+
+use fastrand::Rng;
+use lconvex_sdk::{Label, Measure, Result, Side, Vertex};
+
+use super::examiner::{Examiner, Finding, VALUE_WORK, VERTEX_WORK};
+use super::exhaustive::MAX_POINTS;
+use super::guarantee::corners;
+use super::subject::{Point, Subject, exceptions};
+
+/// The points that are tried for one term.
+const ROUNDS: usize = 96;
+
+/// The inequalities that are tried around a point where testing all would take more than `LOCAL_WORK`.
+const SAMPLES: usize = 48;
+const LOCAL_WORK: u64 = 100_000;
+
+/// The most turns on the way to a far point.
+const MAX_TURNS: usize = 100;
+
+struct Search<'a, 'e> {
+    examiner: &'a mut Examiner<'e>,
+    subject: Subject<'a>,
+    random: Rng,
+    /// All vertices, if they can be listed.
+    vertices: Option<Vec<Vertex>>,
+}
+
+/// Never finds a term convex.
+pub(super) fn refute(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
+    if !examiner.search_budget.spend(VERTEX_WORK * ROUNDS as u64) {
+        return Ok(Finding::Undecided);
+    }
+    let vertices = examiner.domain.vertices(MAX_POINTS)?;
+    let mut search = Search { examiner, subject, random: Rng::with_seed(0), vertices };
+    let rows = if let Subject::Table(table) = subject { exceptions(table) } else { Vec::new() };
+    let mut earlier: Vec<Point> = Vec::new();
+    for round in 0..ROUNDS {
+        let Some(point) = search.suspect(round, &rows)? else { break };
+        if let violated @ Finding::Violated(_) = search.probe(&point, &earlier)? {
+            return Ok(violated);
+        }
+        earlier.push(point);
+    }
+    Ok(Finding::Undecided)
+}
+
+impl Search<'_, '_> {
+    /// The next point to look around, unless the budget has run out.
+    fn suspect(&mut self, round: usize, rows: &[Point]) -> Result<Option<Point>> {
+        let work = self.vertices.as_ref().map_or(0, Vec::len) as u64 + VERTEX_WORK * SAMPLES as u64;
+        if !self.examiner.search_budget.spend(work) {
+            return Ok(None);
+        }
+        let Subject::Pair { penalty, anchor, breaks } = self.subject else {
+            let row = self.random.choice(rows);
+            return row.map(|row| self.nudge(row)).transpose();
+        };
+        let target = match round % 4 {
+            0 | 1 => breaks.get(round / 2 % breaks.len().max(1)).copied(),
+            2 => self.random.choice(breaks).map(|&t| t.saturating_add(self.random.i128(-1..=1))),
+            _ => self.random.choice(corners(penalty)),
+        };
+        let base = match anchor {
+            Some(anchor) => anchor,
+            None => {
+                // From the rim of a finite graph, the greatest distances can be reached.
+                let far = if round % 3 == 2 && self.vertices.is_some() {
+                    i128::MAX
+                } else {
+                    self.random.i128(0..5)
+                };
+                self.towards(Measure::DISTANCE, self.examiner.domain.origin()?, far)?
+            }
+        };
+        let other = self.towards(penalty.measure, base, target.unwrap_or(0))?;
+        Ok(Some(if anchor.is_some() { vec![other] } else { vec![other, base] }))
+    }
+
+    /// A vertex whose measure from `base` is as near to `target` as can be found.
+    fn towards(&mut self, measure: Measure, base: Vertex, target: i128) -> Result<Vertex> {
+        let domain = self.examiner.domain;
+        let nearest = |candidates: &[Vertex], random: &mut Rng| -> Result<(u128, Vertex)> {
+            let misses =
+                domain.tabulate(measure, candidates, &[base])?.into_iter().map(|t| t.abs_diff(target));
+            let best = misses.zip(candidates).min_by_key(|&(miss, _)| (miss, random.u32(..)));
+            Ok(best.map_or((0, base), |(miss, &vertex)| (miss, vertex)))
+        };
+        if let Some(vertices) = &self.vertices {
+            return Ok(nearest(vertices, &mut self.random)?.1);
+        }
+        let (mut miss, mut at) = nearest(&[base], &mut self.random)?;
+        for _ in 0..MAX_TURNS {
+            let mut candidates =
+                [domain.neighbourhood(at, Side::Filter)?, domain.neighbourhood(at, Side::Ideal)?].concat();
+            if miss == 0 || !self.examiner.search_budget.spend(VERTEX_WORK * candidates.len() as u64) {
+                break;
+            }
+            let next = nearest(&candidates, &mut self.random)?;
+            let times = i128::try_from(miss / (miss - next.0).max(1)).unwrap_or(1);
+            // Half of the way on a bounded path, if all of it is too far.
+            for times in [times, times / 2] {
+                candidates.extend(domain.repeat(&[at], &[next.1], times)?.into_iter().flatten());
+            }
+            (miss, at) = nearest(&candidates, &mut self.random)?;
+        }
+        Ok(at)
+    }
+
+    /// A point at most one step from `point` in each variable.
+    fn nudge(&mut self, point: &[Vertex]) -> Result<Point> {
+        let (domain, mut nudged) = (self.examiner.domain, point.to_vec());
+        for vertex in nudged.chunks_mut(1) {
+            let side = Side::BOTH[self.random.usize(..2)];
+            let labels = domain.shapes(side, vertex)?[0].label_count();
+            domain.step(side, &[self.random.u32(..labels)], vertex)?;
+        }
+        Ok(nudged)
+    }
+
+    fn probe(&mut self, point: &Point, earlier: &[Point]) -> Result<Finding> {
+        let subject = self.subject;
+        // Far pairs expose a gap between finite values, which no local test can.
+        let far =
+            (0..4).filter_map(|_| self.random.choice(earlier)).map(|other| [point.clone(), other.clone()]);
+        let mut pairs: Vec<[Point; 2]> = far.collect();
+        for _ in 0..SAMPLES {
+            pairs.push([self.nudge(point)?, self.nudge(point)?]);
+        }
+        for pair in pairs.iter().rev() {
+            if let violated @ Finding::Violated(_) = self.examiner.all_midpoint_inequalities(subject, pair)? {
+                return Ok(violated);
+            }
+        }
+        let Some(surroundings) = self.examiner.surroundings(point)? else { return Ok(Finding::Undecided) };
+        if surroundings.work() <= LOCAL_WORK && self.examiner.search_budget.spend(surroundings.work()) {
+            let witness = self.examiner.all_submodular_inequalities(subject, &surroundings, |_| ())?;
+            return Ok(witness.map_or(Finding::Undecided, Finding::Violated));
+        }
+        for factors in surroundings.products() {
+            for _ in 0..SAMPLES {
+                let mut labels =
+                    || factors.iter().map(|factor| self.random.u32(..factor.order().label_count())).collect();
+                let pair: [Vec<Label>; 2] = [labels(), labels()];
+                self.examiner.search_budget.spend(8 * VALUE_WORK);
+                if let Some(witness) = self.examiner.submodular_inequality(subject, &factors, &pair)? {
+                    return Ok(Finding::Violated(witness));
+                }
+            }
+        }
+        Ok(Finding::Undecided)
+    }
+}
