@@ -1,1 +1,40 @@
-//! Maximum flow and submodular flow for lconvex and its plugins.
+//! Maximum flow and submodular flow, written once for lconvex and its two flow minimizers.
+//!
+//! A [`Network`] holds residual capacities and an excess at each node, and may be edited between solves
+//! without losing its flow. [`Forest`] drains it along arcs alone, [`ExchangeSearch`] also through
+//! submodular constraints. [`Reduction`] keeps a network equal to a changing local problem.
+//!
+//! This crate is an internal part of lconvex. To write a plugin, use `lconvex-sdk`.
+//!
+//! ```
+//! use lconvex_flow::{Forest, Network};
+//! use lconvex_sdk::Control;
+//!
+//! let mut network = Network::<i64>::with_nodes(3);
+//! network.add_excess(0, 5);
+//! network.add_excess(2, -9);
+//! network.add_arc([0, 1], [4, 0], 0);
+//! let bottleneck = network.add_arc([1, 2], [3, 0], 0);
+//!
+//! let mut forest = Forest::default();
+//! assert_eq!(forest.drain(&mut network, &mut (), &Control::default())?, [0, 1]);
+//! assert_eq!((network.residual(bottleneck), network.excess(0)), (0, 2));
+//! # Ok::<(), lconvex_sdk::Error>(())
+//! ```
+
+#![doc(hidden)]
+
+mod ball;
+mod capacity;
+mod exchange;
+mod forest;
+mod network;
+mod reduction;
+mod set_function;
+
+pub use ball::{Ball, BallPort};
+pub use capacity::{Budget, Capacity};
+pub use exchange::{BlockId, ExchangeSearch, Exchanges};
+pub use forest::Forest;
+pub use network::{ArcId, Frontier, Network, NodeId};
+pub use reduction::{Blocks, Reduction};

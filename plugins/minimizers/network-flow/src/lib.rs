@@ -1,1 +1,67 @@
-//! The lconvex minimizer that solves k-submodular steps by minimum cut.
+//! The `network-flow` minimizer of lconvex: k-submodular local problems by one minimum cut.
+//!
+//! It takes stars, and terms on at most two variables that can move. The flow is kept from one step to the
+//! next, and from one scale to the next.
+
+mod binary;
+
+use std::ops::Range;
+
+use binary::BinaryCut;
+use lconvex_flow::{Blocks, Reduction};
+use lconvex_sdk::{Control, Description, LocalProblem, Message, Minimizer, Move, Options, Result, TermId};
+
+lconvex_sdk::export_plugin!(bundled minimizer NetworkFlow);
+
+enum NetworkFlow {
+    /// While every variable has two labels the network never changes shape, which saves time and memory.
+    Binary(Option<Box<dyn BinaryCut>>),
+    Stars(Box<Reduction>),
+}
+
+impl Minimizer for NetworkFlow {
+    fn describe() -> Description {
+        let summary = "Minimum cut: stars, with terms on one or two variables";
+        Description::new("network-flow", env!("CARGO_PKG_VERSION"), summary).priority(30)
+    }
+
+    fn open(_: &Options) -> Result<Self> {
+        Ok(Self::Binary(None))
+    }
+
+    fn minimize(&mut self, problem: &LocalProblem, control: &Control) -> Result<Vec<Move>> {
+        loop {
+            match self {
+                Self::Stars(reduction) => return reduction.minimize(problem, control),
+                Self::Binary(cut) => {
+                    if let Some(cut) = cut
+                        && cut.update(problem, control)?
+                    {
+                        return cut.solve(control);
+                    }
+                    *cut = None;
+                    *cut = binary::build(problem);
+                    if cut.is_none() {
+                        *self = Self::Stars(Box::new(Reduction::new(Blocks::Forbidden)));
+                    }
+                }
+            }
+        }
+    }
+
+    fn proof_denominator(&self) -> Option<u64> {
+        Some(1)
+    }
+
+    fn messages(
+        &self,
+        problem: &LocalProblem,
+        mut terms: Range<TermId>,
+        out: &mut Vec<Message>,
+    ) -> Result<()> {
+        match self {
+            Self::Stars(reduction) => terms.try_for_each(|term| reduction.messages(problem, term, out)),
+            Self::Binary(cut) => cut.iter().try_for_each(|cut| cut.messages(problem, terms.clone(), out)),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The block of a node whose capacity b is shared by flows from several directions.
+//!
+//! Each direction, or *port*, has an entry node, into which flow y comes, and an exit node, out of which flow
+//! z goes. The bases are the flows with y, z ≤ b at each port, Σy = Σz = T ≤ 2b, and y + z ≤ T at each port,
+//! which says that no flow turns back. When the ball's radius is positive the node is *saturated*: T = 2b.
+//!
+//! With Y the ports whose entry is in a set and W those whose exit is not, these are the bases of
+//! b × (min(2, |Y|) + min(2, |W|) − 2) if saturated. Otherwise they are those of b × min(2, |Y|, |W|),
+//! lowered to 0 where Y and W are the same single port. This is the set function that Hirai's survey
+//! leaves to its references (§3.2), for any number of ports.
+
+use crate::{Capacity, Network, NodeId};
+
+/// One direction of a [`Ball`].
+#[derive(Clone, Copy, Debug)]
+pub struct BallPort<C> {
+    /// The owner's name for the direction.
+    pub direction: u32,
+    /// The entry node and the exit node.
+    pub nodes: [NodeId; 2],
+    /// The flow through the entry and through the exit.
+    pub flows: [C; 2],
+}
+
+const ENTRY: usize = 0;
+const EXIT: usize = 1;
+
+/// A base of the block. A node of it is named by its *place*: twice its port's index, plus 1 for an exit.
+#[derive(Clone, Debug, Default)]
+pub struct Ball<C> {
+    ports: Vec<BallPort<C>>,
+    capacity: C,
+    saturated: bool,
+    total: C,
+}
+
+impl<C: Capacity> Ball<C> {
+    /// Its ports, in the order of adding.
+    pub fn ports(&self) -> &[BallPort<C>] {
+        &self.ports
+    }
+
+    /// Whether all of its capacity must be used.
+    pub fn is_saturated(&self) -> bool {
+        self.saturated
+    }
+
+    /// Adds a port that carries nothing, and returns the place of its entry.
+    pub fn add_port(&mut self, direction: u32, nodes: [NodeId; 2]) -> usize {
+        self.ports.push(BallPort { direction, nodes, flows: [C::ZERO; 2] });
+        2 * (self.ports.len() - 1)
+    }
+
+    /// Gives the base back to the excesses, and leaves a ball with no ports. Returns those it had.
+    pub fn dismantle(&mut self, network: &mut Network<C>) -> impl Iterator<Item = BallPort<C>> {
+        self.configure(network, C::ZERO, false);
+        self.ports.drain(..)
+    }
+
+    /// Sets the set function, and picks a base of it that takes up as much as it can of the flow that the
+    /// arcs bring. A saturated ball needs two ports.
+    pub fn configure(&mut self, network: &mut Network<C>, capacity: C, saturated: bool) {
+        if (capacity, saturated) == (self.capacity, self.saturated) {
+            return;
+        }
+        for port in &mut self.ports {
+            network.add_excess(port.nodes[ENTRY], port.flows[ENTRY]);
+            network.add_excess(port.nodes[EXIT], -port.flows[EXIT]);
+            port.flows = [C::ZERO; 2];
+        }
+        (self.capacity, self.saturated, self.total) = (capacity, false, C::ZERO);
+        self.fill(network, |arriving, leaving| arriving.min(leaving));
+        if saturated {
+            self.fill(network, |arriving, leaving| arriving.max(leaving));
+            self.fill(network, |_, _| capacity);
+        }
+        self.saturated = saturated;
+    }
+
+    /// Sends from entries to exits what `wanted` makes of their excess and deficit, until nothing more fits.
+    fn fill(&mut self, network: &mut Network<C>, wanted: impl Fn(C, C) -> C) {
+        let places = 2 * self.ports.len();
+        let mut before = None;
+        while self.spare() > C::ZERO && before.replace(self.total) != Some(self.total) {
+            for entry in (0..places).step_by(2) {
+                for exit in (1..places).step_by(2) {
+                    let [from, to] = [entry, exit].map(|place| self.node(place));
+                    let amount =
+                        wanted(network.excess(from), -network.excess(to)).min(self.capacity([entry, exit]));
+                    if amount > C::ZERO {
+                        self.exchange([entry, exit], amount);
+                        network.add_excess(from, -amount);
+                        network.add_excess(to, amount);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn node(&self, place: usize) -> NodeId {
+        self.ports[place / 2].nodes[place % 2]
+    }
+
+    #[inline]
+    fn spare(&self) -> C {
+        self.capacity + self.capacity - self.total
+    }
+
+    /// The flow that does not touch a port.
+    #[inline]
+    fn bypassing(&self, port: &BallPort<C>) -> C {
+        self.total - port.flows[ENTRY] - port.flows[EXIT]
+    }
+
+    /// The exchange capacity between two different places.
+    #[inline]
+    pub fn capacity(&self, [from, to]: [usize; 2]) -> C {
+        let (first, second) = (&self.ports[from / 2], &self.ports[to / 2]);
+        let room = |port: &BallPort<C>, side: usize| self.capacity - port.flows[side];
+        match (from % 2, to % 2) {
+            (ENTRY, EXIT) => {
+                let through = room(first, ENTRY).min(room(second, EXIT)).min(self.spare());
+                if from / 2 == to / 2 { through.min(self.bypassing(first)) } else { through }
+            }
+            (ENTRY, _) => room(first, ENTRY).min(second.flows[ENTRY]).min(self.bypassing(first)),
+            (_, EXIT) => first.flows[EXIT].min(room(second, EXIT)).min(self.bypassing(second)),
+            _ => {
+                let back = if self.saturated { C::ZERO } else { first.flows[EXIT].min(second.flows[ENTRY]) };
+                if back == C::ZERO {
+                    return back;
+                }
+                let others =
+                    self.ports.iter().enumerate().filter(|(index, _)| ![from / 2, to / 2].contains(index));
+                others.map(|(_, port)| self.bypassing(port)).fold(back, C::min)
+            }
+        }
+    }
+
+    /// Names each node that flow can get to from a place.
+    #[inline]
+    pub fn exits(&self, from: usize, mut visit: impl FnMut(NodeId)) {
+        let flow = self.ports[from / 2].flows[from % 2];
+        if flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
+            let open =
+                (0..2 * self.ports.len()).filter(|&to| to != from && self.capacity([from, to]) > C::ZERO);
+            open.for_each(|to| visit(self.node(to)));
+        }
+    }
+
+    /// Lets `amount` in at one place and out at another.
+    #[inline]
+    pub fn exchange(&mut self, [from, to]: [usize; 2], amount: C) {
+        for (place, amount) in [(from, amount), (to, -amount)] {
+            if place % 2 == ENTRY {
+                self.ports[place / 2].flows[ENTRY] += amount;
+                self.total += amount;
+            } else {
+                self.ports[place / 2].flows[EXIT] -= amount;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// h(X) − x(X), straight from the definition; bit p of `set` is place p.
+    fn slack(ball: &Ball<i64>, set: usize) -> i64 {
+        let ports = 0..ball.ports.len();
+        let y: Vec<usize> = ports.clone().filter(|port| set >> (2 * port) & 1 == 1).collect();
+        let w: Vec<usize> = ports.clone().filter(|port| set >> (2 * port + 1) & 1 == 0).collect();
+        let units = match ball.saturated {
+            true => (y.len().min(2) + w.len().min(2)) as i64 - 2,
+            false if y.len() == 1 && y == w => 0,
+            false => y.len().min(w.len()).min(2) as i64,
+        };
+        let entering: i64 = y.iter().map(|&port| ball.ports[port].flows[ENTRY]).sum();
+        let leaving: i64 =
+            ports.filter(|port| !w.contains(port)).map(|port| ball.ports[port].flows[EXIT]).sum();
+        ball.capacity * units - entering + leaving
+    }
+
+    #[test]
+    fn exchange_capacities_equal_their_definition() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..150 {
+            let places = 2 * random.usize(2..5);
+            let (mut network, mut ball) = (Network::with_nodes(places), Ball::default());
+            for entry in (0..places as u32).step_by(2) {
+                ball.add_port(entry, [entry, entry + 1]);
+                network.add_excess(entry, random.i64(0..5));
+                network.add_excess(entry + 1, -random.i64(0..5));
+            }
+            ball.configure(&mut network, random.i64(0..6), random.bool());
+            for _ in 0..30 {
+                assert!(
+                    (0..1 << places).all(|set| slack(&ball, set) >= 0)
+                        && slack(&ball, (1 << places) - 1) == 0
+                );
+                let from = random.usize(..places);
+                let to = (from + random.usize(1..places)) % places;
+                let separating = (0..1 << places).filter(|set| set >> from & 1 == 1 && set >> to & 1 == 0);
+                let capacity = separating.map(|set| slack(&ball, set)).min().unwrap();
+                assert_eq!(ball.capacity([from, to]), capacity, "{ball:?} from {from} to {to}");
+                ball.exchange([from, to], random.i64(0..=capacity));
+            }
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A residual network that can be edited without losing its flow.
+//!
+//! The source and the sink are implicit: each node has an *excess*, negative for a deficit. A set X of nodes
+//! has the value "residual capacity leaving X, minus the excess inside X". Moving flow changes the value of
+//! no set, and once no excess can reach a deficit, the nodes that excess can reach are the least set of
+//! least value. Every edit below changes the values exactly as it says, whatever the flow is.
+
+use crate::Capacity;
+
+/// The number of a node.
+pub type NodeId = u32;
+
+/// The number of an arc. Its reverse is `arc ^ 1`.
+pub type ArcId = u32;
+
+pub(crate) const NO_ARC: ArcId = ArcId::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Arc<C> {
+    pub head: NodeId,
+    /// The next arc out of the same node.
+    pub next: ArcId,
+    pub residual: C,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node<C> {
+    pub first: ArcId,
+    pub excess: C,
+}
+
+/// Nodes and arcs in two flat arrays, with a log of the nodes that were edited.
+#[derive(Clone, Debug, Default)]
+pub struct Network<C> {
+    pub(crate) nodes: Vec<Node<C>>,
+    pub(crate) arcs: Vec<Arc<C>>,
+    free_arcs: Vec<ArcId>,
+    edited: Vec<NodeId>,
+    is_edited: Vec<bool>,
+    /// While this is set, no log is kept: a search will start afresh.
+    all_edited: bool,
+}
+
+/// Adds a node's outgoing arcs when a search first needs them, so that a network that is too large to
+/// build is built only as far as flow gets.
+pub trait Frontier<C> {
+    /// Completes the arcs out of `node`. It is called before every scan, and may add nodes with no excess.
+    fn expand(&mut self, network: &mut Network<C>, node: NodeId);
+}
+
+/// A network that is complete.
+impl<C> Frontier<C> for () {
+    #[inline(always)]
+    fn expand(&mut self, _: &mut Network<C>, _: NodeId) {}
+}
+
+impl<C: Capacity> Network<C> {
+    /// Nodes with no excess and no arcs.
+    pub fn with_nodes(count: usize) -> Self {
+        let nodes = vec![Node { first: NO_ARC, excess: C::ZERO }; count];
+        Self { nodes, is_edited: vec![false; count], all_edited: true, ..Self::default() }
+    }
+
+    /// Makes room for this many more calls of [`add_arc`](Self::add_arc).
+    pub fn reserve_arcs(&mut self, count: usize) {
+        self.arcs.reserve_exact(2 * count);
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Adds a node with no excess.
+    pub fn add_node(&mut self) -> NodeId {
+        self.nodes.push(Node { first: NO_ARC, excess: C::ZERO });
+        self.is_edited.push(false);
+        self.nodes.len() as NodeId - 1
+    }
+
+    /// What is left of a node's excess.
+    #[inline]
+    pub fn excess(&self, node: NodeId) -> C {
+        self.nodes[node as usize].excess
+    }
+
+    /// Lowers the value of every set that holds `node` by `amount`.
+    #[inline]
+    pub fn add_excess(&mut self, node: NodeId, amount: C) {
+        self.nodes[node as usize].excess += amount;
+        self.note_edit(node);
+    }
+
+    /// The tail and the head of an arc.
+    #[inline]
+    pub fn ends(&self, arc: ArcId) -> [NodeId; 2] {
+        [self.arcs[arc as usize ^ 1].head, self.arcs[arc as usize].head]
+    }
+
+    /// How much more an arc can carry. Its flow is its forward capacity minus this.
+    #[inline]
+    pub fn residual(&self, arc: ArcId) -> C {
+        self.arcs[arc as usize].residual
+    }
+
+    /// Adds the forward capacity to the sets that hold just the tail, and the backward one to those that
+    /// hold just the head. Either may be negative, but not their sum. The arc starts with the flow nearest
+    /// to `flow` that they allow.
+    #[inline]
+    pub fn add_arc(&mut self, [tail, head]: [NodeId; 2], capacities: [C; 2], flow: C) -> ArcId {
+        let pair = [(head, tail), (tail, head)].map(|(head, tail)| Arc {
+            head,
+            next: self.nodes[tail as usize].first,
+            residual: C::ZERO,
+        });
+        let arc = match self.free_arcs.pop() {
+            Some(arc) => {
+                self.arcs[arc as usize..][..2].copy_from_slice(&pair);
+                arc
+            }
+            None => {
+                self.arcs.extend_from_slice(&pair);
+                self.arcs.len() as ArcId - 2
+            }
+        };
+        (self.nodes[tail as usize].first, self.nodes[head as usize].first) = (arc, arc ^ 1);
+        self.reset_arc(arc, C::ZERO, capacities, flow);
+        arc
+    }
+
+    /// Gives new capacities to an arc whose forward capacity was `old_forward`, and the flow nearest to `flow`.
+    #[inline]
+    pub fn reset_arc(&mut self, arc: ArcId, old_forward: C, [forward, backward]: [C; 2], flow: C) {
+        debug_assert!(forward + backward >= C::ZERO);
+        let flow = flow.min(forward).max(-backward);
+        let added = flow - (old_forward - self.residual(arc));
+        self.arcs[arc as usize].residual = forward - flow;
+        self.arcs[arc as usize ^ 1].residual = backward + flow;
+        let [tail, head] = self.ends(arc);
+        self.add_excess(tail, -added);
+        self.add_excess(head, added);
+    }
+
+    /// Undoes the [`add_arc`](Self::add_arc) that had this forward capacity. Returns the flow it carried.
+    pub fn remove_arc(&mut self, arc: ArcId, forward: C) -> C {
+        let flow = forward - self.residual(arc);
+        self.reset_arc(arc, forward, [C::ZERO; 2], C::ZERO);
+        for (arc, tail) in [arc, arc ^ 1].into_iter().zip(self.ends(arc)) {
+            let (next, mut before) = (self.arcs[arc as usize].next, self.nodes[tail as usize].first);
+            if before == arc {
+                self.nodes[tail as usize].first = next;
+                continue;
+            }
+            while self.arcs[before as usize].next != arc {
+                before = self.arcs[before as usize].next;
+            }
+            self.arcs[before as usize].next = next;
+        }
+        self.free_arcs.push(arc);
+        flow
+    }
+
+    /// Announces that most nodes are about to be edited, so that logging them is not worth while.
+    pub fn edit_all(&mut self) {
+        while self.take_edit().is_some() {}
+        self.all_edited = true;
+    }
+
+    /// The arcs out of a node, each with its head and residual capacity.
+    #[inline]
+    pub(crate) fn arcs_from(&self, node: NodeId) -> impl Iterator<Item = (ArcId, Arc<C>)> {
+        let lookup = |arc: ArcId| self.arcs.get(arc as usize).map(|&data| (arc, data));
+        std::iter::successors(lookup(self.nodes[node as usize].first), move |(_, arc)| lookup(arc.next))
+    }
+
+    /// Sends flow along an arc, leaving the excesses to the caller.
+    #[inline]
+    pub(crate) fn push(&mut self, arc: ArcId, amount: C) {
+        self.arcs[arc as usize].residual -= amount;
+        self.arcs[arc as usize ^ 1].residual += amount;
+    }
+
+    #[inline]
+    fn note_edit(&mut self, node: NodeId) {
+        if !self.all_edited && !std::mem::replace(&mut self.is_edited[node as usize], true) {
+            self.edited.push(node);
+        }
+    }
+
+    /// Whether the log was off. It is on from now.
+    pub(crate) fn take_all_edited(&mut self) -> bool {
+        std::mem::take(&mut self.all_edited)
+    }
+
+    /// Takes a node off the log.
+    #[inline]
+    pub(crate) fn take_edit(&mut self) -> Option<NodeId> {
+        self.edited.pop().inspect(|&node| self.is_edited[node as usize] = false)
+    }
+}
