@@ -24,4 +24,13 @@ macro_rules! bundled {
     };
 }
 
-pub(super) const BUNDLED: &[Bundled] = bundled![];
+pub(super) const BUNDLED: &[Bundled] = bundled![
+    lconvex_tree_grid,
+    lconvex_twisted_tree_grid,
+    lconvex_integer_lattice,
+    lconvex_oriented_modular,
+    lconvex_euclidean_building,
+    lconvex_network_flow,
+    lconvex_submodular_flow,
+    lconvex_basic_lp,
+];
