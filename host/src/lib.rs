@@ -7,6 +7,8 @@ mod convexity;
 mod descent;
 mod input;
 mod objective;
+mod output;
+mod plot;
 mod plugins;
 mod problems;
 pub mod report;

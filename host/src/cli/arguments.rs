@@ -40,11 +40,30 @@ pub(super) enum Command {
     /// Solve the problem of a config
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(SolveArguments),
+    /// List and describe the domains and minimizers
+    #[command(subcommand)]
+    Plugins(PluginsCommand),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(lconvex completions bash)")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Subcommand)]
+pub(super) enum PluginsCommand {
+    /// List the plugins that can be found, and say why any file was skipped
+    List {
+        /// Print the list as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Show the keys that a plugin takes
+    #[command(after_help = "Example:\n  lconvex plugins info tree-grid")]
+    Info {
+        /// A plugin's name, or the path of a library
+        plugin: String,
     },
 }
 

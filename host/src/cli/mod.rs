@@ -1,8 +1,10 @@
 //! The command line. Only this module touches signals, the terminal and the exit code.
 
 mod arguments;
+mod plugins;
 mod solve;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -23,7 +25,7 @@ enum Exit {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    env_logger::init();
+    terminal::start_log(arguments.verbose);
     let exit = run(&arguments).unwrap_or_else(|error| {
         terminal::tell(format_args!("error: {error}"));
         match error.kind() {
@@ -38,6 +40,7 @@ pub fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<Exit> {
     match &arguments.command {
         Command::Solve(solve) => solve::run(solve, arguments.verbose > 0),
+        Command::Plugins(command) => plugins::run(command),
         Command::Completions { shell } => {
             // Into a buffer first: the generator panics on a closed pipe.
             let mut script = Vec::new();

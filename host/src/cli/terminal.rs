@@ -1,8 +1,18 @@
-//! Standard output and standard error.
+//! Standard output, and standard error with its progress line and log.
 
+use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
+use std::sync::LazyLock;
 
+use env_logger::{Builder, Target};
+use indicatif::ProgressBar;
 use lconvex_sdk::{Error, Result};
+use log::{Level, LevelFilter};
+
+use crate::output::text::printable;
+
+/// Hidden until a solve has run for a while. Whatever writes to standard error lifts it first.
+pub(super) static PROGRESS_LINE: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no error.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -15,7 +25,42 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
     }
 }
 
-/// Writes a line to standard error. If that fails there is nobody left to tell.
-pub(super) fn tell(line: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+/// Writes a message to standard error. If that fails there is nobody left to tell.
+pub(super) fn tell(message: impl Display) {
+    let _ = StandardError.write_all(printable_lines(message).as_bytes());
+}
+
+/// The message with its line breaks kept and all other control characters escaped.
+pub(super) fn printable_lines(message: impl Display) -> String {
+    message.to_string().lines().map(|line| printable(line) + "\n").collect()
+}
+
+/// Warnings are always shown. `RUST_LOG` overrides the verbosity.
+pub(super) fn start_log(verbosity: u8) {
+    let levels = [LevelFilter::Warn, LevelFilter::Info, LevelFilter::Debug];
+    Builder::new()
+        .filter_level(levels.get(usize::from(verbosity)).copied().unwrap_or(LevelFilter::Trace))
+        .parse_default_env()
+        .target(Target::Pipe(Box::new(StandardError)))
+        .format(|out, record| {
+            let level = if record.level() == Level::Warn {
+                "warning".into()
+            } else {
+                record.level().as_str().to_lowercase()
+            };
+            write!(out, "{level}: {}", printable_lines(record.args()))
+        })
+        .init();
+}
+
+struct StandardError;
+
+impl Write for StandardError {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        PROGRESS_LINE.suspend(|| io::stderr().write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stderr().flush()
+    }
 }

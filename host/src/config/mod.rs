@@ -154,6 +154,12 @@ impl Config {
         Ok(places.map(|places| places as u32))
     }
 
+    /// Every text of the problem and the domain, taken as a file's name.
+    pub(crate) fn named_files(&self) -> Result<Vec<PathBuf>> {
+        let values = self.problem()?.entries().chain(self.section("domain")?.entries());
+        Ok(values.filter_map(|(_, value)| self.path_of(value).ok()).collect())
+    }
+
     /// The file that a value names. It is relative to the config; one given by an override may also be
     /// relative to the working directory, where the shell completed it.
     pub(crate) fn path_of(&self, value: &Value) -> Result<PathBuf> {

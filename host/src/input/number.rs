@@ -74,7 +74,8 @@ impl DecimalMark {
         let (sign, unsigned) = cell.strip_prefix(['-', '−']).map_or(("", cell), |rest| ("-", rest));
         let (whole, fraction) = unsigned.split_once(self.character()).unwrap_or((unsigned, ""));
         let is_grouping = |c: char| c == self.other().character() || GROUPING.contains(&c);
-        let mut groups = whole.split(is_grouping);
+        let grouping = whole.chars().find(|&c| is_grouping(c));
+        let mut groups = whole.split(|c| Some(c) == grouping);
         let first = groups.next().unwrap_or_default();
         let grouped = first.len() < whole.len();
         let well_grouped = (1..=3).contains(&first.len())

@@ -4,6 +4,7 @@ mod file;
 mod gml;
 mod graphml;
 mod read;
+mod sites;
 mod steiner;
 
 use lconvex_sdk::{Decimal, Result};
@@ -13,6 +14,7 @@ use super::table::Sheet;
 use super::width::{Magnitude, require_fit};
 use crate::config::Config;
 use crate::report::{Link, Name, Path};
+pub(crate) use sites::Sites;
 
 /// An undirected multigraph with terminals. No number is negative, and the sum of all costs fits an
 /// `i128`, as does the sum of all capacities and demands.

@@ -146,7 +146,7 @@ impl Reader<'_> {
         for row in 0..table.row_count() {
             let name = table.cell(row, 0);
             let Some(node) = self.network.names.find(name) else {
-                let hint = self.network.names.suggestion(name);
+                let hint = self.network.hint(self.problem.config, name);
                 return Err(
                     table.invalid(row, format_args!("the terminal {name:?} is no node of the network{hint}"))
                 );

@@ -1,0 +1,94 @@
+//! `lconvex plugins`.
+
+use std::path::Path;
+
+use lconvex_sdk::{Column, Result, SettingKind};
+use serde::Serialize;
+
+use super::arguments::PluginsCommand;
+use super::{Exit, terminal};
+use crate::output::json;
+use crate::output::text::{columns, printable};
+use crate::plugins::{Plugin, Registry};
+
+#[derive(Serialize)]
+struct Listing<'a> {
+    name: &'a str,
+    kind: String,
+    version: &'a str,
+    origin: String,
+    summary: &'a str,
+}
+
+impl<'a> Listing<'a> {
+    fn of(plugin: &'a Plugin) -> Self {
+        let description = plugin.handle.description();
+        Self {
+            name: &description.name,
+            kind: plugin.handle.kind().to_string(),
+            version: &description.version,
+            origin: plugin.origin.to_string(),
+            summary: &description.summary,
+        }
+    }
+}
+
+pub(super) fn run(command: &PluginsCommand) -> Result<Exit> {
+    let registry = Registry::discover(&[]);
+    match command {
+        PluginsCommand::List { json } => list(&registry, *json),
+        PluginsCommand::Info { plugin } => info(&registry.find(plugin, Path::new("."))?),
+    }
+    .map(|()| Exit::Success)
+}
+
+/// The registry itself warns of each file that it skips, and says why.
+fn list(registry: &Registry, as_json: bool) -> Result<()> {
+    let plugins = registry.all();
+    let listings: Vec<Listing> = plugins.iter().map(Listing::of).collect();
+    if as_json {
+        return terminal::print(|out| json::write(out, &listings));
+    }
+    let rows = listings.iter().map(|plugin| [plugin.name, &plugin.kind, plugin.version, &plugin.origin]);
+    let rows = [["name", "kind", "version", "origin"]].into_iter().chain(rows);
+    let table = columns("<<<<", rows.map(|row| row.map(String::from).to_vec()));
+    terminal::print(|out| out.write_all(table.as_bytes()))
+}
+
+fn info(plugin: &Plugin) -> Result<()> {
+    let Listing { name, kind, version, origin, summary } = Listing::of(plugin);
+    let settings = &plugin.handle.description().settings;
+    terminal::print(|out| {
+        for line in [format!("{name} {version}, a {kind}"), summary.into(), format!("origin: {origin}")] {
+            writeln!(out, "{}", printable(&line))?;
+        }
+        if settings.is_empty() {
+            return writeln!(out, "\nIt takes no keys.");
+        }
+        writeln!(out, "\nKeys of [{kind}]:")?;
+        for setting in settings {
+            writeln!(out, "  {}", printable(&format!("{}: {}", setting.key, value_of(&setting.kind))))?;
+            writeln!(out, "      {}", printable(&setting.help))?;
+        }
+        Ok(())
+    })
+}
+
+fn value_of(kind: &SettingKind) -> String {
+    let column = |column: &Column| match column.default.as_ref().into_option() {
+        Some(default) => format!("[{} = {default}]", column.heading),
+        None => column.heading.to_string(),
+    };
+    match kind {
+        SettingKind::Flag => "true or false".into(),
+        SettingKind::Integer => "a whole number".into(),
+        SettingKind::Text => "a text".into(),
+        SettingKind::Word(words) => {
+            words.iter().map(|word| format!("\"{word}\"")).collect::<Vec<_>>().join(" or ")
+        }
+        SettingKind::List => "a list of names".into(),
+        SettingKind::Table(columns) => {
+            format!("a table of {}", columns.iter().map(column).collect::<Vec<_>>().join(", "))
+        }
+    }
+}
