@@ -167,7 +167,9 @@ pub trait Domain: Sized + Send + Sync + 'static {
     fn shape(&self, vertex: Vertex, side: Side) -> Result<Shape> {
         let members = self.neighbourhood(vertex, side)?;
         let labels = members.len() as u32;
-        let is_star = members.iter().all(|&member| self.distance(vertex, member) <= 1);
+        // An edge of a coarsened domain is longer than 1, so distances are compared with each other.
+        let mut heights = members.iter().skip(1).map(|&member| self.distance(vertex, member));
+        let is_star = heights.next().is_none_or(|first| heights.all(|height| height == first));
         Ok(if is_star {
             Shape::Star { rays: labels.saturating_sub(1) }
         } else {
@@ -186,9 +188,10 @@ pub trait Domain: Sized + Send + Sync + 'static {
         let members = self.neighbourhood(vertex, side)?;
         let ranked: Vec<_> =
             (0..).zip(&members).map(|(label, &at)| (label, at, self.distance(vertex, at))).collect();
+        let edge = ranked.iter().skip(1).map(|member| member.2).min().unwrap_or(1);
         let pairs = ranked.iter().flat_map(|lower| ranked.iter().map(move |upper| (lower, upper)));
-        let covers =
-            pairs.filter(|(lower, upper)| upper.2 == lower.2 + 1 && self.distance(lower.1, upper.1) == 1);
+        let covers = pairs
+            .filter(|(lower, upper)| upper.2 == lower.2 + edge && self.distance(lower.1, upper.1) == edge);
         Ok(covers.map(|(lower, upper)| [lower.0, upper.0]).collect())
     }
 
