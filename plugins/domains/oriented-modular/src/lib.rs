@@ -12,7 +12,7 @@ mod tests;
 
 use graph::{Graph, Node};
 use lconvex_sdk::{
-    Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape, Side, Table,
+    Convexity, Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape, Side, Table,
     Vertex,
 };
 use metric::Metric;
@@ -84,6 +84,7 @@ impl Domain for OrientedModular {
             .setting("directed", SettingKind::Flag, "Takes u -> v as the orientation instead of finding one")
             .example(example(grid))
             .example(example(grid).with_text("directed", true))
+            .example(example("ab bc bd de ef"))
             // K_{2,3} with a tail and a square glued on: modular, but not median.
             .example(example("sa sb sc at bt ct tu ax xy yt"))
     }
@@ -138,8 +139,12 @@ impl Domain for OrientedModular {
     }
 
     fn properties(&self) -> Properties {
+        let well_oriented = self.neighbourhoods.well_oriented();
+        let is_zigzag_tree = well_oriented && self.graph.arc_count() < 2 * self.graph.node_count();
         Properties {
-            well_oriented: self.neighbourhoods.well_oriented(),
+            well_oriented,
+            anchors: if is_zigzag_tree { Convexity::Convex } else { Convexity::Linear },
+            links: if is_zigzag_tree { Convexity::EvenConvex } else { Convexity::Linear },
             length_places: self.graph.length_places(),
             uniform_lengths: self.graph.has_uniform_lengths(),
             ..Properties::default()
