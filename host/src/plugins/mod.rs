@@ -3,6 +3,8 @@
 //! Loading a library runs its code, so no folder is searched that the user or the installer did not name.
 
 mod bundled;
+#[cfg(test)]
+mod conformance;
 mod library;
 
 use std::cell::OnceCell;

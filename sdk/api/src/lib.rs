@@ -36,6 +36,7 @@
 
 #[doc(hidden)]
 pub mod abi;
+pub mod conformance;
 mod control;
 mod cost;
 mod decimal;
