@@ -13,6 +13,8 @@ mod plugins;
 mod problems;
 pub mod report;
 mod solve;
+#[cfg(test)]
+mod theorems;
 
 pub use config::Config;
 pub use descent::{Monitor, Progress};
