@@ -5,6 +5,8 @@ mod plugin;
 mod section;
 mod solver;
 mod suggest;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::fmt::Display;

@@ -6,6 +6,8 @@ mod encoding;
 mod kind;
 mod name;
 mod solution;
+#[cfg(test)]
+mod tests;
 
 use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};

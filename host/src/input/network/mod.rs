@@ -6,6 +6,8 @@ mod graphml;
 mod read;
 mod sites;
 mod steiner;
+#[cfg(test)]
+mod tests;
 
 use lconvex_sdk::{Decimal, Result};
 

@@ -1,17 +1,21 @@
 //! CSV as spreadsheets export it: any common delimiter, with titles above the header and empty rows.
 
 use csv::{Reader, ReaderBuilder, StringRecord};
-use lconvex_sdk::{Error, Result};
+use lconvex_sdk::{Column, Error, Result};
 
-use super::sheet::{Notation, Sheet};
+use super::{Notation, Rules, Sheet};
 use crate::input::invalid_at;
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How many rows from the top may be the header.
 const MAX_TITLE_ROWS: usize = 100;
 
-/// Reads the table whose header is the topmost row with the highest `score`.
-pub(super) fn parse(text: &str, source: &str, score: impl Fn(&[&str]) -> usize) -> Result<Sheet> {
+/// Reads the table whose header is the topmost row that names the most of the required columns.
+pub(super) fn parse(text: &str, source: &str, columns: &[Column], rules: &Rules) -> Result<Sheet> {
+    let score = |headings: &[&str]| {
+        let required = columns.iter().filter(|column| column.default.is_none());
+        required.filter(|column| !rules.positions(column, headings).is_empty()).count()
+    };
     let (delimiter, title_rows) = find_header(text, score);
     let mut reader = reader(text, delimiter);
     let mut record = StringRecord::new();

@@ -5,6 +5,8 @@ mod newick;
 mod rules;
 mod select;
 mod sheet;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 
@@ -51,12 +53,7 @@ fn file(section: &Section, key: &str, value: &Value, columns: &[Column]) -> Resu
     if NETWORK_EXTENSIONS.contains(&extension(&path).as_str()) {
         return Err(section.invalid(key, format_args!("{source} is no table; give it as problem.network")));
     }
-    let rules = Rules::of(section)?;
-    let score = |headings: &[&str]| {
-        let required = columns.iter().filter(|column| column.default.is_none());
-        required.filter(|column| !rules.positions(column, headings).is_empty()).count()
-    };
-    delimited::parse(&text, &source, score)
+    delimited::parse(&text, &source, columns, &Rules::of(section)?)
 }
 
 fn is_newick(extension: &str, text: &str) -> bool {

@@ -1,0 +1,73 @@
+"""Writes the networks and images that the examples read.
+
+pip install numpy pillow scikit-image topohub
+python configs/data/generate.py
+"""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import topohub  # type: ignore[import-untyped]
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+from skimage import data
+
+FOLDER = Path(__file__).parent
+SIDE = 256
+Floats = NDArray[np.float64]
+
+
+def write_table(name: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with (FOLDER / name).open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows([headings, *rows])
+
+
+def write_backbone(name: str) -> None:
+    """Sites, links and lengths are SNDlib's; the capacities are drawn at random."""
+    network = topohub.get(f"sndlib/{name}")
+    random = np.random.default_rng(1)
+    city = {node["id"]: node["name"] for node in network["nodes"]}
+    links = [
+        (city[edge["source"]], city[edge["target"]], edge["dist"], random.integers(2, 5)) for edge in network["edges"]
+    ]
+    sites = [(node["name"], *node["pos"], random.integers(2, 10)) for node in network["nodes"]]
+    write_table(f"{name}-links.csv", ["from", "to", "km", "capacity"], links)
+    write_table(f"{name}-sites.csv", ["node", "longitude", "latitude", "capacity"], sites)
+
+
+def write_image(name: str, levels: Floats) -> None:
+    Image.fromarray(np.clip(np.rint(levels), 0, 255).astype(np.uint8)).save(FOLDER / name, optimize=True)
+
+
+def write_photographs() -> None:
+    random = np.random.default_rng(2)
+    photograph = np.asarray(data.camera(), dtype=np.float64)  # type: ignore[no-untyped-call]
+    photograph = photograph.reshape(SIDE, 2, SIDE, 2).mean(axis=(1, 3))
+    write_image("camera-noisy.png", photograph + random.normal(0, 18, photograph.shape))
+
+    mask = Image.new("L", (SIDE, SIDE), 255)
+    for ends in random.integers(0, SIDE, (22, 4)):
+        ImageDraw.Draw(mask).line(ends.tolist(), fill=0, width=2)
+    intact = np.asarray(mask, dtype=np.float64)
+    write_image("scratches.png", intact)
+    write_image("camera-scratched.png", np.where(intact > 0, photograph, 255))
+
+
+def write_fringes() -> None:
+    """Two hills and a hollow on a slope, wrapped to 256 levels, with noise and a masked lake."""
+    random = np.random.default_rng(3)
+    y, x = np.mgrid[0:SIDE, 0:SIDE] / SIDE
+    periods = 1.5 * x
+    for across, down, width, height in [(0.32, 0.36, 0.2, 6.0), (0.72, 0.7, 0.16, 4.0), (0.78, 0.24, 0.14, -3.0)]:
+        periods += height * np.exp(-((x - across) ** 2 + (y - down) ** 2) / width**2)
+    write_image("fringes.png", np.rint(256 * periods + random.normal(0, 24, periods.shape)) % 256)
+    write_image("lake.png", 255.0 * (np.hypot((x - 0.25) / 1.6, y - 0.82) > 0.07))
+
+
+if __name__ == "__main__":
+    for backbone in ["germany50", "cost266", "janos-us-ca"]:
+        write_backbone(backbone)
+    write_photographs()
+    write_fringes()

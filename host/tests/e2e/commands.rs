@@ -1,0 +1,35 @@
+//! Help, completions, the plugin commands and mistakes of usage.
+
+use crate::support::Folder;
+
+#[test]
+fn help_has_examples_and_completions_know_the_flags() {
+    let folder = Folder::new();
+    folder.run(&["--help"]).exits(0).mentions(&["Examples:", "Exit codes:"]);
+    folder.run(&["solve", "--help"]).exits(0).mentions(&["Examples:", "--plot"]);
+    folder.run(&["completions", "bash"]).exits(0).mentions(&["--minimizer"]);
+    folder.run(&["solve"]).exits(2);
+}
+
+#[test]
+fn plugins_are_listed_and_described() {
+    let folder = Folder::new();
+    let listed = folder.run(&["plugins", "list", "--json"]).exits(0).json();
+    let kind_of = |name: &str| {
+        &listed.as_array().unwrap().iter().find(|plugin| plugin["name"] == name).unwrap()["kind"]
+    };
+    assert_eq!([kind_of("tree-grid"), kind_of("basic-lp")], ["domain", "minimizer"]);
+    folder
+        .run(&["plugins", "info", "tree-grid"])
+        .exits(0)
+        .mentions(&["edges: a table of u, v, [length = 1]"]);
+    folder.run(&["plugins", "info", "tree-gird"]).exits(2).mentions(&["tree-grid"]);
+}
+
+#[test]
+fn a_bad_config_is_named_with_its_line() {
+    let folder =
+        Folder::new().with("c.toml", "[problem]\nkind = 'multiway-cut'\n[solver]\nscalling = false\n");
+    folder.run(&["solve", "c.toml"]).exits(2).mentions(&["c.toml:4", "did you mean \"scaling\""]);
+    folder.run(&["solve", "none.toml"]).exits(2).mentions(&["none.toml", "cannot be read"]);
+}

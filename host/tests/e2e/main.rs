@@ -1,0 +1,4 @@
+//! The binary and the library, used as their users use them.
+
+mod commands;
+mod support;
