@@ -1,8 +1,9 @@
 //! Standard output, and standard error with its progress line and log.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Mutex};
 
 use env_logger::{Builder, Target};
 use indicatif::ProgressBar;
@@ -35,20 +36,24 @@ pub(super) fn printable_lines(message: impl Display) -> String {
     message.to_string().lines().map(|line| printable(line) + "\n").collect()
 }
 
-/// Warnings are always shown. `RUST_LOG` overrides the verbosity.
+/// Warnings are always shown, each once, though a plot reads the input again. `RUST_LOG` overrides the
+/// verbosity.
 pub(super) fn start_log(verbosity: u8) {
     let levels = [LevelFilter::Warn, LevelFilter::Info, LevelFilter::Debug];
+    let warned = Mutex::new(HashSet::new());
     Builder::new()
         .filter_level(levels.get(usize::from(verbosity)).copied().unwrap_or(LevelFilter::Trace))
         .parse_default_env()
         .target(Target::Pipe(Box::new(StandardError)))
-        .format(|out, record| {
-            let level = if record.level() == Level::Warn {
-                "warning".into()
-            } else {
-                record.level().as_str().to_lowercase()
-            };
-            write!(out, "{level}: {}", printable_lines(record.args()))
+        .format(move |out, record| {
+            let message = printable_lines(record.args());
+            match record.level() {
+                Level::Warn if warned.lock().is_ok_and(|mut warned| !warned.insert(message.clone())) => {
+                    Ok(())
+                }
+                Level::Warn => write!(out, "warning: {message}"),
+                level => write!(out, "{}: {message}", level.as_str().to_lowercase()),
+            }
         })
         .init();
 }

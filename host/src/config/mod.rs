@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lconvex_sdk::{Error, Result};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::input::table::Sheet;
 use crate::input::{number, text};
@@ -165,9 +166,12 @@ impl Config {
     /// The file that a value names. It is relative to the config; one given by an override may also be
     /// relative to the working directory, where the shell completed it.
     pub(crate) fn path_of(&self, value: &Value) -> Result<PathBuf> {
-        let written = Path::new(value.text()?);
+        let written = value.text()?;
         let beside_config = self.folder.join(written);
-        let typed_here = value.place.line.is_none() && !beside_config.exists() && written.exists();
-        Ok(if typed_here { written.into() } else { beside_config })
+        // Texts are composed when read, but the file system may hold the name's accents apart.
+        let decomposed = self.folder.join(written.nfd().collect::<String>());
+        let typed_here = value.place.line.is_none().then(|| written.into());
+        let mut candidates = [beside_config.clone(), decomposed].into_iter().chain(typed_here);
+        Ok(candidates.find(|path| path.exists()).unwrap_or(beside_config))
     }
 }

@@ -7,6 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::value::{Data, Place, Value};
+use crate::input::text::composed;
 
 /// The document's top-level keys.
 pub(super) fn document(text: &str, source: &str) -> Result<Vec<(String, Value)>> {
@@ -17,6 +18,8 @@ pub(super) fn document(text: &str, source: &str) -> Result<Vec<(String, Value)>>
         let line = place.line.and_then(|line| text.lines().nth(line as usize - 1)).unwrap_or("");
         let hint = if line.contains(['“', '”', '‘', '’']) {
             "; use straight quotes, not curly ones"
+        } else if line.contains('\u{a0}') {
+            "; replace the no-break space with a plain one"
         } else if line.contains('\\') {
             "; write a path with / or between 'single quotes'"
         } else {
@@ -35,7 +38,7 @@ pub(super) fn override_value(text: &str, place: &Place) -> Result<Value> {
         Err(error) if text.starts_with(['[', '{', '"']) => {
             Err(place.invalid(format_args!("not a TOML value: {}", error.message().trim())))
         }
-        Err(_) => Ok(Value { place: place.clone(), data: Data::Text(text.into()) }),
+        Err(_) => Ok(Value { place: place.clone(), data: Data::Text(composed(text).into()) }),
     }
 }
 
@@ -60,7 +63,7 @@ impl Converter {
     fn value(&self, value: Spanned<DeValue>) -> Result<Value> {
         let place = self.place(value.span().start);
         let data = match value.into_inner() {
-            DeValue::String(text) => Data::Text(text.into()),
+            DeValue::String(text) => Data::Text(composed(&text).into()),
             DeValue::Integer(integer) if integer.radix() == 10 => {
                 Data::Number(integer.as_str().trim_start_matches('+').into())
             }

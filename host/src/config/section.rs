@@ -46,7 +46,13 @@ impl<'a> Section<'a> {
 
     /// An error that names the key and its line.
     pub fn invalid(&self, key: &str, cause: impl Display) -> Error {
-        self.place(key).invalid(format_args!("{}: {cause}", self.full_name(key)))
+        let (place, name) = (self.place(key), self.full_name(key));
+        // An override's place already names its key.
+        if place.source.ends_with(&name) {
+            place.invalid(cause)
+        } else {
+            place.invalid(format_args!("{name}: {cause}"))
+        }
     }
 
     /// The error for a required key that is absent.

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::config::suggestion;
 use crate::report::Name;
@@ -34,6 +35,27 @@ impl Names {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Name> {
         self.names.iter()
+    }
+
+    /// Two names that are probably one, typed twice: they differ only in case, width, spaces or a full stop.
+    pub fn lookalikes(&self) -> Option<[&Name; 2]> {
+        let mut seen = FxHashMap::default();
+        // Numbers cannot look alike, and single letters in two cases are usually meant.
+        let words =
+            self.iter().filter(|name| name.len() > 1 && !name.bytes().all(|byte| byte.is_ascii_digit()));
+        for name in words {
+            let word = name.trim_end_matches('.');
+            let mut folded = if word.is_ascii() {
+                word.to_ascii_lowercase()
+            } else {
+                word.nfkc().collect::<String>().to_lowercase()
+            };
+            folded.retain(|c| !c.is_whitespace());
+            if let Some(earlier) = seen.insert(folded, name) {
+                return Some([earlier, name]);
+            }
+        }
+        None
     }
 
     /// The end of a message about a name that is not among these.

@@ -1,11 +1,13 @@
 //! Files as text, whatever encoding and line ends they were saved with.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use lconvex_sdk::{Error, Result};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -27,17 +29,22 @@ fn too_large(path: &Path) -> Error {
     Error::invalid(format_args!("{}: the file is larger than the limit of 1 GiB", path.display()))
 }
 
-/// The file's text, with `\n` ending each line.
+/// The file's text, [`composed`], with `\n` ending each line.
 pub(crate) fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(too_large(path));
     }
-    decode(bytes).map_err(|error| error.at(path.display()))
+    decode(bytes, path).map_err(|error| error.at(path.display()))
 }
 
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
+/// The text in Unicode's composed form, so that an accented name is the same whichever system wrote it.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+}
+
+fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     let refusal = match bytes.as_slice() {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             Some("this is a workbook or an archive; save the table as CSV")
@@ -54,7 +61,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or_else(|| damaged(encoding, &bytes))?
             .into_owned(),
-        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes()))?,
+        None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes(), path))?,
     };
     if text.contains('\0') {
         return Err(Error::invalid("this is not a text file: it holds zero bytes"));
@@ -64,7 +71,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
     }
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
-    Ok(text)
+    Ok(if let Cow::Owned(changed) = composed(&text) { changed } else { text })
 }
 
 /// UTF-16 without a byte-order mark shows in the zero half of each ASCII character.
@@ -78,11 +85,15 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 }
 
 /// Reads Windows-1252, unless most of the accents are UTF-8: that is a damaged file.
-fn legacy(bytes: &[u8]) -> Result<String> {
+fn legacy(bytes: &[u8], path: &Path) -> Result<String> {
     let accents: usize =
         bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
     if accents >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
         return Err(damaged(UTF_8, bytes));
+    }
+    // Western languages have no runs of accented letters; other scripts have little else.
+    if bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        log::warn!("{}: read as Windows-1252, which may garble its names; save it as UTF-8", path.display());
     }
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
 }
@@ -98,12 +109,17 @@ fn damaged(encoding: &'static Encoding, bytes: &[u8]) -> Error {
 mod tests {
     use super::*;
 
+    fn decode(bytes: Vec<u8>) -> Result<String> {
+        super::decode(bytes, Path::new("file"))
+    }
+
     #[test]
     fn every_encoding_gives_the_same_text() {
         let text = "u,v\r\nKöln,Zürich\r\n";
         let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect();
         let marked = format!("\u{feff}{text}");
-        let forms: [Vec<u8>; 7] = [
+        let forms: [Vec<u8>; 8] = [
+            text.nfd().collect::<String>().into(),
             text.into(),
             marked.clone().into(),
             utf16(u16::to_le_bytes, &marked),

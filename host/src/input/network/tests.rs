@@ -55,3 +55,11 @@ fn errors_name_the_line_and_the_nearest_name() {
         assert_eq!(read(kind, &format!("{edges}\n{terminals}")).unwrap_err().to_string(), message);
     }
 }
+
+#[test]
+fn accents_are_one_name_and_other_lookalikes_get_a_note() {
+    let tables = "edges = [{ u = 'Köln', v = 'Bonn' }, { u = 'Ko\u{308}ln', v = 'BONN.' }]\nterminals = ['Köln', 'Bonn']";
+    let network = read("multiway-cut", tables).unwrap();
+    assert_eq!(network.node_count(), 3);
+    assert_eq!(network.notes, ["\"Bonn\" and \"BONN.\" look alike, but are two different nodes"]);
+}

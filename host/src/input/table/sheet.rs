@@ -6,6 +6,7 @@ use lconvex_sdk::{Error, Result};
 use rustc_hash::FxHashMap;
 
 use crate::input::invalid_at;
+use crate::input::text::composed;
 
 /// How a sheet writes its numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,7 +81,7 @@ impl Sheet {
                 if sheet.text.len() + text.len() > u32::MAX as usize {
                     return Err(invalid_at(source, line, "the table is larger than the limit of 4 GiB"));
                 }
-                sheet.push(column, &text);
+                sheet.push(column, &composed(&text));
             }
         }
         Ok(sheet)
