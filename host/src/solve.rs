@@ -27,7 +27,7 @@ pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
     let mut report = within(keys.time_limit, monitor, || problems::solve(config, monitor))?;
     if !keys.certificate && report.certificate.local_duals.as_ref().is_some_and(LocalDuals::is_large) {
         report.certificate.local_duals = None;
-        report.notes.push("the certificate is large and was left out; --certificate keeps it".into());
+        report.notes.push(LocalDuals::LEFT_OUT.into());
     }
     let (count, stride) = (report.history.len(), report.history.len().div_ceil(MAX_SAMPLES));
     let samples = std::mem::take(&mut report.history).into_iter().enumerate();

@@ -1,7 +1,5 @@
 //! `lconvex plugins`.
 
-use std::path::Path;
-
 use lconvex_sdk::{Column, Result, SettingKind};
 use serde::Serialize;
 
@@ -37,7 +35,7 @@ pub(super) fn run(command: &PluginsCommand) -> Result<Exit> {
     let registry = Registry::discover(&[]);
     match command {
         PluginsCommand::List { json } => list(&registry, *json),
-        PluginsCommand::Info { plugin } => info(&registry.find(plugin, Path::new("."))?),
+        PluginsCommand::Info { plugin } => info(&registry.find_or_load(plugin)?),
     }
     .map(|()| Exit::Success)
 }

@@ -54,6 +54,11 @@ impl<'a> Minimizers<'a> {
         self.control
     }
 
+    /// The error for a descent that a problem's own certificate shows to have ended too early.
+    pub fn stopped_short(&self, evidence: &str) -> Error {
+        Error::failed(format_args!("plugin {}: it claims that no step improves, but {evidence}", self.name()))
+    }
+
     fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             log::info!("{note}");

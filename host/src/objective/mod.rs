@@ -74,6 +74,12 @@ impl Objective {
         Self { variables, ..Self::default() }
     }
 
+    /// Makes room for this many more pair terms.
+    pub fn reserve(&mut self, terms: usize) {
+        self.pairs.reserve_exact(terms);
+        self.penalty_of_pair.reserve_exact(terms);
+    }
+
     pub fn add_penalty(&mut self, penalty: Penalty) -> PenaltyId {
         self.penalties.push(penalty);
         self.penalties.len() as PenaltyId - 1
@@ -122,7 +128,8 @@ impl Objective {
 
     /// Whether some point may have an infinite value.
     pub fn has_hard_terms(&self) -> bool {
-        self.penalties.iter().any(|penalty| penalty.function.is_hard())
+        !self.constant.is_finite()
+            || self.penalties.iter().any(|penalty| penalty.function.is_hard())
             || self.tables.iter().any(TableTerm::is_hard)
     }
 

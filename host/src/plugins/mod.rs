@@ -40,7 +40,7 @@ pub(crate) struct Plugin {
 }
 
 impl Plugin {
-    fn load(path: &Path) -> Result<Self> {
+    pub fn load(path: &Path) -> Result<Self> {
         let handle = library::load(path).map_err(|error| error.at(path.display()))?;
         Ok(Self { handle, origin: Origin::Library(path.to_owned()) })
     }
@@ -120,22 +120,25 @@ impl Registry {
         libraries.chain(built_in.map(|handle| Plugin { handle, origin: Origin::BuiltIn }))
     }
 
-    /// The plugin of that name, or the library at that path, which is taken relative to `folder`.
-    pub fn find(&self, name_or_path: &str, folder: &Path) -> Result<Plugin> {
-        let path = Path::new(name_or_path);
-        if path.components().count() > 1
-            || path.extension().is_some_and(|extension| extension == DLL_EXTENSION)
-        {
-            return Plugin::load(&folder.join(path));
-        }
-        self.in_order().find(|plugin| plugin.name() == name_or_path).ok_or_else(|| {
+    /// Whether the user means a library, not a plugin's name.
+    pub fn is_path(text: &str) -> bool {
+        let path = Path::new(text);
+        path.components().count() > 1 || path.extension().is_some_and(|extension| extension == DLL_EXTENSION)
+    }
+
+    /// The plugin of that name, or the library at that path.
+    pub fn find_or_load(&self, text: &str) -> Result<Plugin> {
+        if Self::is_path(text) { Plugin::load(Path::new(text)) } else { self.find(text) }
+    }
+
+    /// The plugin of that name.
+    pub fn find(&self, wanted: &str) -> Result<Plugin> {
+        self.in_order().find(|plugin| plugin.name() == wanted).ok_or_else(|| {
             let plugins = self.all();
             let nearest =
-                plugins.iter().map(Plugin::name).min_by_key(|name| strsim::osa_distance(name, name_or_path));
+                plugins.iter().map(Plugin::name).min_by_key(|name| strsim::osa_distance(name, wanted));
             let hint = nearest.map_or(String::new(), |name| format!("; the nearest is {name:?}"));
-            Error::invalid(format_args!(
-                "no plugin is called {name_or_path:?}{hint}. See `lconvex plugins list`"
-            ))
+            Error::invalid(format_args!("no plugin is called {wanted:?}{hint}. See `lconvex plugins list`"))
         })
     }
 

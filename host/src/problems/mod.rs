@@ -1,14 +1,51 @@
-//! Each kind of problem, stated as terms on a domain.
+//! Each kind of problem: how its tables become terms on a domain, and how the minimizer is read back.
 
-use lconvex_sdk::{Error, Result};
+mod context;
+mod feasible;
+mod functions;
+mod image;
+mod labeling;
+mod multiflow;
+mod network;
+mod node;
+mod start;
+mod statement;
 
-use crate::report::Report;
+use context::Context;
+use lconvex_sdk::{Control, Error, Result};
+pub(crate) use statement::Statement;
+
+use crate::input::network::Network;
+use crate::plugins::Registry;
+use crate::report::{Kind, Report};
 use crate::{Config, Monitor};
 
-pub(crate) fn solve(config: &Config, _monitor: &Monitor) -> Result<Report> {
+pub(crate) fn solve(config: &Config, monitor: &Monitor) -> Result<Report> {
     let kind = config.kind()?;
-    if kind.is_network() {
-        crate::input::network::Network::read(config)?;
-    }
-    Err(Error::failed(format_args!("this build cannot solve {kind}")))
+    let mut context = Context::new(config, monitor, Control::new(&monitor.stop, config.solver()?.threads))?;
+    let on_network = |context: &mut Context, solve: fn(&mut Context, &Network) -> Result<Report>| {
+        let network = Network::read(config)?;
+        context.notes.extend_from_slice(&network.notes);
+        solve(context, &network)
+    };
+    let report = match kind {
+        Kind::MinCostMultiflow => on_network(&mut context, multiflow::least_cost),
+        Kind::TerminalBackup => Err(Error::failed("this build cannot solve terminal-backup")),
+        Kind::MaxMultiflow => on_network(&mut context, multiflow::greatest_flow),
+        Kind::MultiwayCut => on_network(&mut context, multiflow::multiway_cut),
+        Kind::NodeMultiflow | Kind::NodeMultiwayCut => on_network(&mut context, node::solve),
+        Kind::Labeling => labeling::solve(&mut context),
+        Kind::ImageRestoration | Kind::PhaseUnwrapping => image::solve(&mut context),
+    };
+    context.finish(report)
+}
+
+/// A labeling or an image as terms on its domain, without solving it. The network kinds have none.
+pub(crate) fn state(config: &Config) -> Result<Option<Statement>> {
+    let registry = || Ok::<_, Error>(Registry::discover(&config.plugin_paths()?));
+    Ok(match config.kind()? {
+        Kind::Labeling => Some(labeling::state(config, &registry()?)?),
+        kind if kind.is_image() => Some(image::state(config, &registry()?)?),
+        _ => None,
+    })
 }

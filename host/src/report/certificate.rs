@@ -49,6 +49,9 @@ impl LocalDuals {
     /// With more messages than this, the duals are kept only if `solver.certificate` asks for them.
     pub(crate) const LARGE: usize = 100_000;
 
+    /// The note that says so.
+    pub(crate) const LEFT_OUT: &str = "the certificate is large and was left out; --certificate keeps it";
+
     pub(crate) fn is_large(&self) -> bool {
         self.filter.messages.len() + self.ideal.messages.len() > Self::LARGE
     }

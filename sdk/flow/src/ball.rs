@@ -45,6 +45,17 @@ impl<C: Capacity> Ball<C> {
         self.saturated
     }
 
+    /// Lets flow be taken out of a saturated ball, keeping its base.
+    pub fn unsaturate(&mut self) {
+        self.saturated = false;
+    }
+
+    /// The entry and the exit of the port in this direction, if there is one.
+    #[inline]
+    pub fn port(&self, direction: u32) -> Option<[NodeId; 2]> {
+        self.ports.iter().find(|port| port.direction == direction).map(|port| port.nodes)
+    }
+
     /// Adds a port that carries nothing, and returns the place of its entry.
     pub fn add_port(&mut self, direction: u32, nodes: [NodeId; 2]) -> usize {
         self.ports.push(BallPort { direction, nodes, flows: [C::ZERO; 2] });

@@ -12,8 +12,8 @@ mod tests;
 
 use graph::{Graph, Node};
 use lconvex_sdk::{
-    Convexity, Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape, Side, Table,
-    Vertex,
+    Convexity, Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape,
+    Side, Table, Vertex,
 };
 use metric::Metric;
 use neighbourhoods::{MAX_MEMBERS, Neighbourhoods};

@@ -25,8 +25,10 @@ impl Factor {
             _ if options.list(key).is_some() => NamedTree::star(options, key)?,
             _ if options.has(key) => NamedTree::line(),
             _ => {
-                return Err(options
-                    .invalid(key, format_args!("twisted-tree-grid needs the key {key}: edges, or \"line\"")));
+                return Err(options.invalid(
+                    key,
+                    format_args!("twisted-tree-grid needs the key {key}: edges, or \"line\""),
+                ));
             }
         };
         let whole = &named.tree;

@@ -189,11 +189,11 @@ impl<C: Capacity> Nodes<C> {
     /// The entry and the exit node of a ball's port.
     #[inline]
     pub fn of_port(&mut self, network: &mut Network<C>, variable: Variable, direction: Label) -> [NodeId; 2] {
-        let ports = self.balls[variable as usize].ball.ports();
-        if let Some(port) = ports.iter().find(|port| port.direction == direction) {
-            return port.nodes;
+        let ball = &self.balls[variable as usize].ball;
+        if let Some(nodes) = ball.port(direction) {
+            return nodes;
         }
-        let entry = 2 * ports.len() as u32;
+        let entry = 2 * ball.ports().len() as u32;
         let state = |place| NodeState { variable, place, next: NO_NODE, expanded: true, in_ball: true };
         let nodes = [entry, entry + 1].map(|place| self.create(network, state(place)));
         self.ball_mut(variable).add_port(direction, nodes);

@@ -303,7 +303,9 @@ impl<C: Capacity> Terms<C> {
                 Shape::FIXED => {}
                 Shape::Star { rays } => movable.push((variable, rays)),
                 _ => {
-                    return Err(Error::declined("a term on a ball is neither a gap nor a cost of its radius"));
+                    return Err(Error::declined(
+                        "a term on a ball is neither a gap nor a cost of its radius",
+                    ));
                 }
             }
         }

@@ -1,0 +1,101 @@
+//! Denoising and inpainting: stay near the known pixels, and near the neighbours.
+
+use std::collections::VecDeque;
+
+use lconvex_sdk::{Decimal, Options, Result, Vertex};
+
+use super::{EIGHT_NEIGHBOURS, FOUR_NEIGHBOURS, Integers, function, neighbour_pairs, open_lattice};
+use crate::Config;
+use crate::input::image::Image;
+use crate::input::names::Names;
+use crate::objective::Objective;
+use crate::plugins::Plugin;
+use crate::problems::{Context, Statement, feasible};
+use crate::report::{Grid, Report, Solution};
+
+/// The first phase has about this many grey levels.
+const COARSEST_LEVELS: i32 = 8;
+
+/// The darkest and the brightest level that a pixel may take.
+fn range(image: &Image) -> [i32; 2] {
+    let known = || image.known.ones().map(|pixel| image.levels[pixel]);
+    image
+        .white
+        .map_or_else(|| [known().min(), known().max()].map(|end| end.unwrap_or(0)), |white| [0, white.into()])
+}
+
+pub(super) fn state(config: &Config, image: &Image, plugin: &Plugin) -> Result<Statement> {
+    let problem = config.problem()?;
+    let weight = |key| match problem.number(key)? {
+        Some(weight) if weight.is_negative() => Err(problem.invalid(key, "a weight cannot be negative")),
+        weight => Ok(weight.unwrap_or(Decimal::from(1))),
+    };
+    let steps = match problem.integer("neighbours")? {
+        None | Some(4) => FOUR_NEIGHBOURS,
+        Some(8) => EIGHT_NEIGHBOURS,
+        Some(other) => {
+            return Err(
+                problem.invalid("neighbours", format_args!("a pixel has 4 or 8 neighbours, not {other}"))
+            );
+        }
+    };
+    let ((data, data_words), (smooth, smooth_words)) =
+        (function(config, "data", "square")?, function(config, "smooth", "linear")?);
+    let (data_weight, smooth_weight) = (weight("data_weight")?, weight("smooth_weight")?);
+    let places = (data.places + data_weight.places()).max(smooth.places + smooth_weight.places());
+    let [darkest, brightest] = range(image);
+    let (domain, difference) =
+        open_lattice(plugin, &Options::default().with_text("min", darkest).with_text("max", brightest))?;
+
+    let mut objective = Objective::new(image.levels.len());
+    objective.reserve(image.levels.len() * (1 + steps.len()));
+    let data = objective.add_penalty(data.penalty(difference, data_weight, 1, 0, places)?);
+    let smooth = objective.add_penalty(smooth.penalty(difference, smooth_weight, 1, 0, places)?);
+    let mut integers = Integers::of(&domain);
+    for pixel in image.known.ones() {
+        objective.add_anchor(pixel as u32, integers.vertex(image.levels[pixel])?, data);
+    }
+    let anchors = objective.terms().end;
+    neighbour_pairs(image, steps).for_each(|pair| objective.add_link(pair, smooth));
+    let describe =
+        Box::new(move |term| if term < anchors { data_words.clone() } else { smooth_words.clone() });
+    Ok(Statement { domain, objective, places, by_length: false, variables: Names::default(), describe })
+}
+
+pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Result<Report> {
+    let statement = state(context.config, image, plugin)?;
+    let convex = statement.judge(context)?;
+    let [darkest, brightest] = range(image);
+    let is_scaled = context.solver.settings.scaling && convex;
+    let stride =
+        if is_scaled { 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2() } else { 1 };
+    // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
+    let top = (brightest - darkest) / stride;
+    let on_grid = |level: i32| darkest + ((level - darkest + stride / 2) / stride).clamp(0, top) * stride;
+    let mut integers = Integers::of(&statement.domain);
+    let start: Vec<Vertex> =
+        filled(image).into_iter().map(|level| integers.vertex(on_grid(level))).collect::<Result<_>>()?;
+    let start = match feasible::from(context, &statement, start, convex)? {
+        Ok(start) => start,
+        Err(infeasible) => return Ok(infeasible),
+    };
+    let minimum = statement.minimize(context, start, stride.into(), convex)?;
+    let cells =
+        minimum.point.iter().map(|&vertex| integers.integer(vertex).map(Some)).collect::<Result<_>>()?;
+    statement.report(context, minimum, Solution::Pixels(Grid { width: image.width, cells }), convex)
+}
+
+/// The image with each unknown pixel set to the nearest known one.
+fn filled(image: &Image) -> Vec<i32> {
+    let (mut levels, mut is_set) = (image.levels.clone(), image.known.clone());
+    let mut queue: VecDeque<usize> = if is_set.is_full() { VecDeque::new() } else { is_set.ones().collect() };
+    while let Some(pixel) = queue.pop_front() {
+        for next in super::around(image, pixel) {
+            if !is_set.put(next) {
+                levels[next] = levels[pixel];
+                queue.push_back(next);
+            }
+        }
+    }
+    levels
+}

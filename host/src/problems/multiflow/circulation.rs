@@ -1,0 +1,160 @@
+//! From an optimal potential to an optimal multiflow.
+//!
+//! By complementary slackness an edge is full if the potential stretches it beyond its cost and empty if it
+//! leaves it slack, and every path is a geodesic of the star: it descends one ray and climbs another. So each
+//! node gets a *port* on its ray, with one node for travel inwards and one for travel outwards. An integral
+//! circulation on those counts every path once in each direction; it exists just if the potential is optimal,
+//! and one maximum flow finds it.
+
+use lconvex_flow::{ArcId, Forest, Network as FlowNetwork, NodeId};
+use lconvex_sdk::{Control, Result};
+use rustc_hash::FxHashMap;
+
+use super::star::Place;
+use crate::input::network::Network;
+use crate::problems::network::{HalfPath, terminal_indices};
+
+#[derive(Clone, Copy)]
+struct Port {
+    inward: NodeId,
+    outward: NodeId,
+}
+
+/// An arc that paths may use.
+struct Passage {
+    arc: ArcId,
+    capacity: i128,
+    /// The input's edge, unless the arc lies within a node.
+    edge: Option<u32>,
+}
+
+struct Cover {
+    flows: FlowNetwork<i128>,
+    passages: Vec<Passage>,
+    /// By node and ray. Only a centre node that is no terminal has several.
+    ports: FxHashMap<(u32, u32), Port>,
+    /// More than any arc can carry.
+    unlimited: i128,
+}
+
+/// The multiflow, if the potential is optimal. All `costs` are positive.
+pub(super) fn paths(
+    network: &Network,
+    costs: &[i128],
+    demands: &[i128],
+    places: &[Place],
+    control: &Control,
+) -> Result<Option<Vec<HalfPath>>> {
+    let unlimited = 2
+        * (demands.iter().sum::<i128>() + network.edges.iter().flat_map(|edge| edge.capacity).sum::<i128>())
+        + 1;
+    let mut cover = Cover {
+        flows: FlowNetwork::with_nodes(0),
+        passages: Vec::new(),
+        ports: FxHashMap::default(),
+        unlimited,
+    };
+    let terminals = terminal_indices(network);
+    let own_ray = |node: u32| {
+        terminals[node as usize].or((places[node as usize].height > 0).then(|| places[node as usize].ray))
+    };
+    for (index, edge) in (0..).zip(&network.edges).filter(|(_, edge)| edge.capacity != Some(0)) {
+        let stretch = places[edge.u as usize].distance(places[edge.v as usize]) - 2 * costs[index as usize];
+        if stretch < 0 {
+            continue;
+        }
+        let capacity = edge.capacity.unwrap_or(unlimited);
+        let bounds = [if stretch > 0 { capacity } else { 0 }, capacity];
+        let [high, low] = if places[edge.u as usize].height > places[edge.v as usize].height {
+            [edge.u, edge.v]
+        } else {
+            [edge.v, edge.u]
+        };
+        let high_ray = places[high as usize].ray;
+        let low_ray = own_ray(low).unwrap_or(high_ray);
+        let (high, low) = (cover.port(high, high_ray), cover.port(low, low_ray));
+        let (arrival, departure) =
+            if high_ray == low_ray { (low.inward, low.outward) } else { (low.outward, low.inward) };
+        cover.connect([high.inward, arrival], bounds, Some(index));
+        cover.connect([departure, high.outward], bounds, Some(index));
+    }
+    let mut at_centre: Vec<((u32, u32), Port)> =
+        cover.ports.iter().map(|(&key, &port)| (key, port)).collect();
+    at_centre.retain(|&((node, _), _)| own_ray(node).is_none());
+    at_centre.sort_unstable_by_key(|&(key, _)| key);
+    for ports in at_centre.chunk_by(|a, b| a.0.0 == b.0.0) {
+        cover.chain(ports.iter().map(|&(_, port)| port));
+        cover.chain(ports.iter().rev().map(|&(_, port)| port));
+    }
+    let mut ends = Vec::new();
+    for ((ray, terminal), &demand) in (0..).zip(&network.terminals).zip(demands) {
+        let port = cover.port(terminal.node, ray);
+        let most = if places[terminal.node as usize].height > 0 { demand } else { unlimited };
+        cover.flows.add_arc([port.outward, port.inward], [most, -demand], 0);
+        ends.push((terminal.node, port));
+    }
+    let is_balanced = Forest::default().drain(&mut cover.flows, &mut (), control)?.is_empty();
+    Ok(is_balanced.then(|| cover.peel(&ends)).flatten())
+}
+
+impl Cover {
+    fn port(&mut self, node: u32, ray: u32) -> Port {
+        let flows = &mut self.flows;
+        *self
+            .ports
+            .entry((node, ray))
+            .or_insert_with(|| Port { inward: flows.add_node(), outward: flows.add_node() })
+    }
+
+    fn connect(&mut self, ends: [NodeId; 2], [least, most]: [i128; 2], edge: Option<u32>) {
+        self.passages.push(Passage {
+            arc: self.flows.add_arc(ends, [most, -least], 0),
+            capacity: most,
+            edge,
+        });
+    }
+
+    /// Lets flow from each port out through every later one. A single hub would let it turn back.
+    fn chain(&mut self, mut ports: impl Iterator<Item = Port>) {
+        let Some(mut earlier) = ports.next().map(|port| port.inward) else { return };
+        for port in ports {
+            let (next, bounds) = (self.flows.add_node(), [0, self.unlimited]);
+            [[earlier, port.outward], [earlier, next], [port.inward, next]]
+                .into_iter()
+                .for_each(|ends| self.connect(ends, bounds, None));
+            earlier = next;
+        }
+    }
+
+    /// Splits the circulation into paths. Without the terminals' own arcs it has no cycle.
+    fn peel(&self, terminals: &[(u32, Port)]) -> Option<Vec<HalfPath>> {
+        let mut left: Vec<i128> =
+            self.passages.iter().map(|passage| passage.capacity - self.flows.residual(passage.arc)).collect();
+        let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); self.flows.node_count()];
+        for (index, passage) in self.passages.iter().enumerate().filter(|&(index, _)| left[index] > 0) {
+            leaving[self.flows.ends(passage.arc)[0] as usize].push(index);
+        }
+        let arrivals: FxHashMap<NodeId, u32> =
+            terminals.iter().map(|&(node, port)| (port.outward, node)).collect();
+        let mut paths = Vec::new();
+        for &(start, port) in terminals {
+            while !leaving[port.inward as usize].is_empty() {
+                let (mut node, mut walk) = (port.inward, Vec::new());
+                while let Some(&index) = leaving[node as usize].last() {
+                    walk.push(index);
+                    node = self.flows.ends(self.passages[index].arc)[1];
+                }
+                let halves = walk.iter().map(|&index| left[index]).min()?;
+                for &index in &walk {
+                    left[index] -= halves;
+                    if left[index] == 0 {
+                        leaving[self.flows.ends(self.passages[index].arc)[0] as usize].pop();
+                    }
+                }
+                let edges = walk.iter().flat_map(|&index| self.passages[index].edge).collect();
+                paths.push(HalfPath { ends: [start, *arrivals.get(&node)?], edges, halves });
+            }
+        }
+        Some(HalfPath::merge(paths))
+    }
+}

@@ -1,0 +1,167 @@
+//! From an optimal potential to an optimal multiflow.
+//!
+//! Flow may use only the edges whose balls are as far apart as allowed, must follow geodesics of the tree,
+//! and must fill every node of positive radius. Counted once in each direction, that is a feasible
+//! submodular flow with a [`Ball`] for each node. It exists just if the potential is optimal.
+
+use lconvex_flow::{
+    ArcId, Ball, BlockId, ExchangeSearch, Exchanges, Frontier, Network as FlowNetwork, NodeId,
+};
+use lconvex_sdk::{Control, Port, Relation, Result, Side};
+
+use super::NodeNetwork;
+use super::potential::{EDGE_GAP, Potential};
+use super::tree::RayTree;
+use crate::problems::network::HalfPath;
+
+/// All terminals as one node: what one sends, another may receive.
+const HUB: NodeId = 0;
+
+/// An edge in one direction.
+#[derive(Clone, Copy)]
+struct Passage {
+    arc: ArcId,
+    edge: u32,
+    from: u32,
+    to: u32,
+}
+
+struct Balls {
+    /// For each node of the input.
+    balls: Vec<Ball<i128>>,
+    /// For each node of the flow network but the hub, its ball and its place there.
+    members: Vec<(u32, usize)>,
+}
+
+/// The multiflow, if the potential is optimal.
+pub(super) fn paths(
+    nodes: &NodeNetwork,
+    tree: &RayTree,
+    potential: &Potential,
+    control: &Control,
+) -> Result<Option<Vec<HalfPath>>> {
+    let pairs: Vec<[u32; 2]> = nodes.network.edges.iter().map(|edge| [edge.u, edge.v]).collect();
+    let mut relations = [Vec::new(), Vec::new()];
+    for (side, relations) in Side::BOTH.into_iter().zip(&mut relations) {
+        tree.domain.relate(tree.gap, side, &potential.balls, &pairs, relations)?;
+    }
+    let (mut flows, mut passages) = (FlowNetwork::with_nodes(1), Vec::new());
+    let mut balls = Balls { balls: vec![Ball::default(); potential.balls.len()], members: vec![(0, 0)] };
+    let unlimited = nodes.capacities.iter().max().map_or(0, |largest| largest + 1);
+    for (edge, &[u, v]) in
+        (0..).zip(&pairs).filter(|&(edge, _)| relations[0][edge as usize].value.0 == EDGE_GAP)
+    {
+        // A tight edge's ports move on one of the two sides.
+        let port = |end: usize| {
+            relations.iter().find_map(|side| match side[edge as usize].relation {
+                Relation::Apart(first, second) => Port::ray([first, second][end]),
+                _ => None,
+            })
+        };
+        let mut ends = [[HUB; 2]; 2];
+        for (end, node) in [u, v].into_iter().enumerate().filter(|&(_, node)| !nodes.is_terminal(node)) {
+            let direction =
+                port(end).ok_or_else(|| tree.domain.fault("two balls that lie apart have no ports"))?;
+            ends[end] = balls.port(&mut flows, node, direction);
+        }
+        for (from, to, ends) in [(u, v, [ends[0][1], ends[1][0]]), (v, u, [ends[1][1], ends[0][0]])] {
+            passages.push(Passage { arc: flows.add_arc(ends, [unlimited, 0], 0), edge, from, to });
+        }
+    }
+    for ((ball, &capacity), &diameter) in
+        balls.balls.iter_mut().zip(&nodes.capacities).zip(&potential.diameters)
+    {
+        let is_saturated = diameter > 0 && capacity > 0;
+        if is_saturated && ball.ports().len() < 2 {
+            return Ok(None);
+        }
+        ball.configure(&mut flows, capacity, is_saturated);
+    }
+    let is_feasible = ExchangeSearch::default().drain(&mut flows, &mut balls, control)?.is_empty();
+    let left = passages.iter().map(|passage| unlimited - flows.residual(passage.arc)).collect();
+    Ok(is_feasible.then(|| balls.peel(&flows, &passages, left)).flatten())
+}
+
+impl Balls {
+    /// The entry and the exit of a node's port.
+    fn port(&mut self, flows: &mut FlowNetwork<i128>, node: u32, direction: u32) -> [NodeId; 2] {
+        let ball = &mut self.balls[node as usize];
+        ball.port(direction).unwrap_or_else(|| {
+            let ends = [flows.add_node(), flows.add_node()];
+            let entry = ball.add_port(direction, ends);
+            self.members.extend([(node, entry), (node, entry + 1)]);
+            ends
+        })
+    }
+
+    fn places(&self, ends: [NodeId; 2]) -> [usize; 2] {
+        ends.map(|end| self.members[end as usize].1)
+    }
+
+    /// Splits the flow into paths. Each is a way to send flow back from an exit to an entry of every ball
+    /// on it, so the exchange capacities say how much can go without stranding the rest.
+    fn peel(
+        &mut self,
+        flows: &FlowNetwork<i128>,
+        passages: &[Passage],
+        mut left: Vec<i128>,
+    ) -> Option<Vec<HalfPath>> {
+        self.balls.iter_mut().for_each(Ball::unsaturate);
+        let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); flows.node_count()];
+        for (index, passage) in passages.iter().enumerate().filter(|&(index, _)| left[index] > 0) {
+            leaving[flows.ends(passage.arc)[0] as usize].push(index);
+        }
+        let mut paths = Vec::new();
+        while let Some(&first) = leaving[HUB as usize].last() {
+            let (mut walk, mut crossings, mut halves) = (vec![first], Vec::new(), left[first]);
+            while let entry @ 1.. = flows.ends(passages[walk[walk.len() - 1]].arc)[1] {
+                let (node, place) = self.members[entry as usize];
+                let ball = &self.balls[node as usize];
+                let exits = (0..ball.ports().len()).filter(|&port| port != place / 2);
+                let (room, port) = exits.map(|port| (ball.capacity([2 * port + 1, place]), port)).max()?;
+                let index = *leaving[ball.ports()[port].nodes[1] as usize].last().filter(|_| room > 0)?;
+                halves = halves.min(room).min(left[index]);
+                crossings.push((node, [2 * port + 1, place]));
+                walk.push(index);
+            }
+            crossings
+                .into_iter()
+                .for_each(|(node, places)| self.balls[node as usize].exchange(places, halves));
+            for &index in &walk {
+                left[index] -= halves;
+                if left[index] == 0 {
+                    leaving[flows.ends(passages[index].arc)[0] as usize].pop();
+                }
+            }
+            let ends = [passages[first].from, passages[walk[walk.len() - 1]].to];
+            paths.push(HalfPath {
+                ends,
+                edges: walk.into_iter().map(|index| passages[index].edge).collect(),
+                halves,
+            });
+        }
+        Some(HalfPath::merge(paths))
+    }
+}
+
+impl Frontier<i128> for Balls {
+    fn expand(&mut self, _: &mut FlowNetwork<i128>, _: NodeId) {}
+}
+
+impl Exchanges<i128> for Balls {
+    fn exits(&self, node: NodeId, mut visit: impl FnMut(BlockId, NodeId)) {
+        if node != HUB {
+            let (ball, place) = self.members[node as usize];
+            self.balls[ball as usize].exits(place, |exit| visit(ball, exit));
+        }
+    }
+
+    fn capacity(&self, ball: BlockId, ends: [NodeId; 2]) -> i128 {
+        self.balls[ball as usize].capacity(self.places(ends))
+    }
+
+    fn exchange(&mut self, ball: BlockId, ends: [NodeId; 2], amount: i128) {
+        let places = self.places(ends);
+        self.balls[ball as usize].exchange(places, amount);
+    }
+}

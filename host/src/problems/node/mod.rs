@@ -1,0 +1,116 @@
+//! `node-multiflow` and `node-multiway-cut`, through their dual on a twisted tree-grid.
+//!
+//! A potential gives each node a ball in a tree that has the terminals far out on its rays. The balls of an
+//! edge's ends may be at most 2 apart, and Σ capacity × diameter is to be least. That is the dual of a
+//! multiflow that earns the distance between its terminals and pays 2 for each edge; with long enough rays,
+//! such a multiflow is a maximum one (Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic
+//! Applications", §3.2).
+
+mod cut;
+mod flow;
+mod potential;
+mod tree;
+mod weights;
+
+use lconvex_sdk::{Decimal, ErrorKind, Result};
+use potential::Potential;
+use tree::RayTree;
+
+use super::Context;
+use super::network::{Adjacency, half_of, rounded_status, terminal_indices, unlimited_path};
+use crate::input::network::Network;
+use crate::report::{Answer, Kind, Report, Solution, Status, Witness};
+
+/// A network with capacities on its nodes, and no edge between terminals.
+struct NodeNetwork<'a> {
+    network: &'a Network,
+    adjacency: Adjacency,
+    /// For each node, its index among the terminals if it is one.
+    terminals: Vec<Option<u32>>,
+    /// An unlimited capacity is one that no cut can afford half of.
+    capacities: Vec<i128>,
+}
+
+impl<'a> NodeNetwork<'a> {
+    fn new(network: &'a Network) -> Self {
+        let unlimited = 2 * network.node_capacities.iter().flatten().sum::<i128>() + 1;
+        let capacities =
+            network.node_capacities.iter().map(|capacity| capacity.unwrap_or(unlimited)).collect();
+        Self { network, adjacency: Adjacency::of(network), terminals: terminal_indices(network), capacities }
+    }
+
+    fn is_terminal(&self, node: u32) -> bool {
+        self.terminals[node as usize].is_some()
+    }
+
+    /// Σ capacity × weight.
+    fn weigh(&self, weights: &[u8]) -> i128 {
+        self.capacities.iter().zip(weights).map(|(&capacity, &weight)| capacity * i128::from(weight)).sum()
+    }
+}
+
+pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
+    let kind = context.config.kind()?;
+    let tree = RayTree::open(context, network)?;
+    let nodes = NodeNetwork::new(network);
+    let mut edges = (0..).zip(&network.edges);
+    let adjacent =
+        edges.find(|(_, edge)| edge.u != edge.v && nodes.is_terminal(edge.u) && nodes.is_terminal(edge.v));
+    if let Some(witness) =
+        adjacent.map(|(edge, _)| Witness::Adjacent(network.link(edge))).or_else(|| unlimited_path(network))
+    {
+        let status = if kind == Kind::NodeMultiflow {
+            Status::Unbounded(witness)
+        } else {
+            Status::Infeasible(witness)
+        };
+        return Ok(Report::new(kind, status));
+    }
+    let potential = Potential::best(context, &nodes, &tree)?;
+    let fault = |what| context.solver.minimizers.stopped_short(what);
+    let paths =
+        match potential.is_optimal.then(|| flow::paths(&nodes, &tree, &potential, &context.solver.control()))
+        {
+            Some(Err(error)) if error.kind() == ErrorKind::Interrupted => None,
+            Some(paths) => Some(paths?.ok_or_else(|| fault("no multiflow fits its potential"))?),
+            None => None,
+        };
+    let flow = paths.as_ref().map(|paths| paths.iter().map(|path| path.halves).sum());
+    // In halves, as the flow is.
+    let weights = weights::find(&nodes, &tree, &potential, flow)?
+        .ok_or_else(|| fault("no weights match its multiflow"))?;
+    let (halves, places) = (nodes.weigh(&weights), network.capacity_places);
+
+    let status = match (kind, paths) {
+        (Kind::NodeMultiflow, None) => Status::Stopped(None),
+        (Kind::NodeMultiflow, Some(paths)) => {
+            let paths = paths.into_iter().map(|path| path.named(network)).collect::<Result<_>>()?;
+            Status::Optimal(Answer {
+                objective: half_of(halves, places)?,
+                solution: Solution::Paths { paths, cost: None },
+            })
+        }
+        (_, paths) => {
+            let cut = cut::round(&nodes, &weights);
+            let value: Option<i128> = cut.iter().map(|&node| network.node_capacities[node as usize]).sum();
+            let solution = Solution::CutNodes(cut.into_iter().map(|node| network.name(node)).collect());
+            match value.map(|value| (value, Answer { objective: Decimal::new(value, places), solution })) {
+                Some((value, answer)) if paths.is_some() => rounded_status(answer, value, halves),
+                answer => Status::Stopped(answer.map(|(_, answer)| answer)),
+            }
+        }
+    };
+    let mut report = Report::new(kind, status);
+    // Any weights bound the flow from above, but only optimal ones bound the cut from below.
+    let weighted = (0..).zip(weights).filter(|&(_, weight)| weight > 0);
+    let is_finite = weighted.clone().all(|(node, _)| network.node_capacities[node as usize].is_some());
+    if is_finite && (flow.is_some() || kind == Kind::NodeMultiflow) {
+        report.bound = Some(half_of(halves, places)?);
+        report.certificate.weights = Some(
+            weighted
+                .map(|(node, weight)| (network.name(node), Decimal::new(5 * i128::from(weight), 1)))
+                .collect(),
+        );
+    }
+    Ok(report)
+}

@@ -1,0 +1,153 @@
+//! A labeling or an image as terms on a domain, and the solve that the two have in common.
+
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Cost, Decimal, Error, Message, Result, Side, TermId, Vertex};
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use crate::convexity::{self, Verdict};
+use crate::descent::{self, Minimum, Proof, Task};
+use crate::input::names::Names;
+use crate::objective::{Objective, Term};
+use crate::report::{Answer, DualMessage, LocalDual, LocalDuals, Name, Report, Solution, Status, VariableId};
+
+pub(crate) struct Statement {
+    pub domain: DomainHandle,
+    /// What the descent minimises, and what a certificate is about.
+    pub objective: Objective,
+    /// The objective counts units of 10^−`places`.
+    pub places: u32,
+    /// Whether the objective is a sum of distances, to be valued under the domain's edge lengths.
+    pub by_length: bool,
+    /// Empty for an image, whose variables are its pixels.
+    pub variables: Names,
+    /// Says where a term was written and what it is.
+    pub describe: Box<dyn Fn(TermId) -> String>,
+}
+
+impl Statement {
+    /// The value in the user's units, unless it is infinite.
+    pub fn value(&self, point: &[Vertex]) -> Result<Option<Decimal>> {
+        if !self.by_length {
+            return Ok(self
+                .objective
+                .value(&self.domain, point)?
+                .finite()
+                .map(|value| Decimal::new(value, self.places)));
+        }
+        let mut total = Cost::ZERO;
+        for term in self.objective.terms() {
+            let ends = match self.objective.term(term) {
+                Term::Anchor { variable, vertex, .. } => [point[variable as usize], vertex],
+                Term::Link { pair, .. } => pair.map(|variable| point[variable as usize]),
+                Term::Table(_) => continue,
+            };
+            total = total.plus(self.objective.penalty_of(term).at(self.domain.length(ends[0], ends[1])?)?)?;
+        }
+        Ok(total
+            .finite()
+            .map(|total| Decimal::new(total, self.places + self.domain.properties().length_places)))
+    }
+
+    /// Whether the objective is proved L-convex. If it is not, that is an error unless the config allows it.
+    pub(super) fn judge(&self, context: &mut Context) -> Result<bool> {
+        let finding =
+            match convexity::judge(&self.objective, &self.domain, self.places, &context.solver.control())? {
+                Verdict::Proved => return Ok(true),
+                Verdict::Violated { term, witness } => {
+                    format!(
+                        "{} is not L-convex on {}: {witness}",
+                        (self.describe)(term),
+                        self.domain.plugin()
+                    )
+                }
+                Verdict::Sampled { term } => {
+                    format!("{} is too large to be proved L-convex", (self.describe)(term))
+                }
+            };
+        if !context.config.solver()?.allow_nonconvex {
+            return Err(Error::invalid(format_args!(
+                "{finding}. Set solver.allow_nonconvex = true to settle for a local minimum"
+            )));
+        }
+        context.notes.push(finding);
+        Ok(false)
+    }
+
+    pub(super) fn minimize(
+        &self,
+        context: &mut Context,
+        start: Vec<Vertex>,
+        spread: i128,
+        convex: bool,
+    ) -> Result<Minimum> {
+        let is_small = self.objective.terms().len() <= LocalDuals::LARGE / 2;
+        let proof =
+            if is_small || context.config.solver()?.certificate { Proof::Kept } else { Proof::Checked };
+        let task = Task {
+            spread,
+            convex,
+            proof,
+            unit: 0.1_f64.powi(self.places as i32),
+            ..Task::new(&self.objective, "descent")
+        };
+        let minimum = context.solver.minimize(&self.domain, &task, start)?;
+        if proof == Proof::Checked && minimum.finished {
+            context.notes.push(LocalDuals::LEFT_OUT.into());
+        }
+        Ok(minimum)
+    }
+
+    pub(super) fn report(
+        &self,
+        context: &Context,
+        minimum: Minimum,
+        solution: Solution,
+        convex: bool,
+    ) -> Result<Report> {
+        let objective = match self.by_length {
+            true => self.value(&minimum.point)?.ok_or_else(Error::overflow)?,
+            false => Decimal::new(minimum.value, self.places),
+        };
+        let answer = Answer { objective, solution };
+        let (status, bound) = match (minimum.finished, convex) {
+            (true, true) => (Status::Optimal(answer), Some(objective)),
+            (true, false) => (Status::LocalMinimum(answer), None),
+            (false, _) => (Status::Stopped(Some(answer)), None),
+        };
+        let mut report = Report { bound, ..Report::new(context.config.kind()?, status) };
+        if let Ok(mut duals) = <[descent::LocalDual; 2]>::try_from(minimum.duals) {
+            duals.sort_by_key(|dual| dual.side == Side::Ideal);
+            let [filter, ideal] = duals.map(|dual| self.named_dual(dual, &minimum.point));
+            report.certificate.local_duals = Some(LocalDuals { filter: filter?, ideal: ideal? });
+        }
+        Ok(report)
+    }
+
+    fn named_dual(&self, dual: descent::LocalDual, point: &[Vertex]) -> Result<LocalDual> {
+        let mut names: FxHashMap<(Vertex, u32), Name> = FxHashMap::default();
+        let mut name = |from: Vertex, label: u32| {
+            if let Some(name) = names.get(&(from, label)) {
+                return Ok(name.clone());
+            }
+            let mut to = [from];
+            self.domain.step(dual.side, &[label], &mut to)?;
+            let name = Name::from(self.domain.name(to[0])?);
+            names.insert((from, label), name.clone());
+            Ok::<_, Error>(name)
+        };
+        let named = |&Message { term, variable, label, amount }: &Message| {
+            let vertex =
+                (label != Message::EVERY_MOVE).then(|| name(point[variable as usize], label)).transpose()?;
+            let variable = match self.variables.len() {
+                0 => VariableId::Index(variable),
+                _ => VariableId::Name(self.variables[variable].clone()),
+            };
+            Ok(DualMessage { term, variable, vertex, amount: amount.finite().ok_or_else(Error::overflow)? })
+        };
+        Ok(LocalDual {
+            denominator: dual.denominator.into(),
+            messages: dual.messages.iter().map(named).collect::<Result<_>>()?,
+        })
+    }
+}
