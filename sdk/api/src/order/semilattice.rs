@@ -109,6 +109,7 @@ impl Semilattice {
 
     /// p ∨ q, the least label above both, if any is.
     pub fn join(&self, p: Label, q: Label) -> Option<Label> {
+        let [p, q] = if self.rank(p) < self.rank(q) { [q, p] } else { [p, q] };
         self.filters[p as usize].iter().copied().find(|&upper| self.is_below(q, upper))
     }
 

@@ -26,6 +26,9 @@ pub(super) struct Pair {
 impl Pair {
     fn new(order: &Semilattice, p: Label, q: Label) -> Self {
         let meet = order.meet(p, q);
+        if let Some(label) = order.join(p, q) {
+            return Self { meet, stages: vec![Stage { label, numerator: 1, denominator: 1 }] };
+        }
         let down_to_meet = |top| order.ideal(top).filter(|&label| order.is_below(meet, label));
         let with_most_of_q =
             |a| down_to_meet(q).find_map(|b| Some((order.rank(a), order.rank(b), order.join(a, b)?)));
