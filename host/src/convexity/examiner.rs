@@ -19,11 +19,13 @@ const SEARCH_WORK: u64 = 20_000_000;
 pub(super) const VERTEX_WORK: u64 = 200;
 pub(super) const VALUE_WORK: u64 = 8;
 
-/// Ordering a neighbourhood is quadratic in its size.
+/// Ordering a neighbourhood takes time and memory for each pair of its members.
 const MAX_MEMBERS: u64 = 1024;
+const ORDERING_WORK: u64 = 30_000_000;
 
-/// Caches are emptied at this many entries.
-const MAX_CACHED: usize = 1 << 16;
+/// The caches are emptied at these sizes.
+const MAX_CACHED_PAIRS: u64 = 1 << 21;
+const MAX_CACHED_MIDPOINTS: usize = 1 << 16;
 
 /// What is known of one term.
 pub(super) enum Finding {
@@ -66,7 +68,9 @@ pub(super) struct Examiner<'a> {
     pub control: Control<'a>,
     pub exhaustive_budget: Budget,
     pub search_budget: Budget,
-    neighbourhoods: FxHashMap<Vertex, Option<Rc<[Neighbourhood]>>>,
+    ordering_budget: Budget,
+    neighbourhoods: FxHashMap<Vertex, Rc<[Neighbourhood]>>,
+    cached_pairs: u64,
     midpoints: FxHashMap<[Vertex; 2], Option<[Vertex; 2]>>,
 }
 
@@ -77,12 +81,14 @@ impl<'a> Examiner<'a> {
             control,
             exhaustive_budget: Budget(EXHAUSTIVE_WORK),
             search_budget: Budget(SEARCH_WORK),
+            ordering_budget: Budget(ORDERING_WORK),
             neighbourhoods: FxHashMap::default(),
+            cached_pairs: 0,
             midpoints: FxHashMap::default(),
         }
     }
 
-    /// None if a neighbourhood is too large.
+    /// None if ordering a neighbourhood is too much work.
     pub fn surroundings(&mut self, point: &[Vertex]) -> Result<Option<Surroundings>> {
         self.control.check()?;
         let around: Result<Option<Vec<_>>> = point.iter().map(|&vertex| self.around(vertex)).collect();
@@ -91,23 +97,26 @@ impl<'a> Examiner<'a> {
 
     fn around(&mut self, vertex: Vertex) -> Result<Option<Rc<[Neighbourhood]>>> {
         if let Some(known) = self.neighbourhoods.get(&vertex) {
-            return Ok(known.clone());
+            return Ok(Some(known.clone()));
         }
         let size =
             |side| self.domain.shapes(side, &[vertex]).map(|shapes| u64::from(shapes[0].label_count()));
         let (filter, ideal) = (size(Side::Filter)?, size(Side::Ideal)?);
         let largest = if self.domain.properties().well_oriented { filter.max(ideal) } else { filter * ideal };
-        let around =
-            (largest <= MAX_MEMBERS).then(|| Neighbourhood::around(self.domain, vertex)).transpose()?;
-        if self.neighbourhoods.len() as u64 * largest.min(MAX_MEMBERS) >= MAX_CACHED as u64 * 4 {
-            self.neighbourhoods.clear();
+        if largest > MAX_MEMBERS || !self.ordering_budget.spend(largest * largest) {
+            return Ok(None);
         }
-        Ok(self.neighbourhoods.entry(vertex).or_insert(around.map(Rc::from)).clone())
+        self.cached_pairs += (largest * largest).max(64);
+        if self.cached_pairs > MAX_CACHED_PAIRS {
+            (self.neighbourhoods, self.cached_pairs) = Default::default();
+        }
+        let around = Neighbourhood::around(self.domain, vertex)?;
+        Ok(Some(self.neighbourhoods.entry(vertex).or_insert(around.into()).clone()))
     }
 
     /// The lower and the upper midpoint, if the domain has them.
     pub fn midpoints(&mut self, x: &[Vertex], y: &[Vertex]) -> Result<Option<[Point; 2]>> {
-        if self.midpoints.len() >= MAX_CACHED {
+        if self.midpoints.len() >= MAX_CACHED_MIDPOINTS {
             self.midpoints.clear();
         }
         let mut points = [Vec::with_capacity(x.len()), Vec::with_capacity(x.len())];

@@ -53,6 +53,8 @@ impl Search<'_, '_> {
     fn suspect(&mut self, round: usize, rows: &[Point]) -> Result<Option<Point>> {
         let work = self.vertices.as_ref().map_or(0, Vec::len) as u64 + VERTEX_WORK * SAMPLES as u64;
         if !self.examiner.search_budget.spend(work) {
+            // Spare later terms from listing the vertices in vain.
+            self.examiner.search_budget.0 = 0;
             return Ok(None);
         }
         let Subject::Pair { penalty, anchor, breaks } = self.subject else {
