@@ -40,6 +40,9 @@ pub(super) enum Command {
     /// Solve the problem of a config
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(SolveArguments),
+    /// Say whether a config's domain is valid and its objective L-convex, without solving
+    #[command(after_help = "Example:\n  lconvex check configs/depots.toml")]
+    Check(ConfigArguments),
     /// List and describe the domains and minimizers
     #[command(subcommand)]
     Plugins(PluginsCommand),

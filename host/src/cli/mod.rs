@@ -1,6 +1,7 @@
 //! The command line. Only this module touches signals, the terminal and the exit code.
 
 mod arguments;
+mod check;
 mod plugins;
 mod solve;
 mod terminal;
@@ -40,6 +41,7 @@ pub fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<Exit> {
     match &arguments.command {
         Command::Solve(solve) => solve::run(solve, arguments.verbose > 0),
+        Command::Check(config) => check::run(config),
         Command::Plugins(command) => plugins::run(command),
         Command::Completions { shell } => {
             // Into a buffer first: the generator panics on a closed pipe.

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use lconvex_sdk::handle::{DomainHandle, Kind as PluginKind};
+use lconvex_sdk::handle::{DomainHandle, Kind as PluginKind, PluginHandle};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result};
 
 use crate::config::Section;
@@ -11,7 +11,7 @@ use crate::plugins::{Plugin, Registry};
 use crate::report::{Report, Seconds, Status};
 use crate::{Config, Monitor};
 
-pub(super) struct Context<'a> {
+pub(crate) struct Context<'a> {
     pub config: &'a Config,
     pub registry: Registry,
     pub solver: Solver<'a>,
@@ -110,10 +110,16 @@ fn named_plugin(
 
 /// The domain that the config describes in full.
 pub(super) fn users_domain(config: &Config, registry: &Registry) -> Result<DomainHandle> {
+    let (plugin, options) = users_domain_settings(config, registry)?;
+    plugin.open_domain(&options)
+}
+
+/// What [`users_domain`] opens.
+pub(super) fn users_domain_settings(config: &Config, registry: &Registry) -> Result<(PluginHandle, Options)> {
     let section = config.section("domain")?;
     let plugin = named_plugin(config, &section, registry, PluginKind::Domain)?
         .ok_or_else(|| section.missing("plugin"))?;
-    plugin.handle.open_domain(&section.options(plugin.handle.description())?)
+    section.options(plugin.handle.description()).map(|options| (plugin.handle, options))
 }
 
 /// The plugin for a kind that builds its own graph through `keys`: the config's, or else the `usual` one.

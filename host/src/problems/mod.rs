@@ -1,5 +1,6 @@
 //! Each kind of problem: how its tables become terms on a domain, and how the minimizer is read back.
 
+mod check;
 mod context;
 mod feasible;
 mod functions;
@@ -11,6 +12,7 @@ mod node;
 mod start;
 mod statement;
 
+pub(crate) use check::{Checked, check};
 use context::Context;
 use lconvex_sdk::{Control, Error, Result};
 pub(crate) use statement::Statement;

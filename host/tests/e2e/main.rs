@@ -1,4 +1,5 @@
 //! The binary and the library, used as their users use them.
 
 mod commands;
+mod convexity;
 mod support;

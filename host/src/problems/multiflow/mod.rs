@@ -12,8 +12,7 @@ pub(super) use cut::multiway_cut;
 use isolation::Isolation;
 use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 use potential::Potential;
-pub(super) use star::Place;
-use star::Star;
+pub(super) use star::{Place, Star};
 
 use super::Context;
 use super::network::{HalfPath, half_of, terminal_indices, unlimited_path};

@@ -26,7 +26,7 @@ impl Place {
 }
 
 /// A domain with an endless ray for each terminal, named by its index.
-pub(super) struct Star {
+pub(crate) struct Star {
     pub domain: DomainHandle,
     pub centre: Vertex,
 }

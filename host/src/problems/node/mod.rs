@@ -14,7 +14,7 @@ mod weights;
 
 use lconvex_sdk::{Decimal, ErrorKind, Result};
 use potential::Potential;
-use tree::RayTree;
+pub(super) use tree::RayTree;
 
 use super::Context;
 use super::network::{Adjacency, half_of, rounded_status, terminal_indices, unlimited_path};

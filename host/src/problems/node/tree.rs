@@ -10,7 +10,7 @@ use crate::problems::context::domain_plugin;
 /// The objective multiplies capacities by heights, which stay below 2³⁸.
 const HEADROOM_BITS: u32 = 44;
 
-pub(super) struct RayTree {
+pub(crate) struct RayTree {
     pub domain: DomainHandle,
     pub gap: Measure,
     pub minus_diameter: Measure,

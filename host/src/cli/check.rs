@@ -1,0 +1,78 @@
+//! `lconvex check`.
+
+use lconvex_sdk::Result;
+use lconvex_sdk::handle::DomainHandle;
+
+use super::arguments::ConfigArguments;
+use super::{Exit, terminal};
+use crate::convexity::Verdict;
+use crate::output::text::{counted, printable};
+use crate::problems::{self, Checked, Statement};
+
+/// A domain with more vertices than this is not listed just to count them.
+const MAX_COUNTED: usize = 1 << 20;
+
+pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
+    let (exit, lines) = match problems::check(&arguments.load()?)? {
+        Checked::InvalidDomain(refusal) => {
+            (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])
+        }
+        Checked::Network { network, domain } => {
+            let sizes = [
+                (network.node_count(), "node"),
+                (network.edges.len(), "edge"),
+                (network.terminals.len(), "terminal"),
+            ];
+            let mut lines = vec![
+                ("network", sizes.map(|(count, noun)| counted(count, noun)).join(", ")),
+                ("domain", format!("valid: {domain}, with a ray for each terminal")),
+                ("objective", "L-convex, proved: the dual of every such network is".into()),
+            ];
+            lines.extend(network.notes.into_iter().map(|note| ("note", note)));
+            (Exit::Success, lines)
+        }
+        Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
+    };
+    terminal::print(|out| {
+        lines.iter().try_for_each(|(topic, text)| writeln!(out, "{topic:<11}{}", printable(text)))
+    })?;
+    Ok(exit)
+}
+
+fn judgement(statement: &Statement, verdict: Verdict) -> Result<(Exit, Vec<(&'static str, String)>)> {
+    let mut lines = vec![("domain", format!("valid: {}", describe(&statement.domain)?))];
+    let exit = if matches!(verdict, Verdict::Violated { .. }) { Exit::Fault } else { Exit::Success };
+    match verdict {
+        Verdict::Proved => {
+            let terms = counted(statement.objective.terms().len(), "term");
+            let variables = counted(statement.objective.variable_count(), "variable");
+            lines.push(("objective", format!("L-convex, proved: {terms} on {variables}")));
+        }
+        Verdict::Sampled { term } => lines.extend([
+            (
+                "objective",
+                "only sampled: no violation was found, but a term is too large to be proved L-convex".into(),
+            ),
+            ("term", (statement.describe)(term)),
+            ("note", "solve needs solver.allow_nonconvex = true, and then reports a local minimum".into()),
+        ]),
+        Verdict::Violated { term, witness } => {
+            lines.extend([
+                ("objective", "not L-convex".into()),
+                ("term", (statement.describe)(term)),
+                ("witness", witness),
+            ]);
+        }
+    }
+    Ok((exit, lines))
+}
+
+fn describe(domain: &DomainHandle) -> Result<String> {
+    let size = match domain.vertices(MAX_COUNTED)?.map(|vertices| vertices.len()) {
+        Some(1) => "1 vertex, ".into(),
+        Some(count) => format!("{count} vertices, "),
+        None => String::new(),
+    };
+    let negation = if domain.properties().well_oriented { "" } else { "not " };
+    Ok(format!("{}, {size}{negation}well-oriented", domain.plugin()))
+}
