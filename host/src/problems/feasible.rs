@@ -7,10 +7,11 @@
 use lconvex_sdk::{Convexity, Cost, Error, Measure, Result, TermId, Variable, Vertex};
 
 use super::start;
+use super::statement::proof_for;
 use crate::descent::Task;
 use crate::objective::{Function, Objective, Penalty, TableTerm, Term};
 use crate::problems::{Context, Statement};
-use crate::report::{Report, Status, Witness};
+use crate::report::{Name, Report, Status, Witness};
 
 /// The most terms that a witness names.
 const MAX_NAMED: usize = 20;
@@ -40,35 +41,25 @@ pub(super) fn from(
         return Ok(Ok(start));
     }
     let kind = context.config.kind()?;
-    let conflict = |reason: String, terms| {
-        Ok(Err(Report::new(kind, Status::Infeasible(Witness::Conflict { reason, terms }))))
-    };
+    let conflict =
+        |reason: String, terms| Report::new(kind, Status::Infeasible(Witness::Conflict { reason, terms }));
     if !objective.constant().is_finite() {
-        return conflict("a term that depends on no variable is infinite".into(), Vec::new());
+        return Ok(Err(conflict("a term that depends on no variable is infinite".into(), Vec::new())));
     }
     let variables = start.len();
-    let mut relaxation = Relaxation {
-        point: start,
-        originals: Vec::new(),
-        anchors: Vec::new(),
-        links: Vec::new(),
-        tables: Vec::new(),
+    let (relaxed, start) = match Relaxation::of(statement, start) {
+        Ok(relaxed) => relaxed,
+        Err(term) => return Ok(Err(conflict("a table has no finite row".into(), vec![describe(term)]))),
     };
-    for term in objective.terms() {
-        if !relaxation.add(statement, term) {
-            return conflict("a table has no finite row".into(), vec![describe(term)]);
-        }
-    }
-    let (relaxed, start) =
-        relaxation.finish(domain.properties().measure("difference").unwrap_or(Measure::DISTANCE));
     let task = Task {
         spread: start::spread(&relaxed, domain, &start)?,
         convex,
+        proof: proof_for(&relaxed, context)?,
         ..Task::new(&relaxed, "feasibility")
     };
     let mut minimum = context.solver.minimize(domain, &task, start)?;
-    minimum.point.truncate(variables);
     if minimum.value == 0 {
+        minimum.point.truncate(variables);
         return Ok(Ok(minimum.point));
     }
     if !minimum.finished {
@@ -79,22 +70,55 @@ pub(super) fn from(
             "no feasible point was found, and without convexity that proves nothing; give one as start";
         return Err(context.config.problem()?.invalid("start", cause));
     }
-    let (slots, mut broken) = (objective.slots(minimum.point), Vec::new());
+    let (slots, mut broken) = (objective.slots(minimum.point[..variables].to_vec()), Vec::new());
     for term in objective.terms() {
         if broken.len() < MAX_NAMED && !objective.sum(domain, &slots, [term].into_iter())?.is_finite() {
             broken.push(describe(term));
         }
     }
-    conflict(
-        format!(
-            "the hard limits cannot all hold: the best point still misses them by {} in all",
-            minimum.value
-        ),
-        broken,
-    )
+    let miss = minimum.value;
+    let reason =
+        format!("the hard limits cannot all hold: the best point still misses them by {miss} in all");
+    let mut report = conflict(reason, broken);
+    if let Some(duals) = statement.named_duals(minimum.duals, &minimum.point)? {
+        let names = minimum.point.iter().map(|&vertex| domain.name(vertex).map(Name::from));
+        report.certificate.nearest_miss = Some(names.collect::<Result<_>>()?);
+        report.certificate.local_duals = Some(duals);
+    }
+    Ok(Err(report))
+}
+
+/// States how far the hard limits are missed. `None` if some term is infinite at every point.
+pub(crate) fn relaxed(statement: Statement) -> Result<Option<Statement>> {
+    // The start decides only where the copies begin.
+    let anywhere = vec![statement.domain.origin()?; statement.objective.variable_count()];
+    let relaxation =
+        Relaxation::of(&statement, anywhere).ok().filter(|_| statement.objective.constant().is_finite());
+    let describe = Box::new(|term| format!("term {term} of the relaxed limits"));
+    Ok(relaxation.map(|(objective, _)| Statement {
+        objective,
+        places: 0,
+        by_length: false,
+        describe,
+        ..statement
+    }))
 }
 
 impl Relaxation {
+    /// The relaxed objective and a point where it is finite, or else a term that is infinite everywhere.
+    fn of(
+        statement: &Statement,
+        point: Vec<Vertex>,
+    ) -> std::result::Result<(Objective, Vec<Vertex>), TermId> {
+        let (originals, anchors, links, tables) = Default::default();
+        let mut relaxation = Self { point, originals, anchors, links, tables };
+        match statement.objective.terms().find(|&term| !relaxation.add(statement, term)) {
+            Some(term) => Err(term),
+            None => Ok(relaxation
+                .finish(statement.domain.properties().measure("difference").unwrap_or(Measure::DISTANCE))),
+        }
+    }
+
     /// Returns false if the term is infinite everywhere.
     fn add(&mut self, statement: &Statement, term: TermId) -> bool {
         let (objective, properties) = (&statement.objective, statement.domain.properties());

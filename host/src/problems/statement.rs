@@ -25,6 +25,12 @@ pub(crate) struct Statement {
     pub describe: Box<dyn Fn(TermId) -> String>,
 }
 
+/// Keeps the duals of an objective unless they would be large and nobody asked for them.
+pub(super) fn proof_for(objective: &Objective, context: &Context) -> Result<Proof> {
+    let is_small = objective.terms().len() <= LocalDuals::LARGE / 2;
+    Ok(if is_small || context.config.solver()?.certificate { Proof::Kept } else { Proof::Checked })
+}
+
 impl Statement {
     /// The value in the user's units, unless it is infinite.
     pub fn value(&self, point: &[Vertex]) -> Result<Option<Decimal>> {
@@ -81,9 +87,7 @@ impl Statement {
         spread: i128,
         convex: bool,
     ) -> Result<Minimum> {
-        let is_small = self.objective.terms().len() <= LocalDuals::LARGE / 2;
-        let proof =
-            if is_small || context.config.solver()?.certificate { Proof::Kept } else { Proof::Checked };
+        let proof = proof_for(&self.objective, context)?;
         let task = Task {
             spread,
             convex,
@@ -116,12 +120,20 @@ impl Statement {
             (false, _) => (Status::Stopped(Some(answer)), None),
         };
         let mut report = Report { bound, ..Report::new(context.config.kind()?, status) };
-        if let Ok(mut duals) = <[descent::LocalDual; 2]>::try_from(minimum.duals) {
-            duals.sort_by_key(|dual| dual.side == Side::Ideal);
-            let [filter, ideal] = duals.map(|dual| self.named_dual(dual, &minimum.point));
-            report.certificate.local_duals = Some(LocalDuals { filter: filter?, ideal: ideal? });
-        }
+        report.certificate.local_duals = self.named_duals(minimum.duals, &minimum.point)?;
         Ok(report)
+    }
+
+    /// The duals of both sides as the document writes them, if both are there.
+    pub(super) fn named_duals(
+        &self,
+        duals: Vec<descent::LocalDual>,
+        point: &[Vertex],
+    ) -> Result<Option<LocalDuals>> {
+        let Ok(mut duals) = <[descent::LocalDual; 2]>::try_from(duals) else { return Ok(None) };
+        duals.sort_by_key(|dual| dual.side == Side::Ideal);
+        let [filter, ideal] = duals.map(|dual| self.named_dual(dual, point));
+        Ok(Some(LocalDuals { filter: filter?, ideal: ideal? }))
     }
 
     fn named_dual(&self, dual: descent::LocalDual, point: &[Vertex]) -> Result<LocalDual> {
@@ -139,9 +151,9 @@ impl Statement {
         let named = |&Message { term, variable, label, amount }: &Message| {
             let vertex =
                 (label != Message::EVERY_MOVE).then(|| name(point[variable as usize], label)).transpose()?;
-            let variable = match self.variables.len() {
-                0 => VariableId::Index(variable),
-                _ => VariableId::Name(self.variables[variable].clone()),
+            let variable = match (variable as usize) < self.variables.len() {
+                true => VariableId::Name(self.variables[variable].clone()),
+                false => VariableId::Index(variable),
             };
             Ok(DualMessage { term, variable, vertex, amount: amount.finite().ok_or_else(Error::overflow)? })
         };

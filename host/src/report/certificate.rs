@@ -3,8 +3,8 @@
 use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::Name;
 use super::encoding::{exact, exact_map, map};
+use super::{Name, Path};
 
 /// The proof of a report's bound. Each kind fills in the parts that it needs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,13 @@ pub struct Certificate {
     /// boundaries bounds every multiflow from above and every multiway cut's relaxation.
     #[serde(with = "map", skip_serializing_if = "Option::is_none")]
     pub cuts: Option<Vec<(Name, Vec<Name>)>>,
+    /// A multiflow, whose value bounds every node multiway cut from below.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paths: Option<Vec<Path>>,
+    /// Where hard limits conflict: a point that misses them by the least, as a vertex for each variable of
+    /// the function that measures the miss. The local duals are then about that function.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nearest_miss: Option<Vec<Name>>,
     /// The proof that no step improves a labeling or an image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub local_duals: Option<LocalDuals>,

@@ -32,6 +32,9 @@ impl Serialize for Report {
         }
         if let Some(witness) = self.status.witness() {
             map.serialize_entry("witness", witness)?;
+            if self.certificate != Certificate::default() {
+                map.serialize_entry("certificate", &self.certificate)?;
+            }
         } else {
             map.serialize_entry("solution", &self.solution())?;
             map.serialize_entry("certificate", &self.certificate)?;

@@ -17,9 +17,9 @@ use potential::Potential;
 pub(super) use tree::RayTree;
 
 use super::Context;
-use super::network::{Adjacency, half_of, rounded_status, terminal_indices, unlimited_path};
+use super::network::{Adjacency, HalfPath, half_of, rounded_status, terminal_indices, unlimited_path};
 use crate::input::network::Network;
-use crate::report::{Answer, Kind, Report, Solution, Status, Witness};
+use crate::report::{Answer, Kind, Path, Report, Solution, Status, Witness};
 
 /// A network with capacities on its nodes, and no edge between terminals.
 struct NodeNetwork<'a> {
@@ -81,16 +81,18 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         .ok_or_else(|| fault("no weights match its multiflow"))?;
     let (halves, places) = (nodes.weigh(&weights), network.capacity_places);
 
-    let status = match (kind, paths) {
-        (Kind::NodeMultiflow, None) => Status::Stopped(None),
-        (Kind::NodeMultiflow, Some(paths)) => {
-            let paths = paths.into_iter().map(|path| path.named(network)).collect::<Result<_>>()?;
-            Status::Optimal(Answer {
+    let named = |paths: Vec<HalfPath>| paths.into_iter().map(|path| path.named(network)).collect();
+    let mut paths: Option<Vec<Path>> = paths.map(named).transpose()?;
+
+    let status = match kind {
+        Kind::NodeMultiflow => match paths.take() {
+            Some(paths) => Status::Optimal(Answer {
                 objective: half_of(halves, places)?,
                 solution: Solution::Paths { paths, cost: None },
-            })
-        }
-        (_, paths) => {
+            }),
+            None => Status::Stopped(None),
+        },
+        _ => {
             let cut = cut::round(&nodes, &weights);
             let value: Option<i128> = cut.iter().map(|&node| network.node_capacities[node as usize]).sum();
             let solution = Solution::CutNodes(cut.into_iter().map(|node| network.name(node)).collect());
@@ -101,6 +103,7 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         }
     };
     let mut report = Report::new(kind, status);
+    report.certificate.paths = paths;
     // Any weights bound the flow from above, but only optimal ones bound the cut from below.
     let weighted = (0..).zip(weights).filter(|&(_, weight)| weight > 0);
     let is_finite = weighted.clone().all(|(node, _)| network.node_capacities[node as usize].is_some());
