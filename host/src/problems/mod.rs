@@ -1,5 +1,6 @@
 //! Each kind of problem: how its tables become terms on a domain, and how the minimizer is read back.
 
+mod backup;
 mod check;
 mod context;
 mod feasible;
@@ -14,6 +15,7 @@ mod statement;
 
 pub(crate) use check::{Checked, check};
 use context::Context;
+pub(crate) use feasible::relaxed;
 use lconvex_sdk::{Control, Error, Result};
 pub(crate) use statement::Statement;
 
@@ -32,7 +34,7 @@ pub(crate) fn solve(config: &Config, monitor: &Monitor) -> Result<Report> {
     };
     let report = match kind {
         Kind::MinCostMultiflow => on_network(&mut context, multiflow::least_cost),
-        Kind::TerminalBackup => Err(Error::failed("this build cannot solve terminal-backup")),
+        Kind::TerminalBackup => on_network(&mut context, backup::solve),
         Kind::MaxMultiflow => on_network(&mut context, multiflow::greatest_flow),
         Kind::MultiwayCut => on_network(&mut context, multiflow::multiway_cut),
         Kind::NodeMultiflow | Kind::NodeMultiwayCut => on_network(&mut context, node::solve),
