@@ -15,9 +15,11 @@ pub mod report;
 mod solve;
 #[cfg(test)]
 mod theorems;
+mod verify;
 
 pub use config::Config;
 pub use descent::{Monitor, Progress};
 pub use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 pub use report::Report;
 pub use solve::{solve, solve_with};
+pub use verify::{Findings, verify};

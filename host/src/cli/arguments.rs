@@ -43,6 +43,9 @@ pub(super) enum Command {
     /// Say whether a config's domain is valid and its objective L-convex, without solving
     #[command(after_help = "Example:\n  lconvex check configs/depots.toml")]
     Check(ConfigArguments),
+    /// Check a result and its certificate against the config, without solving
+    #[command(after_help = super::verify::EXAMPLES)]
+    Verify(super::verify::VerifyArguments),
     /// List and describe the domains and minimizers
     #[command(subcommand)]
     Plugins(PluginsCommand),

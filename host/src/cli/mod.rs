@@ -5,6 +5,7 @@ mod check;
 mod plugins;
 mod solve;
 mod terminal;
+mod verify;
 mod watch;
 
 use std::process::ExitCode;
@@ -42,6 +43,7 @@ fn run(arguments: &Arguments) -> Result<Exit> {
     match &arguments.command {
         Command::Solve(solve) => solve::run(solve, arguments.verbose > 0),
         Command::Check(config) => check::run(config),
+        Command::Verify(verify) => verify::run(verify),
         Command::Plugins(command) => plugins::run(command),
         Command::Completions { shell } => {
             // Into a buffer first: the generator panics on a closed pipe.

@@ -3,3 +3,4 @@
 mod commands;
 mod convexity;
 mod support;
+mod verify;

@@ -1,0 +1,52 @@
+//! `lconvex verify`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use lconvex_sdk::{Error, Result};
+
+use super::arguments::ConfigArguments;
+use super::{Exit, terminal};
+use crate::Report;
+use crate::input::text;
+use crate::output::text::printable;
+
+pub(super) const EXAMPLES: &str = "\
+Example:
+  lconvex solve configs/denoise.toml --certificate --output result.json
+  lconvex verify configs/denoise.toml result.json";
+
+#[derive(Args)]
+pub(super) struct VerifyArguments {
+    #[command(flatten)]
+    config: ConfigArguments,
+    /// The result document, as `solve` wrote it
+    #[arg(value_name = "RESULT.json", value_hint = ValueHint::FilePath)]
+    result: PathBuf,
+}
+
+pub(super) fn run(arguments: &VerifyArguments) -> Result<Exit> {
+    let config = arguments.config.load()?;
+    let report = read_report(&arguments.result)?;
+    let findings = crate::verify(&config, &report)?;
+    terminal::print(|out| {
+        let verdict = if findings.unchecked.is_empty() { "verified" } else { "partly verified" };
+        writeln!(out, "{}, {}: {verdict}", report.kind, report.status.name())?;
+        for (mark, lines) in [("ok", &findings.confirmed), ("unchecked", &findings.unchecked)] {
+            lines.iter().try_for_each(|line| writeln!(out, "  {mark}: {}", printable(line)))?;
+        }
+        if findings == crate::Findings::default() {
+            writeln!(
+                out,
+                "  the solve stopped before it had a solution or a bound, so there is nothing to check"
+            )?;
+        }
+        Ok(())
+    })?;
+    Ok(Exit::Success)
+}
+
+fn read_report(path: &Path) -> Result<Report> {
+    serde_json::from_str(&text::read(path)?)
+        .map_err(|cause| Error::invalid(format_args!("not a result document: {cause}")).at(path.display()))
+}

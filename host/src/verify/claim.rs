@@ -1,0 +1,96 @@
+//! Whether the status, the objective and the bound of a network's result follow from what was recomputed.
+
+use lconvex_sdk::Result;
+
+use super::Findings;
+use super::exact::{from_halves, halves, multiply, require};
+use crate::report::{Report, Status};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sense {
+    Least,
+    Greatest,
+}
+
+/// What a kind promises. Values are counted in halves of 10^−`places`.
+pub(super) struct Claim {
+    sense: Sense,
+    places: u32,
+    /// The most that an approximate value may be, as a fraction of the bound.
+    ratio: Option<[i128; 2]>,
+    /// Every solution's value is a multiple of this.
+    grain: i128,
+}
+
+impl Claim {
+    pub fn new(sense: Sense, places: u32) -> Self {
+        Self { sense, places, ratio: None, grain: 1 }
+    }
+
+    /// For a kind whose solutions take whole numbers of things that have these prices.
+    pub fn rounded(self, ratio: [i128; 2], prices: impl Iterator<Item = i128>) -> Self {
+        let divisor = prices.fold(0, |mut a, mut b| {
+            while b != 0 {
+                (a, b) = (b, a % b);
+            }
+            a
+        });
+        Self { ratio: Some(ratio), grain: divisor.saturating_mul(2).max(1), ..self }
+    }
+
+    /// `value` is the solution's worth and `proved` the bound that `proof` gives, where the document has them.
+    pub fn judge(
+        &self,
+        report: &Report,
+        value: Option<i128>,
+        proved: Option<i128>,
+        proof: &str,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        match value {
+            Some(value) => findings.confirm_value(report, from_halves(value, self.places)?)?,
+            None if report.solution().is_some() => return Err(super::wrong_solution(report)),
+            None => {}
+        }
+        let stopped = match report.status {
+            Status::Stopped(_) => true,
+            Status::Optimal(_) => false,
+            Status::Approximate(_) if self.ratio.is_some() => false,
+            _ => return Err(super::impossible_status(report)),
+        };
+        let Some(proved) = proved else {
+            findings.no_certificate(report, "solve again and keep the whole document");
+            return Ok(());
+        };
+        let proved = if self.sense == Sense::Least { proved.max(0) } else { proved };
+        let bound = from_halves(proved, self.places)?;
+        if let Some(stated) = report.bound {
+            // A stopped solve may state less than its certificate proves.
+            let weaker = |stated| stopped && (stated < proved) == (self.sense == Sense::Least);
+            let follows =
+                halves(stated, self.places).is_some_and(|stated| stated == proved || weaker(stated));
+            require!(follows, "the bound from the {proof} is {bound}, not {stated}");
+        }
+        let side = if self.sense == Sense::Least { "less" } else { "more" };
+        findings.confirm(format!("by the {proof}, no solution is worth {side} than {bound}"));
+        let Some(value) = value.filter(|_| !stopped) else { return Ok(()) };
+        if let (Status::Approximate(_), Some([above, below])) = (&report.status, self.ratio) {
+            let within = multiply(value, below)? <= multiply(proved, above)?;
+            require!(within, "the objective is more than {above}/{below} of the bound {bound}");
+            findings.confirm(format!("the objective is within {above}/{below} of that"));
+        } else {
+            require!(
+                (value - proved).abs() < self.grain,
+                "the bound {bound} does not prove the solution optimal"
+            );
+            findings.confirm(match value == proved {
+                true => "the solution meets that bound, and so is optimal".into(),
+                false => format!(
+                    "values are multiples of {}, so it is optimal",
+                    from_halves(self.grain, self.places)?
+                ),
+            });
+        }
+        Ok(())
+    }
+}
