@@ -79,8 +79,7 @@ impl Picture {
         if format == Format::Pgm {
             return write!(out, "P5\n{width} {height}\n{white}\n").and_then(|()| out.write_all(&bytes));
         }
-        let depth = if white <= 255 { png::BitDepth::Eight } else { png::BitDepth::Sixteen };
-        write_png(out, (width, height), (png::ColorType::Grayscale, depth), &bytes)
+        write_png(out, (width, height), None, &bytes)
     }
 
     /// The phase in 16 bits, with 0 kept for masked pixels. Whole levels are shifted by whole periods if
@@ -115,15 +114,23 @@ pub(crate) fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> (f64, f64)
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), extend)
 }
 
+/// `bytes` holds one or two for each pixel: its grey level, or its place in the palette.
 pub(crate) fn write_png(
     out: &mut dyn Write,
     (width, height): (usize, usize),
-    (colour, depth): (png::ColorType, png::BitDepth),
+    palette: Option<&[u8]>,
     bytes: &[u8],
 ) -> io::Result<()> {
     let mut encoder = png::Encoder::new(out, width as u32, height as u32);
-    encoder.set_color(colour);
-    encoder.set_depth(depth);
+    encoder.set_depth(if bytes.len() > width * height {
+        png::BitDepth::Sixteen
+    } else {
+        png::BitDepth::Eight
+    });
+    if let Some(palette) = palette {
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette);
+    }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(bytes)?;
     Ok(writer.finish()?)

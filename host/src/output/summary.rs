@@ -11,7 +11,10 @@ const MAX_NAME_CHARACTERS: usize = 60;
 const MAX_ROUTE_NODES: usize = 7;
 
 pub(crate) fn summary(report: &Report) -> String {
-    let facts = facts(report).into_iter().map(|(name, value)| vec![name.into(), value]);
+    let facts = facts(report)
+        .into_iter()
+        .chain([("time", duration(report.seconds.solve))])
+        .map(|(name, value)| vec![name.into(), value]);
     let mut parts = vec![format!("{}: {}\n{}", report.kind, verdict(&report.status), columns("<<", facts))];
     parts.extend(report.status.witness().map(|witness| explain(report.kind, witness)));
     let terminals = report.terminals.iter();
@@ -59,8 +62,7 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         .filter(|name| !name.is_empty())
         .collect();
     facts.extend((!plugins.is_empty()).then(|| ("plugins", plugins.join(", "))));
-    let iterations = counted(report.iterations as usize, "iteration");
-    facts.push(("effort", format!("{iterations} in {}", duration(report.seconds.solve))));
+    facts.push(("iterations", report.iterations.to_string()));
     facts
 }
 

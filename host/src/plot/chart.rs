@@ -38,8 +38,12 @@ impl Chart {
         }
     }
 
-    pub fn draw_y_axis(&self, svg: &mut Svg, most_ticks: u32) {
-        for (value, text) in ticks(self.up, most_ticks, 0.0) {
+    /// Takes the room for its ticks from the left of the area, so it must be drawn first.
+    pub fn add_y_axis(&mut self, svg: &mut Svg, most_ticks: u32) {
+        let ticks = ticks(self.up, most_ticks, 0.0);
+        let room = 12.0 + ticks.iter().map(|(_, text)| TICK_FONT.width(text) * 1.15).fold(0.0, f64::max);
+        (self.area.x, self.area.width) = (self.area.x + room, self.area.width - room);
+        for (value, text) in ticks {
             let start = self.at(self.across.0, value);
             svg.segments([[start, self.at(self.across.1, value)]], GRID, 1.0);
             svg.text(start + point(-8.0, 4.0), &text, TICK_FONT.anchored("end"));

@@ -24,6 +24,7 @@ const HEIGHTS: Ramp = &[
     [190.0, 220.0, 90.0],
     [255.0, 244.0, 200.0],
 ];
+const LAST_SHADE: u8 = 254;
 /// [`ALERT`], in bytes.
 const MASKED: [u8; 3] = [0xd7, 0x26, 0x3d];
 
@@ -51,20 +52,23 @@ pub(super) fn draw(svg: &mut Svg, frame: Frame, config: &Config, solution: &Solu
     Ok(Vec::from_iter((!input.known.is_full()).then(|| (Key::Disc(ALERT), "masked pixel".into()))))
 }
 
+/// A PNG of shades from a palette, whose last colour is for masked pixels.
 fn render(image: &Image, values: &[f64], ramp: Ramp, (least, most): (f64, f64)) -> Result<Vec<u8>> {
-    let shade = |value: f64| {
-        let along = (value - least) / (most - least).max(f64::MIN_POSITIVE) * (ramp.len() - 1) as f64;
+    let colour = |shade: u8| {
+        let along = f64::from(shade) / f64::from(LAST_SHADE) * (ramp.len() - 1) as f64;
         let stop = (along as usize).min(ramp.len() - 2);
-        let blend = |channel: usize| {
-            ramp[stop][channel] + (ramp[stop + 1][channel] - ramp[stop][channel]) * (along - stop as f64)
-        };
-        if value.is_nan() { MASKED } else { [0, 1, 2].map(|channel| blend(channel).round() as u8) }
+        let ([below, above], share) = ([ramp[stop], ramp[stop + 1]], along - stop as f64);
+        [0, 1, 2].map(|channel| (below[channel] + (above[channel] - below[channel]) * share).round() as u8)
+    };
+    let palette: Vec<u8> = (0..=LAST_SHADE).flat_map(colour).chain(MASKED).collect();
+    let shade = |&value: &f64| {
+        let fraction = (value - least) / (most - least).max(f64::MIN_POSITIVE);
+        if value.is_nan() { LAST_SHADE + 1 } else { (fraction * f64::from(LAST_SHADE)).round() as u8 }
     };
     let stride = image.width.max(image.height).div_ceil(MAX_SIDE);
     let rows = values.chunks(image.width).step_by(stride);
-    let bytes: Vec<u8> =
-        rows.flat_map(|row| row.iter().step_by(stride).flat_map(|&value| shade(value))).collect();
+    let shades: Vec<u8> = rows.flat_map(|row| row.iter().step_by(stride).map(shade)).collect();
     let (size, mut file) = ((image.width.div_ceil(stride), image.height.div_ceil(stride)), Vec::new());
-    write_png(&mut file, size, (png::ColorType::Rgb, png::BitDepth::Eight), &bytes).map_err(Error::failed)?;
+    write_png(&mut file, size, Some(&palette), &shades).map_err(Error::failed)?;
     Ok(file)
 }

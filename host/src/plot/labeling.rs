@@ -99,7 +99,9 @@ fn on_scale(svg: &mut Svg, frame: Frame, labels: &[(Name, Name)], values: &[f64]
     let area = Frame::new(frame.x + 170.0, frame.y + 30.0, frame.width - 230.0, frame.height - 80.0);
     let chart = Chart::new(area, values, &[labels.len() as f64 - 0.5, -0.5]);
     chart.draw_x_axis(svg, 8);
-    for (index, ((variable, vertex), &value)) in labels.iter().zip(values).enumerate() {
+    let mut rows: Vec<_> = labels.iter().zip(values).collect();
+    rows.sort_by(|a, b| a.1.total_cmp(b.1));
+    for (index, ((variable, vertex), &value)) in rows.into_iter().enumerate() {
         let at = chart.at(value, (labels.len() - 1 - index) as f64);
         if is_named {
             svg.segments([[point(area.x, at.y), at]], FAINT, 1.5);
@@ -112,7 +114,7 @@ fn on_scale(svg: &mut Svg, frame: Frame, labels: &[(Name, Name)], values: &[f64]
         }
         svg.circle(at, if is_named { 7.0 } else { 2.0 }, ACCENT, if is_named { WHITE } else { ACCENT });
     }
-    vec![(Key::Disc(ACCENT), "a variable's value, first at the top".into())]
+    vec![(Key::Disc(ACCENT), "a variable's value".into())]
 }
 
 fn on_variables(svg: &mut Svg, frame: Frame, problem: &Section, labels: &[(Name, Name)]) -> Result<Legend> {

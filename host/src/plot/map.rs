@@ -5,8 +5,9 @@ use super::layout::Graph;
 use super::svg::{FAINT, Font, INK, MUTED, Svg, WHITE};
 use crate::output::text::shortened;
 
-const MARGIN: f64 = 44.0;
-const MAX_LABEL_CHARACTERS: usize = 28;
+/// Names need more room at the sides than above and below.
+const MARGIN: Point = point(84.0, 40.0);
+const MAX_LABEL_CHARACTERS: usize = 44;
 /// In a larger graph the ordinary nodes have no names, and in a much larger one no dots.
 const MAX_NAMED_NODES: usize = 80;
 const MAX_DOTTED_NODES: usize = 1200;
@@ -34,7 +35,8 @@ impl Map {
         let graph = Graph::new(given.len(), edges.iter().copied());
         let is_placed = 2 * given.iter().flatten().count() > given.len();
         let mut points = if is_placed { graph.complete(given) } else { graph.layout() };
-        frame.inset(MARGIN).fit(&mut points);
+        Frame::centred(frame.centre(), frame.width - 2.0 * MARGIN.x, frame.height - 2.0 * MARGIN.y)
+            .fit(&mut points);
         let weight = (80.0 / points.len() as f64).powf(0.25).clamp(0.3, 1.0);
         Self { frame, points, edges, weight }
     }
@@ -94,8 +96,8 @@ impl Map {
             let side = point(across.into(), down.into());
             let centre = at + side.unit() * (radius + 4.0) + point(side.x * width, side.y * height) * 0.5;
             let frame = Frame::centred(centre, width, height);
-            let hidden = taken.iter().map(|other| frame.overlap(*other)).sum::<f64>() + width * height
-                - frame.overlap(self.frame);
+            let outside = width * height - frame.overlap(self.frame);
+            let hidden = taken.iter().map(|other| frame.overlap(*other)).sum::<f64>() + 4.0 * outside;
             (hidden, hidden + self.ink_under(frame), frame, across)
         });
         let Some((hidden, _, frame, across)) = candidates.into_iter().min_by(|a, b| a.1.total_cmp(&b.1))

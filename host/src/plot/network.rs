@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use lconvex_sdk::{Error, Result};
+use rustc_hash::FxHashSet;
 
 use super::geometry::{Frame, Point, point};
 use super::layout::Graph;
@@ -134,17 +135,21 @@ impl Drawing<'_> {
         self.alerts = nodes.iter().map(|name| self.node(name)).collect::<Result<_>>()?;
         let mut hops = vec![None; self.network.node_count()];
         self.alerts.iter().for_each(|&node| hops[node as usize] = Some(0));
-        let cut: rustc_hash::FxHashSet<u32> = links.iter().map(|link| link.edge).collect();
+        let removed: FxHashSet<u32> = self.alerts.iter().copied().collect();
+        let cut: FxHashSet<u32> = links.iter().map(|link| link.edge).collect();
         let kept = (0..).zip(&self.map.edges).filter(|(edge, _)| !cut.contains(edge)).map(|(_, &ends)| ends);
         let graph = Graph::new(hops.len(), kept);
         for (index, terminal) in self.network.terminals.iter().enumerate() {
             let region = graph.search([terminal.node], &mut hops);
             if region.iter().filter(|&&node| self.terminal_of[node as usize].is_some()).count() == 1 {
-                let edges =
+                let arcs =
                     region.iter().flat_map(|&u| graph.neighbours[u as usize].iter().map(move |&v| [u, v]));
-                let halves = edges.map(|ends| ends.map(|node| self.map.points[node as usize]));
-                let halves = halves.map(|[from, to]| [from, (from + to) * 0.5]);
-                self.svg.segments(halves, colour(index), 2.6 * self.map.weight);
+                let once = arcs.filter(|[u, v]| u < v || removed.contains(v));
+                self.svg.segments(
+                    once.map(|ends| ends.map(|node| self.map.points[node as usize])),
+                    colour(index),
+                    2.6 * self.map.weight,
+                );
             }
         }
         for link in links {

@@ -3,13 +3,15 @@
 use super::chart::Chart;
 use super::geometry::{Frame, Point, point};
 use super::svg::{ACCENT, ALERT, FAINT, Font, INK, MUTED, Svg, WHITE, colour};
+use crate::input::width::approximately;
 use crate::output::summary::{facts, verdict};
 use crate::output::text::shortened;
 use crate::report::{Report, Sample, Status};
 
 const LINE: f64 = 24.0;
+const VALUE_COLUMN: f64 = 94.0;
 const CURVE_HEIGHT: f64 = 160.0;
-const MAX_DOTTED_SAMPLES: usize = 60;
+const MAX_MARKED_PHASES: usize = 60;
 
 /// A symbol of the drawing, with its colour.
 pub(super) enum Key {
@@ -36,9 +38,10 @@ pub(super) fn draw(svg: &mut Svg, frame: Frame, report: &Report, legend: &Legend
         at.y += LINE;
         svg.text(at, name, Font::new(13.0, MUTED));
         // A long value shrinks; cutting it would change a number.
-        let size =
-            (13.0 * (frame.width - 84.0) / Font::new(12.0, INK).width(&value)).floor().clamp(6.0, 13.0);
-        svg.text(at + point(84.0, 0.0), &shortened(&value, 80), Font::new(size, INK));
+        let size = (13.0 * (frame.width - VALUE_COLUMN) / Font::new(12.0, INK).width(&value))
+            .floor()
+            .clamp(6.0, 13.0);
+        svg.text(at + point(VALUE_COLUMN, 0.0), &shortened(&value, 80), Font::new(size, INK));
     }
     if !legend.is_empty() {
         at.y += LINE;
@@ -57,30 +60,34 @@ pub(super) fn draw(svg: &mut Svg, frame: Frame, report: &Report, legend: &Legend
         svg.text(at + point(44.0, 0.0), meaning, Font::new(13.0, INK));
     }
     let top = frame.y + frame.height - CURVE_HEIGHT - 42.0;
-    convergence(svg, Frame::new(frame.x + 52.0, top, frame.width - 60.0, CURVE_HEIGHT), &report.history);
+    convergence(svg, Frame::new(frame.x, top, frame.width - 8.0, CURVE_HEIGHT), report);
 }
 
-/// The longest stage of the descent. Stages have different objectives, so they cannot share an axis.
-fn convergence(svg: &mut Svg, area: Frame, history: &[Sample]) {
-    let Some(stage) = history.chunk_by(|a, b| a.stage == b.stage).max_by_key(|stage| stage.len()) else {
-        return;
+/// The stage of the descent that proved the bound, or else the longest. Stages have different objectives, so
+/// they cannot share an axis.
+fn convergence(svg: &mut Svg, area: Frame, report: &Report) {
+    let ends_at_result = |stage: &[Sample]| {
+        let last = stage[stage.len() - 1].objective;
+        report.bound.is_some_and(|bound| (approximately(bound) - last).abs() <= 1e-9 * last.abs())
     };
+    let stages = report.history.chunk_by(|a, b| a.stage == b.stage).filter(|stage| stage.len() > 1);
+    let Some(stage) = stages.max_by_key(|stage| (ends_at_result(stage), stage.len())) else { return };
     let iterations: Vec<f64> = stage.iter().map(|sample| sample.iteration as f64).collect();
     let objectives: Vec<f64> = stage.iter().map(|sample| sample.objective).collect();
-    let chart = Chart::new(area, &iterations, &objectives);
+    let mut chart = Chart::new(area, &iterations, &objectives);
     svg.text(
-        point(area.x - 52.0, area.y - 20.0),
+        point(area.x, area.y - 20.0),
         &format!("Convergence: {}", stage[0].stage),
         Font::new(14.0, INK).bold(),
     );
-    chart.draw_y_axis(svg, 5);
+    chart.add_y_axis(svg, 5);
     chart.draw_x_axis(svg, 5);
     let points: Vec<Point> = iterations.iter().zip(&objectives).map(|(&x, &y)| chart.at(x, y)).collect();
     svg.polyline(&points, ACCENT, 2.2);
     let starts_phase = |index: usize| index == 0 || stage[index - 1].phase != stage[index].phase;
     let starts: Vec<Point> =
         (0..stage.len()).filter(|&index| starts_phase(index)).map(|index| points[index]).collect();
-    starts.iter().take(MAX_DOTTED_SAMPLES).for_each(|&at| svg.circle(at, 3.2, WHITE, ACCENT));
+    starts.iter().take(MAX_MARKED_PHASES).for_each(|&at| svg.circle(at, 3.2, WHITE, ACCENT));
     let caption = if starts.len() > 1 { "iteration; a dot starts each scale" } else { "iteration" };
-    svg.text(area.at(0.5, 1.0) + point(0.0, 38.0), caption, Font::new(11.0, MUTED).anchored("middle"));
+    svg.text(area.at(0.55, 1.0) + point(0.0, 38.0), caption, Font::new(11.0, MUTED).anchored("middle"));
 }
