@@ -2,5 +2,7 @@
 
 mod commands;
 mod convexity;
+mod outputs;
+mod stopping;
 mod support;
 mod verify;
