@@ -62,7 +62,7 @@ def write_fringes() -> None:
     periods = 1.5 * x
     for across, down, width, height in [(0.32, 0.36, 0.2, 6.0), (0.72, 0.7, 0.16, 4.0), (0.78, 0.24, 0.14, -3.0)]:
         periods += height * np.exp(-((x - across) ** 2 + (y - down) ** 2) / width**2)
-    write_image("fringes.png", np.rint(256 * periods + random.normal(0, 24, periods.shape)) % 256)
+    write_image("fringes.png", np.rint(256 * periods + random.normal(0, 36, periods.shape)) % 256)
     write_image("lake.png", 255.0 * (np.hypot((x - 0.25) / 1.6, y - 0.82) > 0.07))
 
 
