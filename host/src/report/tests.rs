@@ -37,6 +37,8 @@ fn every_solution_is_read_back_with_all_its_digits() {
     let certificate = Certificate {
         potential: Some(vec![(u.clone(), StarPoint { terminal: None, distance: Decimal::default() })]),
         weights: Some(vec![(v.clone(), Decimal::new(5, 1))]),
+        paths: Some(Vec::new()),
+        nearest_miss: Some(vec![v.clone()]),
         cuts: Some(vec![(u, vec![v])]),
         local_duals: Some(LocalDuals {
             filter: LocalDual { denominator: 2, messages },

@@ -9,7 +9,7 @@ use crate::plugins::Registry;
 
 /// A bundled plugin.
 pub(crate) fn plugin(name: &str) -> PluginHandle {
-    Registry::discover(&[]).find(name, ".".as_ref()).unwrap().handle
+    Registry::discover(&[]).find(name).unwrap().handle
 }
 
 /// Opens a domain from `key=value` words. Edges are pairs of letters, with commas between.
