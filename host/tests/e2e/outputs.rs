@@ -107,3 +107,14 @@ fn radians_are_unwrapped_and_nan_stays_masked() {
     assert!((phase[2] - phase[0] - 2.0).abs() < 1e-12 && phase[3].is_nan(), "{phase:?}");
     assert!(fs::read(folder.path("r.pgm")).unwrap().ends_with(&[0, 1, 128, 0, 255, 255, 0, 0]));
 }
+
+#[test]
+fn negative_levels_are_kept_and_need_npy() {
+    let levels = [-300_i16, -300].map(i16::to_le_bytes).concat();
+    let folder = Folder::new().with("c.toml", "[problem]\nkind = 'image-restoration'\nimage = 'in.npy'");
+    let folder =
+        folder.with("in.npy", npy("{'descr': '<i2', 'fortran_order': False, 'shape': (1, 2), }\n", &levels));
+    folder.run(&["solve", "c.toml", "-o", "r.png"]).exits(2).mentions(&["-300", ".npy"]);
+    folder.run(&["solve", "c.toml", "-o", "r.csv"]).exits(0);
+    assert_eq!(folder.text("r.csv"), "-300,-300\n");
+}

@@ -27,7 +27,7 @@ pub(crate) struct Image {
     pub levels: Vec<i32>,
     /// The pixels that are neither masked nor NaN.
     pub known: FixedBitSet,
-    /// The white of the file's format, such as 255. Floats and wide integers have none.
+    /// The white of the file's format, such as 255. Floats, wide integers and negative levels have none.
     pub white: Option<u16>,
     /// The levels in one period of a phase image; 0 in restoration.
     pub period: i32,
@@ -65,6 +65,7 @@ impl Image {
                 image.quantise(values, float_period(&problem)?).map_err(in_file)?
             }
         }
+        image.white = image.white.filter(|_| image.levels.iter().all(|&level| level >= 0));
         Ok(image)
     }
 
