@@ -32,6 +32,10 @@ impl<'a> Listing<'a> {
 }
 
 pub(super) fn run(command: &PluginsCommand) -> Result<Exit> {
+    if matches!(command, PluginsCommand::List { json: false }) {
+        // The list itself says what was skipped; elsewhere the registry's warnings do.
+        log::set_max_level(log::LevelFilter::Error);
+    }
     let registry = Registry::discover(&[]);
     match command {
         PluginsCommand::List { json } => list(&registry, *json),
@@ -40,7 +44,6 @@ pub(super) fn run(command: &PluginsCommand) -> Result<Exit> {
     .map(|()| Exit::Success)
 }
 
-/// The registry itself warns of each file that it skips, and says why.
 fn list(registry: &Registry, as_json: bool) -> Result<()> {
     let plugins = registry.all();
     let listings: Vec<Listing> = plugins.iter().map(Listing::of).collect();
@@ -50,7 +53,12 @@ fn list(registry: &Registry, as_json: bool) -> Result<()> {
     let rows = listings.iter().map(|plugin| [plugin.name, &plugin.kind, plugin.version, &plugin.origin]);
     let rows = [["name", "kind", "version", "origin"]].into_iter().chain(rows);
     let table = columns("<<<<", rows.map(|row| row.map(String::from).to_vec()));
-    terminal::print(|out| out.write_all(table.as_bytes()))
+    let skipped: String = registry
+        .skipped()
+        .iter()
+        .map(|why| terminal::printable_lines(format_args!("skipped {why}")))
+        .collect();
+    terminal::print(|out| write!(out, "{table}{skipped}"))
 }
 
 fn info(plugin: &Plugin) -> Result<()> {

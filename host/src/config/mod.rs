@@ -112,11 +112,6 @@ impl Config {
         Ok(())
     }
 
-    /// The folder that the config's paths are relative to.
-    pub(crate) fn folder(&self) -> &Path {
-        &self.folder
-    }
-
     fn root(&self) -> Section<'_> {
         Section { config: self, name: String::new(), place: &self.place, entries: &self.entries }
     }

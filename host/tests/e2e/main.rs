@@ -2,6 +2,7 @@
 
 mod commands;
 mod convexity;
+mod examples;
 mod outputs;
 mod stopping;
 mod support;
