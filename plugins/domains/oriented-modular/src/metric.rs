@@ -2,43 +2,76 @@
 //!
 //! A graph is modular when every three vertices have a median. That holds exactly when it is connected,
 //! bipartite, and meets the quadrangle condition from every root: any two parents of a vertex, meaning
-//! its neighbours nearer to the root, share a parent (Bandelt, van de Vel and Verheul 1993). One
-//! breadth-first search per root gives the distances and the parents, in O(nm) if degrees are bounded.
+//! its neighbours nearer to the root, share a parent (Bandelt, van de Vel and Verheul 1993). The condition
+//! from one root makes the complex of 4-cycles simply connected, and then from the other roots it needs
+//! testing only up to distance 3 (Chalopin, Chepoi, Hirai and Osajda, "Weakly modular graphs and nonpositive
+//! curvature"). So the time goes to the distances: one breadth-first search for each vertex, O(nm) in all.
 
 use crate::graph::{Graph, Node};
 
 /// Pairs of parents can take O(n⁴) on dense graphs. This many comparisons take a few seconds.
 const MAX_COMPARISONS: u64 = 2_000_000_000;
 
+const UNREACHED: u16 = u16::MAX;
+
 /// The number of edges between any two vertices of a modular graph.
 pub struct Metric {
     size: usize,
     hops: Vec<u16>,
+    centre: Node,
 }
 
-/// One breadth-first search.
-struct Search<'a> {
+/// The test of the quadrangle condition, for one root after another.
+struct Quadrangles<'a> {
     graph: &'a Graph,
-    order: Vec<Node>,
     parents: Vec<Vec<Node>>,
     /// Scratch, all zero between uses.
     marks: Vec<usize>,
     comparisons: u64,
 }
 
+/// Fills in the distances from `root`, and `order` with the vertices by distance. Returns how many it reaches.
+fn search(neighbours: &[Box<[u16]>], root: Node, hops: &mut [u16], order: &mut [u16]) -> usize {
+    (hops[root], order[0]) = (0, root as u16);
+    let (mut visited, mut reached) = (0, 1);
+    while visited < reached {
+        let node = usize::from(order[visited]);
+        let further = hops[node] + 1;
+        for &next in &neighbours[node] {
+            if hops[usize::from(next)] == UNREACHED {
+                (hops[usize::from(next)], order[reached]) = (further, next);
+                reached += 1;
+            }
+        }
+        visited += 1;
+    }
+    reached
+}
+
 impl Metric {
     /// Measures the graph, or says why it is not modular.
     pub fn of_modular(graph: &Graph) -> Result<Self, String> {
         let size = graph.node_count();
-        let (parents, marks) = (vec![Vec::new(); size], vec![0; size]);
-        let mut search = Search { graph, order: Vec::new(), parents, marks, comparisons: 0 };
-        let mut hops = Vec::with_capacity(size * size);
+        let neighbours: Vec<_> =
+            (0..size).map(|node| graph.neighbours(node).map(|next| next as u16).collect()).collect();
+        let mut quadrangles =
+            Quadrangles { graph, parents: vec![Vec::new(); size], marks: vec![0; size], comparisons: 0 };
+        let (mut hops, mut order, mut centre) =
+            (Vec::with_capacity(size * size), vec![0; size], (UNREACHED, 0));
         for root in 0..size {
-            hops.resize(hops.len() + size, u16::MAX);
-            search.run(root, &mut hops[root * size..])?;
-            search.check_quadrangles(root)?;
+            hops.resize(hops.len() + size, UNREACHED);
+            let row = &mut hops[root * size..];
+            if search(&neighbours, root, row, &mut order) < size {
+                let stranded = row.iter().position(|&hops| hops == UNREACHED).unwrap_or(root);
+                let [a, b] = [root, stranded].map(|node| graph.name(node));
+                return Err(format!("the graph is not connected: no path joins {a:?} and {b:?}"));
+            }
+            let by_distance = order.iter().map(|&node| usize::from(node));
+            centre = centre.min((by_distance.clone().next_back().map_or(0, |last| row[last]), root));
+            let mut near = by_distance.take_while(|&node| root == 0 || row[node] <= 3);
+            near.try_for_each(|node| quadrangles.check(root, node, row))?;
         }
-        Ok(Self { size, hops })
+        Ok(Self { size, hops, centre: centre.1 })
     }
 
     /// The distances from one vertex.
@@ -57,59 +90,37 @@ impl Metric {
         (0..self.size).max_by_key(|&other| self.between(node, other)).unwrap_or(node)
     }
 
-    /// A vertex of least total distance to the others: descents from there are short.
+    /// A vertex whose farthest one is nearest: descents from there are short.
     pub fn centre(&self) -> Node {
-        let total = |&node: &Node| self.row(node).iter().map(|&hops| u32::from(hops)).sum::<u32>();
-        (0..self.size).min_by_key(total).unwrap_or(0)
+        self.centre
     }
 }
 
-impl Search<'_> {
-    fn run(&mut self, root: Node, hops: &mut [u16]) -> Result<(), String> {
-        self.order.clear();
-        self.order.push(root);
-        hops[root] = 0;
-        for visited in 0..hops.len() {
-            let Some(&node) = self.order.get(visited) else {
-                let stranded = hops.iter().position(|&hops| hops == u16::MAX).unwrap_or(root);
-                let [a, b] = [root, stranded].map(|node| self.graph.name(node));
-                return Err(format!("the graph is not connected: no path joins {a:?} and {b:?}"));
-            };
-            self.parents[node].clear();
-            for next in self.graph.neighbours(node) {
-                if hops[next] == u16::MAX {
-                    hops[next] = hops[node] + 1;
-                    self.order.push(next);
-                } else if hops[next] < hops[node] {
-                    self.parents[node].push(next);
-                } else if hops[next] == hops[node] {
-                    return Err(self.no_median([root, node, next]));
-                }
-            }
+impl Quadrangles<'_> {
+    /// Tests one vertex, after all that are nearer to the root. `hops` are the distances from the root.
+    fn check(&mut self, root: Node, node: Node, hops: &[u16]) -> Result<(), String> {
+        if let Some(level) = self.graph.neighbours(node).find(|&next| hops[next] == hops[node]) {
+            return Err(self.no_median([root, node, level]));
         }
-        Ok(())
-    }
-
-    fn check_quadrangles(&mut self, root: Node) -> Result<(), String> {
-        for node in 0..self.parents.len() {
-            if self.parents[node].len() < 2 || self.all_parents_share_one(node) {
-                continue;
-            }
-            for (index, &a) in self.parents[node].iter().enumerate() {
-                self.parents[a].iter().for_each(|&above| self.marks[above] = 1);
-                for &b in &self.parents[node][..index] {
-                    self.comparisons += self.parents[b].len() as u64;
-                    if self.parents[b].iter().all(|&above| self.marks[above] == 0) {
-                        return Err(self.no_median([root, a, b]));
-                    }
+        self.parents[node].clear();
+        self.parents[node].extend(self.graph.neighbours(node).filter(|&next| hops[next] < hops[node]));
+        if self.parents[node].len() < 2 || self.all_parents_share_one(node) {
+            return Ok(());
+        }
+        for (index, &a) in self.parents[node].iter().enumerate() {
+            self.parents[a].iter().for_each(|&above| self.marks[above] = 1);
+            for &b in &self.parents[node][..index] {
+                self.comparisons += self.parents[b].len() as u64;
+                if self.parents[b].iter().all(|&above| self.marks[above] == 0) {
+                    return Err(self.no_median([root, a, b]));
                 }
-                self.parents[a].iter().for_each(|&above| self.marks[above] = 0);
             }
-            if self.comparisons > MAX_COMPARISONS {
-                return Err(format!(
-                    "the graph is too dense: recognising it takes more than the limit of {MAX_COMPARISONS} steps"
-                ));
-            }
+            self.parents[a].iter().for_each(|&above| self.marks[above] = 0);
+        }
+        if self.comparisons > MAX_COMPARISONS {
+            return Err(format!(
+                "the graph is too dense: recognising it takes more than the limit of {MAX_COMPARISONS} steps"
+            ));
         }
         Ok(())
     }

@@ -33,6 +33,10 @@ fn has_median(hops: &[Vec<usize>], [a, b, c]: [usize; 3]) -> bool {
     hops.iter().any(|m| [(a, b), (b, c), (a, c)].iter().all(|&(x, y)| m[x] + m[y] == hops[x][y]))
 }
 
+fn is_modular(hops: &[Vec<usize>]) -> bool {
+    (0..hops.len()).all(|a| (0..a).all(|b| (0..b).all(|c| has_median(hops, [a, b, c]))))
+}
+
 fn is_admissible(arcs: &Edges, hops: &[Vec<usize>]) -> bool {
     let opposed = |&(a, b): &(usize, usize), &(c, d): &(usize, usize)| {
         a != c && b != d && hops[b][c] == 1 && hops[d][a] == 1
@@ -52,8 +56,6 @@ fn recognition_agrees_with_the_definitions() {
         if hops[0].contains(&99) {
             continue;
         }
-        let modular =
-            (0..size.pow(3)).all(|n| has_median(&hops, [n / size / size, n / size % size, n % size]));
         let oriented = |mask: u32| -> Edges {
             (0..)
                 .zip(&edges)
@@ -61,7 +63,7 @@ fn recognition_agrees_with_the_definitions() {
                 .collect()
         };
         let admissible = (0..1 << edges.len()).map(oriented).find(|arcs| is_admissible(arcs, &hops));
-        match (modular, admissible) {
+        match (is_modular(&hops), admissible) {
             (false, _) => {
                 let message = refusal(&edges, false);
                 let triple: Vec<usize> = message.split('"').filter_map(|name| name.parse().ok()).collect();
@@ -81,6 +83,27 @@ fn recognition_agrees_with_the_definitions() {
         }
     }
     assert!(outcomes.iter().all(|&count| count > 10), "{outcomes:?}");
+}
+
+#[test]
+fn far_from_the_first_vertex_too_a_missing_median_is_found() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut outcomes = [0; 2];
+    for round in 0..300 {
+        let (size, mut edges) = if round % 2 == 0 { (25, grid(5, 2)) } else { (27, grid(3, 3)) };
+        // Each vertex taken out hangs on as a leaf, which changes no median.
+        for gone in random.choose_multiple(0..size, 1 + round % 3) {
+            let kept = edges.iter().copied().find(|&(a, b)| a == gone || b == gone);
+            edges.retain(|&(a, b)| (a != gone && b != gone) || Some((a, b)) == kept);
+        }
+        random.shuffle(&mut edges);
+        let hops = distances(size, &edges);
+        if !hops[0].contains(&99) {
+            assert_eq!(open(&edges, false).is_ok(), is_modular(&hops), "{edges:?}");
+            outcomes[usize::from(is_modular(&hops))] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 20), "{outcomes:?}");
 }
 
 #[test]
