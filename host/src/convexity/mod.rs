@@ -18,7 +18,7 @@ mod witness;
 use examiner::{Examiner, Finding};
 use guarantee::Guarantee;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Control, Result, TermId};
+use lconvex_sdk::{Control, Measure, Result, TermId};
 use rustc_hash::FxHashSet;
 use subject::Subject;
 
@@ -78,6 +78,9 @@ pub(crate) fn judge(
 }
 
 fn examine(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
+    if breaks_out_of_reach(examiner, subject)? {
+        return Ok(Finding::Convex);
+    }
     let is_tiny = || Ok(examiner.domain.vertices(TINY_DOMAIN)?.is_some());
     let means = match subject {
         Subject::Pair { .. } if !is_tiny()? => [search::refute, exhaustive::decide],
@@ -87,6 +90,21 @@ fn examine(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
         Finding::Undecided => means[1](examiner, subject),
         finding => Ok(finding),
     }
+}
+
+/// Whether a penalty keeps to the guarantee at all distances that occur in a finite domain.
+fn breaks_out_of_reach(examiner: &mut Examiner, subject: Subject) -> Result<bool> {
+    let Subject::Pair { penalty, anchor, breaks: &[first_break, ..] } = subject else { return Ok(false) };
+    let (domain, budget) = (examiner.domain, &mut examiner.exhaustive_budget);
+    let vertices = domain.vertices(exhaustive::MAX_POINTS.min(budget.0 as usize))?;
+    let Some(vertices) =
+        vertices.filter(|all| penalty.measure == Measure::DISTANCE && budget.spend(all.len() as u64))
+    else {
+        return Ok(false);
+    };
+    let distances = domain.tabulate(Measure::DISTANCE, &[anchor.unwrap_or(domain.origin()?)], &vertices)?;
+    let radius = distances.into_iter().max().unwrap_or(0);
+    Ok(first_break >= radius * subject.arity() as i128)
 }
 
 /// Updates the verdict with one term's finding. Returns whether it is final.

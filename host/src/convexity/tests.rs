@@ -165,6 +165,15 @@ fn tables_with_a_finite_default_are_decided_on_endless_domains() {
 }
 
 #[test]
+fn a_limit_that_no_distance_reaches_is_no_fault() {
+    // Too many pairs of vertices to test them all, and at most 3,000 edges apart.
+    let path = open("integer-lattice", "min=-1500 max=1500");
+    let capped_at = |cap: i64| Function::Values((0..=cap).chain([cap]).map(Cost::from).collect());
+    assert_eq!(of_link(&path, capped_at(3000)), Verdict::Proved);
+    witness(of_link(&path, capped_at(2999)));
+}
+
+#[test]
 fn finite_values_must_be_connected() {
     let rows = ["a", "c"].map(|name| (vec![name.to_owned()], Cost::ZERO));
     let path = open("oriented-modular", "edges=ab,bc");
