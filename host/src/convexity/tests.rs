@@ -131,6 +131,13 @@ fn a_witness_shows_vertices_and_numbers() {
 }
 
 #[test]
+fn a_witness_from_the_subdivision_cancels_what_both_sides_share() {
+    let path = open("oriented-modular", "edges=ab,bc directed=true");
+    let peak = of_table(&path, &[(vec!["b".into()], Cost::from(5))], Cost::ZERO);
+    assert!(witness(peak).starts_with("f(a) + f(c) = 0 + 0 = 0 is less than 2 × f(b) = 2 × 5 = 10, "));
+}
+
+#[test]
 fn faults_far_out_on_endless_domains_are_found() {
     let star = open("tree-grid", "star=a,b,c");
     assert_eq!(of_link(&star, Function::Hinge(FAR)), Verdict::Proved);

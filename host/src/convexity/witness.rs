@@ -19,8 +19,14 @@ pub(super) enum Witness {
 impl Witness {
     /// A witness if the average over `outer` is less than that over `inner`.
     pub fn unless_holds(outer: Sum, inner: Sum, relation: &'static str) -> Result<Option<Self>> {
-        let violated = total(&outer, inner.denominator())? < total(&inner, outer.denominator())?;
-        Ok(violated.then_some(Self::Inequality { outer, inner, relation }))
+        if total(&outer, inner.denominator())? >= total(&inner, outer.denominator())? {
+            return Ok(None);
+        }
+        Ok(Some(Self::Inequality {
+            outer: excess(&outer, &inner)?,
+            inner: excess(&inner, &outer)?,
+            relation,
+        }))
     }
 
     pub fn show(&self, domain: &DomainHandle, places: u32) -> Result<String> {
@@ -67,4 +73,12 @@ impl Witness {
 /// The sum of the values times their shares, times `scale`.
 fn total(sum: &Sum, scale: u64) -> Result<Cost> {
     sum.average(|part| Ok(part.1))?.0.times(scale.into())
+}
+
+/// What is left of `sum` once the weight that it shares with `other` is cancelled.
+fn excess(sum: &Sum, other: &Sum) -> Result<Sum> {
+    Mixture::new(sum.parts().iter().map(|(item, share)| {
+        let shared = other.parts().iter().find(|part| part.0 == *item).map_or(0, |part| part.1);
+        (item.clone(), (share * other.denominator()).saturating_sub(shared * sum.denominator()))
+    }))
 }
