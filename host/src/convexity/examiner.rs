@@ -205,9 +205,11 @@ impl<'a> Examiner<'a> {
     ) -> Result<Option<Witness>> {
         for factors in surroundings.products() {
             let value = |point: &[Vertex]| {
-                subject
-                    .value(self.domain, point)
-                    .inspect(|value| value.is_finite().then(|| reached(point)).unwrap_or(()))
+                let value = subject.value(self.domain, point)?;
+                if value.is_finite() {
+                    reached(point);
+                }
+                Ok(value)
             };
             if let Some(pair) = Neighbourhood::violation(&factors, value)? {
                 return self.submodular_inequality(subject, &factors, &pair);
