@@ -23,7 +23,7 @@ pub fn solve(config: &Config) -> Result<Report> {
 
 /// As [`solve`], with a stop flag and a progress callback. `solver.time_limit` raises that flag.
 pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
-    let keys = config.solver()?;
+    let (keys, config) = (config.solver()?, &config.stopped_by(&monitor.stop));
     let mut report = within(keys.time_limit, monitor, || problems::solve(config, monitor))?;
     if !keys.certificate && report.certificate.local_duals.as_ref().is_some_and(LocalDuals::is_large) {
         report.certificate.local_duals = None;

@@ -12,6 +12,7 @@ mod value;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use lconvex_sdk::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
@@ -25,6 +26,8 @@ pub(crate) use suggest::{nearest, suggestion};
 pub(crate) use value::{Data, Place, Value};
 
 const MAX_KEY_DEPTH: usize = 16;
+/// A table shorter than this is read to its end, so that even the briefest limit leaves a point to report.
+const ROWS_BETWEEN_CHECKS: usize = 1 << 16;
 
 /// A problem and the way to solve it. Files that it names are read when it is solved.
 ///
@@ -40,6 +43,8 @@ pub struct Config {
     place: Place,
     folder: PathBuf,
     entries: Vec<(String, Value)>,
+    /// The flag of the solve that is reading this config's files.
+    stop: Arc<AtomicBool>,
 }
 
 impl Config {
@@ -59,6 +64,7 @@ impl Config {
             place: Place::whole(source),
             folder: folder.into(),
             entries: parse::document(toml, source)?,
+            stop: Arc::default(),
         })
     }
 
@@ -110,6 +116,18 @@ impl Config {
             entries = inner;
         }
         Ok(())
+    }
+
+    /// The same config, whose long tables are abandoned once `stop` is raised.
+    pub(crate) fn stopped_by(&self, stop: &Arc<AtomicBool>) -> Self {
+        Self { stop: stop.clone(), ..self.clone() }
+    }
+
+    /// For a reader to call at each row.
+    #[inline]
+    pub(crate) fn check_stop(&self, row: usize) -> Result<()> {
+        let is_due = (row + 1).is_multiple_of(ROWS_BETWEEN_CHECKS);
+        if is_due && self.stop.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
     }
 
     fn root(&self) -> Section<'_> {

@@ -39,20 +39,15 @@ impl Names {
 
     /// Two names that are probably one, typed twice: they differ only in case, width, spaces or a full stop.
     pub fn lookalikes(&self) -> Option<[&Name; 2]> {
-        let mut seen = FxHashMap::default();
         // Numbers cannot look alike, and single letters in two cases are usually meant.
         let words =
             self.iter().filter(|name| name.len() > 1 && !name.bytes().all(|byte| byte.is_ascii_digit()));
-        for name in words {
-            let word = name.trim_end_matches('.');
-            let mut folded = if word.is_ascii() {
-                word.to_ascii_lowercase()
-            } else {
-                word.nfkc().collect::<String>().to_lowercase()
-            };
-            folded.retain(|c| !c.is_whitespace());
-            if let Some(earlier) = seen.insert(folded, name) {
-                return Some([earlier, name]);
+        let mut seen = FxHashMap::default();
+        // A name that is its own folded form is found from the other side.
+        for (name, folded) in words.filter_map(|name| Some((name, folded(name)?))) {
+            let plain = self.find(&folded).map(|number| &self[number]);
+            if let Some(other) = plain.or_else(|| seen.insert(folded, name)) {
+                return Some([other, name]);
             }
         }
         None
@@ -62,6 +57,23 @@ impl Names {
     pub fn suggestion(&self, name: &str) -> String {
         suggestion(name, self.iter().map(Name::as_str))
     }
+}
+
+/// The name without its case, width, spaces and final full stop, if that changes it.
+fn folded(name: &str) -> Option<String> {
+    let word = name.trim_end_matches('.');
+    if word.len() == name.len()
+        && word.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase())
+    {
+        return None;
+    }
+    let mut folded = if word.is_ascii() {
+        word.to_ascii_lowercase()
+    } else {
+        word.nfkc().collect::<String>().to_lowercase()
+    };
+    folded.retain(|c| !c.is_whitespace());
+    (folded != name).then_some(folded)
 }
 
 impl Index<u32> for Names {

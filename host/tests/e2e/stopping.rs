@@ -55,3 +55,11 @@ fn a_library_user_can_stop_a_solve() {
     config.set("solver.time_limit=0.05").unwrap();
     assert!(matches!(lconvex::solve(&config).unwrap().status, Status::Stopped(_)));
 }
+
+#[test]
+fn a_long_table_is_abandoned_too() {
+    let mut config = Config::from_text("problem.kind = 'multiway-cut'\nsolver.time_limit = 0").unwrap();
+    config.set_table("problem.edges", &["u", "v"], (0..70_000).map(|node| [node, node + 1])).unwrap();
+    // Only a reader that went on to the terminals would find that they are missing.
+    assert_eq!(lconvex::solve(&config).unwrap().status, Status::Stopped(None));
+}

@@ -23,7 +23,12 @@ pub(super) fn decode(file: impl Read + Seek) -> Result<Raster> {
     let interleaved = decoder.get_tag_unsigned(Tag::PlanarConfiguration).ok() != Some(SEPARATE_PLANES);
     let (bits, channels) = match decoder.colortype().map_err(damaged)? {
         ColorType::Gray(bits) => (bits, 1),
-        ColorType::GrayA(bits @ (8 | 16)) if interleaved => (bits, 2),
+        ColorType::GrayA(bits @ (8 | 16))
+        | ColorType::Multiband { bit_depth: bits @ (8 | 16), num_samples: 2 }
+            if interleaved =>
+        {
+            (bits, 2)
+        }
         ColorType::RGB(bits @ (8 | 16)) if interleaved => (bits, 3),
         ColorType::RGBA(bits @ (8 | 16)) if interleaved => (bits, 4),
         _ => return Err(colour()),

@@ -81,6 +81,7 @@ impl Reader<'_> {
         let table = self.table("edges", from_file, &columns)?;
         self.network.edges.reserve_exact(table.row_count());
         for row in 0..table.row_count() {
+            self.problem.config.check_stop(row)?;
             let [u, v] = [0, 1].map(|column| self.network.names.intern(table.cell(row, column)));
             self.network.edges.push(Edge { u, v, cost: 0, capacity: None });
             if columns.len() > 2 {

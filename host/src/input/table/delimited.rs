@@ -34,6 +34,7 @@ pub(super) fn parse(text: &str, source: &str, columns: &[Column], rules: &Rules)
     sheet.notation = if delimiter == b';' { Notation::Semicolons } else { Notation::Spreadsheet };
     let mut last = (0, text.len());
     while next(&mut record)? {
+        rules.config.check_stop(sheet.row_count())?;
         last = start_of(&record, text);
         if record.iter().all(|cell| clean(cell).is_empty()) {
             continue;
@@ -91,6 +92,12 @@ fn start_of(record: &StringRecord, text: &str) -> (u32, usize) {
 
 /// The cell without stray spaces, and without the quotes that a space before them hid from the reader.
 fn clean(cell: &str) -> &str {
+    if let [first, .., last] | [first @ last] = cell.as_bytes()
+        && first.is_ascii_graphic()
+        && last.is_ascii_graphic()
+    {
+        return cell;
+    }
     let trimmed = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     let unquoted = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     unquoted.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)

@@ -2,7 +2,7 @@
 
 use lconvex_sdk::{Column, Result};
 
-use crate::config::{Section, Value};
+use crate::config::{Config, Section, Value};
 use crate::input::number::DecimalMark;
 
 /// The columns of all problems' tables, and of a domain's edges.
@@ -14,6 +14,7 @@ const COLUMNS: [&str; 14] = [
 /// `columns`, `defaults`, `decimals` and `decimal_mark`, as they apply to one section's tables.
 #[derive(Clone)]
 pub(crate) struct Rules<'a> {
+    pub(super) config: &'a Config,
     pub decimals: Option<u32>,
     pub(super) decimal_mark: Option<DecimalMark>,
     /// The section's own, then the problem's.
@@ -30,6 +31,7 @@ impl<'a> Rules<'a> {
         };
         let mark = |word| if word == "," { DecimalMark::Comma } else { DecimalMark::Point };
         Ok(Self {
+            config: section.config,
             decimals: section.config.decimals()?,
             decimal_mark: problem.word("decimal_mark", &[".", ","])?.map(mark),
             columns: both("columns")?,

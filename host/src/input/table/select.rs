@@ -10,7 +10,7 @@ use crate::input::number::{DecimalMark, parse_limit};
 
 /// Columns of several tables of one problem, so that a heading given for them may suit only one.
 const SHARED_COLUMNS: [&str; 2] = ["weight", "function"];
-/// A whole number this short needs no second look.
+/// A plain number this short fits, and needs no second look.
 const PLAIN_DIGITS: usize = 30;
 
 /// Exactly these columns, in this order, with defaults filled in.
@@ -30,6 +30,7 @@ pub(crate) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result
     let mut table = Table::new(&sheet.source, columns.len());
     let mut cells = vec![Cow::Borrowed(""); columns.len()];
     for row in 0..sheet.row_count() {
+        rules.config.check_stop(row)?;
         cells.fill(Cow::Borrowed(""));
         for (heading, cell) in sheet.cells(row) {
             let Some(target) = targets[heading] else { continue };
@@ -142,8 +143,26 @@ impl Numbers {
         Self { notation: sheet.notation, mark, decimals: rules.decimals }
     }
 
+    /// Whether the cell is already a `Decimal` that needs no rounding, as nearly all cells are.
+    fn is_ready(&self, cell: &str) -> bool {
+        let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
+        let is_plain = match &cell.as_bytes()[digits..] {
+            [] => true,
+            [b'.', fraction @ ..] => {
+                let reads_points = self
+                    .mark
+                    .as_ref()
+                    .map_or(self.notation == Notation::Fixed, |mark| mark.0 == DecimalMark::Point);
+                let is_short = self.decimals.is_none_or(|places| fraction.len() <= places as usize);
+                reads_points && is_short && fraction.iter().all(u8::is_ascii_digit)
+            }
+            _ => false,
+        };
+        is_plain && digits > 0 && cell.len() <= PLAIN_DIGITS
+    }
+
     fn normalise<'a>(&self, cell: &'a str) -> Result<Cow<'a, str>> {
-        if cell.len() <= PLAIN_DIGITS && cell.bytes().all(|byte| byte.is_ascii_digit()) {
+        if self.is_ready(cell) {
             return Ok(cell.into());
         }
         let not_a_number = || Error::invalid(format_args!("{cell:?} is not a number"));

@@ -9,9 +9,11 @@ fn read(text: &str, source: &str, keys: &str) -> Result<Vec<String>> {
         [Column::name("u"), Column::name("v"), Column::number("cost"), Column::number("capacity").or("inf")];
     let rules = Rules::of(&config.problem()?)?;
     let table = select(&delimited::parse(text, source, &columns, &rules)?, &columns, &rules)?;
-    Ok((0..table.row_count())
-        .map(|row| [0, 1, 2, 3].map(|column| table.cell(row, column)).join("|"))
-        .collect())
+    let cell = |row, column| match column {
+        0 | 1 => table.cell(row, column).into(),
+        _ => limit(&table, row, column).unwrap().map_or(UNLIMITED.into(), |number| number.to_string()),
+    };
+    Ok((0..table.row_count()).map(|row| [0, 1, 2, 3].map(|column| cell(row, column)).join("|")).collect())
 }
 
 fn refusal(text: &str, keys: &str) -> String {
