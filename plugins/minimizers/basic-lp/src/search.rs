@@ -262,3 +262,45 @@ impl<'a> Search<'a> {
         choice
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lconvex_sdk::{Cost, LocalProblem, Piece, Shape};
+
+    use super::*;
+    use crate::presolve::Presolved;
+
+    /// A ring of ties whose own costs are huge and cancel but for their last digits.
+    fn ring(scale: i128) -> LocalProblem {
+        let mut problem = LocalProblem::new(6);
+        (0..6).for_each(|variable| problem.set_shape(variable, Shape::Star { rays: 2 }));
+        for (variable, digit) in (0..6).zip([3, -1, -4, 1, -5, 5]) {
+            let (own, pair) = (problem.add_term(&[variable]), [variable, (variable + 1) % 6]);
+            let pull = if variable % 2 == 0 { scale + digit } else { digit - scale };
+            let values = [0, pull, -pull].map(|value| Cost::new(value).unwrap());
+            problem.set_piece(own, Piece::Table { scope: &[variable], values: &values });
+            let tie = problem.add_term(&pair);
+            problem.set_piece(tie, Piece::Tie { pair, weight: Cost::new(scale).unwrap() });
+        }
+        problem
+    }
+
+    /// Message passing settles most problems, so this drives the LP engine without it.
+    #[test]
+    fn repeated_lps_prove_what_no_float_can_hold() {
+        for scale in [10, 1 << 40, 1 << 90] {
+            let (problem, control) = (ring(scale), Control::default());
+            let precision = Precision::of(&problem).unwrap();
+            let part = &Presolved::new(&problem, precision, &control).unwrap().parts[0];
+            let start = Solution::start(part, vec![0; part.graph.message_count()]);
+            let mut search = Search::new(part, start, precision, &control);
+            for _ in 0..10 {
+                if search.gap() >= precision.denominator {
+                    search.solve_lp(&[true; 6]).unwrap();
+                }
+            }
+            assert!(search.gap() < precision.denominator, "a gap of {} is left at {scale}", search.gap());
+            assert_eq!((search.value, search.labels), (-precision.denominator, vec![1; 6]));
+        }
+    }
+}
