@@ -30,16 +30,17 @@ pub(super) fn check(config: &Config, report: &Report, findings: &mut Findings) -
         _ => return Err(super::wrong_solution(report)),
     };
     let is_optimal = matches!(report.status, Status::Optimal(_));
+    if let Some(vertices) = &vertices {
+        let value = users_value(&statement, vertices)?;
+        findings.confirm("every variable takes a vertex, and every hard limit holds");
+        findings.confirm_value(report, value)?;
+    }
     let proved = report.objective().filter(|_| is_optimal);
     require!(report.bound.is_none() || report.bound == proved, "nothing proves the stated bound");
     let Some(vertices) = vertices else { return Ok(()) };
-
-    let value = users_value(&statement, &vertices)?;
-    findings.confirm(format!("all {} variables take vertices, and keep every hard limit", vertices.len()));
-    findings.confirm_value(report, value)?;
     if is_optimal {
         require_convex(&statement)?;
-        findings.confirm(format!("all {} terms are L-convex", statement.objective.terms().len()));
+        findings.confirm("every term is L-convex");
     }
     if !super::is_stopped(report) && no_step_descends(&statement, &vertices, report, findings)? {
         let conclusion = if is_optimal { "so the solution is optimal" } else { "a local minimum" };

@@ -133,7 +133,7 @@ fn a_tampered_certificate_or_witness_is_rejected() {
         ("short-of-capacity", "/witness/missing", json!(2), "misstates"),
         ("adjacent-terminals", "/witness", json!({ "edge": 1, "u": "b", "v": "x" }), "not a terminal"),
         ("adjacent-terminals", "/status", json!("infeasible"), "cannot be"),
-        ("unlimited-path", "/witness/edges/1", json!(2), "finite capacity"),
+        ("unlimited-path", "/witness/edges/0", json!(2), "finite capacity"),
         ("conflicting-limits", "/certificate/nearest_miss/0", json!("-20"), "dual"),
     ] {
         tampered(name, &[(pointer, value)]).exits(1).mentions(&[word]);

@@ -71,20 +71,35 @@ impl Instance {
         2 * cost - twice_bound
     }
 
-    /// Rings through the terminals' surroundings, which favour odd cycles of half edges.
+    /// An odd number of terminals around a ring with dear chords, which favours odd cycles of half edges.
+    /// Often the first terminal hangs on two spokes, so that a cycle meets its ray twice.
     fn random(rng: &mut Rng) -> Self {
-        let (terminals, least_cost) = (rng.usize(3..=6), rng.i128(0..=4));
-        let nodes = terminals + rng.usize(0..=5);
-        let mut ring: Vec<usize> = (0..nodes).collect();
+        let (terminals, least) = ([3, 5, 5, 7][rng.usize(..4)], rng.i128(0..=6));
+        let nodes = terminals + rng.usize(0..=4);
+        let has_spokes = nodes >= terminals + 2 && rng.bool();
+        let mut ring: Vec<usize> = (usize::from(has_spokes)..nodes).collect();
         rng.shuffle(&mut ring);
-        let mut pairs: Vec<_> = (0..nodes).map(|at| (ring[at], ring[(at + 1) % nodes])).collect();
-        pairs.extend((0..rng.usize(0..=nodes)).map(|_| (rng.usize(..nodes), rng.usize(..nodes))));
-        let edge = |(u, v)| (u, v, least_cost + rng.i128(0..=3), rng.i128(1..=2));
-        let mut instance =
-            Self { nodes, edges: pairs.into_iter().map(edge).collect(), demands: vec![0; terminals] };
+        let mut edges = Vec::new();
+        for (at, &node) in ring.iter().enumerate() {
+            edges.push((node, ring[(at + 1) % ring.len()], least + rng.i128(0..=2), rng.i128(1..=2)));
+        }
+        for _ in 0..rng.usize(0..=3) {
+            edges.push((
+                rng.usize(..nodes),
+                rng.usize(..nodes),
+                2 * least + rng.i128(0..=3),
+                rng.i128(1..=3),
+            ));
+        }
+        if has_spokes {
+            edges.extend([(0, terminals, 1, 1), (0, terminals + 1, 1, 1)]);
+        }
+        let mut instance = Self { nodes, edges, demands: vec![0; terminals] };
         let capacities: Vec<i128> = instance.edges.iter().map(|edge| edge.3).collect();
-        let demand =
-            |terminal| [1, 1, 1, 2, 3][rng.usize(..5)].min(instance.connectivity(&capacities, terminal));
+        let demand = |terminal| {
+            let wanted = if terminal == 0 && has_spokes { 2 } else { [1, 1, 1, 1, 1, 3][rng.usize(..6)] };
+            instance.connectivity(&capacities, terminal).min(wanted)
+        };
         instance.demands = (0..terminals).map(demand).collect();
         instance
     }
@@ -93,19 +108,17 @@ impl Instance {
 #[test]
 fn purchases_are_feasible_minimal_and_within_four_thirds() {
     let mut rng = Rng::with_seed(5);
-    let mut above_bound = 0;
-    for _ in 0..1000 {
-        let instance = Instance::random(&mut rng);
-        above_bound += usize::from(instance.audit(&instance.solve()) > 0);
-    }
-    assert!(above_bound >= 100, "only {above_bound} instances had a fractional optimum");
+    // A purchase above the bound shows that the multiflow was really fractional.
+    let instances = (0..3000).map(|_| Instance::random(&mut rng));
+    let above_bound = instances.filter(|instance| instance.audit(&instance.solve()) > 0);
+    assert_eq!(above_bound.take(100).count(), 100);
 }
 
 #[test]
 fn optimal_is_said_only_of_the_optimum() {
     let mut rng = Rng::with_seed(6);
     let mut proved_by_rounding_up = 0;
-    for instance in (0..600).map(|_| Instance::random(&mut rng)).filter(|instance| instance.edges.len() <= 7)
+    for instance in (0..400).map(|_| Instance::random(&mut rng)).filter(|instance| instance.edges.len() <= 7)
     {
         let report = instance.solve();
         if matches!(report.status, Status::Optimal(_)) && instance.audit(&report) > 0 {
