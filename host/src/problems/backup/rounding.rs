@@ -144,7 +144,7 @@ fn signs(network: &Network, spots: &[Spot], trail: &[Hop]) -> Result<Vec<bool>> 
         best.ok_or_else(|| Error::failed("an odd trail of the multiflow has no visit to round up"))?;
     }
     let signs = visits.iter().enumerate().flat_map(|(index, visit)| {
-        let up = (index + 2 * count - first_up) % count.max(2) % 2 == 0;
+        let up = ((index + 2 * count - first_up) % count.max(2)).is_multiple_of(2);
         visit.iter().map(move |hop| whole == Some(index) || outwards(hop) == up)
     });
     Ok(signs.collect())
