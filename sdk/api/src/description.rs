@@ -8,6 +8,7 @@ use crate::Options;
 /// A plugin's name, purpose and config keys.
 #[repr(C)]
 #[derive(Clone, Debug, StableAbi)]
+#[non_exhaustive]
 pub struct Description {
     /// The name in configs, such as `tree-grid`.
     pub name: RString,
@@ -59,6 +60,7 @@ impl Description {
 /// One key of a plugin's section in the config.
 #[repr(C)]
 #[derive(Clone, Debug, StableAbi)]
+#[non_exhaustive]
 pub struct Setting {
     /// The key.
     pub key: RString,
@@ -101,6 +103,7 @@ impl SettingKind {
 /// A column of a table setting.
 #[repr(C)]
 #[derive(Clone, Debug, StableAbi)]
+#[non_exhaustive]
 pub struct Column {
     /// The heading.
     pub heading: RString,

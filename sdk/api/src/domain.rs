@@ -54,7 +54,7 @@ pub enum Convexity {
     Convex,
 }
 
-/// Facts about an opened domain.
+/// Facts about an opened domain. These fields are final: a further fact will be a method of [`Domain`].
 #[repr(C)]
 #[derive(Clone, Debug, StableAbi)]
 pub struct Properties {

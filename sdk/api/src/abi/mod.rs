@@ -4,11 +4,12 @@
 //!
 //! The names and layouts of these types, and of all types that they mention, are compared when a library
 //! is loaded, and are frozen. The interface grows only by appending: a field to [`Plugin`], or a method
-//! with a default body to one of the two traits.
+//! with a default body to one of the two traits. `docs/abi.md` has the rules.
 
 #![allow(unsafe_code, missing_docs, non_local_definitions, clippy::undocumented_unsafe_blocks)]
 
 mod adapter;
+mod entry;
 mod logging;
 
 use abi_stable::library::RootModule;
@@ -16,6 +17,7 @@ use abi_stable::sabi_types::VersionStrings;
 use abi_stable::std_types::{RBox, ROption, RResult, RSlice, RSliceMut, RStr, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 pub use adapter::{domain_plugin, minimizer_plugin};
+pub use entry::enter;
 pub use logging::LogSink;
 
 use crate::{

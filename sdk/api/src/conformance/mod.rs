@@ -107,6 +107,11 @@ use require;
 
 /// Tests a plugin of either kind, in this process. A panic of the plugin is a failed check.
 pub fn test(plugin: &PluginHandle, seed: u64) -> Report {
+    test_each(plugin, seed, |_| ())
+}
+
+/// As [`test()`], showing each check to `observe` as soon as it has ended.
+pub fn test_each(plugin: &PluginHandle, seed: u64, mut observe: impl FnMut(&Check)) -> Report {
     let examples = plugin.description().examples.as_slice();
     let none = [Options::default()];
     let (mut checks, mut random) = (Vec::new(), Rng::with_seed(seed));
@@ -114,7 +119,9 @@ pub fn test(plugin: &PluginHandle, seed: u64) -> Report {
         let prefix = if examples.len() > 1 { format!("example {number}: ") } else { String::new() };
         let mut record = |name: &str, result: Result<Outcome>| {
             let outcome = result.unwrap_or_else(|fault| Outcome::Failed(fault.to_string()));
-            checks.push(Check { name: format!("{prefix}{name}"), outcome });
+            let check = Check { name: format!("{prefix}{name}"), outcome };
+            observe(&check);
+            checks.push(check);
         };
         match plugin.kind() {
             Kind::Domain => test_domain(plugin, options, random.fork(), &mut record),

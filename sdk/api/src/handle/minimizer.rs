@@ -2,7 +2,7 @@
 
 use super::blame;
 use crate::abi::MinimizerBox;
-use crate::{Control, Error, LocalProblem, Message, Move, ProofChecker, Result};
+use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, ProofChecker, Result};
 
 /// Terms per batch of messages: small enough that a proof never has to be held whole.
 const PROOF_BATCH: u32 = 4096;
@@ -40,7 +40,12 @@ impl MinimizerHandle {
     /// The plugin's step, in the order of the variables. Each is a variable of the problem, moves once,
     /// and takes a label that it has, other than 0.
     pub fn minimize(&mut self, problem: &LocalProblem, control: &Control) -> Result<Vec<Move>> {
-        let mut moves = Vec::from(blame(&self.plugin, self.object.minimize(problem, control))?);
+        let mut moves = match blame(&self.plugin, self.object.minimize(problem, control)) {
+            Err(error) if error.kind() == ErrorKind::Interrupted && control.check().is_ok() => {
+                return Err(self.fault("it stopped without being asked to"));
+            }
+            moves => Vec::from(moves?),
+        };
         moves.retain(|step| step.label != 0);
         moves.sort_unstable_by_key(|step| step.variable);
         for &Move { variable, label } in &moves {

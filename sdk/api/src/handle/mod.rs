@@ -5,18 +5,16 @@ mod minimizer;
 
 use std::fmt;
 
-use abi_stable::StableAbi;
-use abi_stable::abi_stability::check_layout_compatibility;
-use abi_stable::library::RootModule;
 pub use domain::DomainHandle;
 pub use minimizer::{MinimizerHandle, Verdict};
 
-use crate::abi::{Header, LogSink, PluginRef, Reply};
+use crate::abi::{Header, LogSink, PluginRef, Reply, enter};
 pub use crate::abi::{Integer, Related};
 use crate::{Description, Error, ErrorKind, Options, Result};
 
-/// The two kinds of plugin.
+/// The kinds of plugin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Kind {
     /// Implements [`Domain`](crate::Domain).
     Domain,
@@ -40,31 +38,11 @@ pub struct PluginHandle {
 impl PluginHandle {
     /// Checks the version and the layout of an exported header, and connects the plugin's log.
     #[doc(hidden)]
-    #[allow(unsafe_code)]
     pub fn from_header(header: &'static Header) -> Result<Self> {
-        let (theirs, ours) = (header.version_strings().version, PluginRef::VERSION_STRINGS.version);
-        if theirs.split('.').next() != ours.split('.').next() {
-            return Err(Error::failed(format_args!(
-                "built for plugin ABI {theirs}, but this host has ABI {ours}"
-            )));
+        let root: PluginRef = enter(header)?;
+        if root.open_domain().is_none() && root.open_minimizer().is_none() {
+            return Err(Error::failed("a kind of plugin that only a later lconvex knows"));
         }
-        let mismatch =
-            || Error::failed(format_args!("claims plugin ABI {theirs}, but its types do not match it"));
-        let (layout, expected) = (header.layout().ok_or_else(mismatch)?, PluginRef::LAYOUT);
-        // Comparing a layout with itself is wasted start-up time; only a linked-in plugin shares ours.
-        if !std::ptr::eq(layout, expected) {
-            // Either side may be the newer one, and have appended to the interface.
-            let check = check_layout_compatibility(expected, layout).into_result();
-            check.or_else(|_| check_layout_compatibility(layout, expected).into_result()).map_err(
-                |details| {
-                    log::debug!("{details}");
-                    mismatch()
-                },
-            )?;
-        }
-        // SAFETY: the layout has just been checked.
-        let root: PluginRef =
-            unsafe { header.init_root_module_with_unchecked_layout() }.map_err(Error::failed)?;
         root.forward_logs()(LogSink::here());
         Ok(Self { root, description: root.describe()().into_result()? })
     }
