@@ -4,7 +4,7 @@ use lconvex_sdk::handle::{MinimizerHandle, PluginHandle, Verdict};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
 
 use super::lane::Lane;
-use super::{LocalDual, Position, Step};
+use super::{LocalDual, Position, Proof, Step, Task};
 
 /// A minimizer plugin with its options.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ pub(crate) struct Minimizers<'a> {
     /// Each takes over when the one before it declines.
     candidates: Vec<Candidate>,
     current: usize,
-    /// They confirm the last step of a minimizer that offers no proof.
+    /// The built-in minimizers. They confirm the last step of a minimizer that offers no proof.
     referees: Vec<Candidate>,
     control: Control<'a>,
     notes: Vec<String>,
@@ -96,44 +96,51 @@ impl<'a> Minimizers<'a> {
         }))
     }
 
-    /// Proves that the lane's minimizer was right to find no improvement. Returns the proof if `keep`.
+    /// Proves that the lane's minimizer was right to find no improvement, and returns the proof if the task
+    /// keeps it. A claim of optimality that cannot be examined ends the descent as stopped.
     pub(super) fn confirm(
         &mut self,
         lane: &Lane,
         position: &Position,
-        keep: bool,
+        task: &Task,
     ) -> Result<Option<LocalDual>> {
         let (Some(minimizer), Some((side, _))) = (&lane.minimizer, lane.written_for) else { return Ok(None) };
+        let keep = task.proof == Proof::Kept;
         if let Some(dual) = self.checked_dual(lane, side, keep)? {
             return Ok(keep.then_some(dual));
         }
-        let claimant = minimizer.plugin();
-        for referee in self.referees.clone().iter().filter(|referee| referee.name() != claimant) {
-            let mut review = Lane::new(position.objective, lane.tabulate);
+        let (claimant, mut referees, mut agreeing) = (minimizer.plugin(), self.referees.clone(), None);
+        // A namesake is likely to have no proof either. But any library can take any name, so it is asked.
+        referees.sort_by_key(|referee| referee.name() == claimant);
+        for referee in &referees {
+            let (name, mut review) = (referee.name(), Lane::new(position.objective, lane.tabulate));
             review.attach(referee.open()?);
             match review.best_step(position, side, &self.control) {
                 Ok(Some(_)) => {
                     let finding =
-                        format!("it claims that no step improves, but {} finds one", referee.name());
+                        format!("it claims that no step improves, but the built-in {name} finds one");
                     return Err(minimizer.fault(finding));
                 }
                 Ok(None) => {
                     if let Some(dual) = self.checked_dual(&review, side, keep)? {
-                        self.note(format!(
-                            "{claimant} offers no proof; {} proved its last step",
-                            referee.name()
-                        ));
+                        self.note(format!("{claimant} offers no proof; {name} proved its last step"));
                         return Ok(keep.then_some(dual));
                     }
+                    agreeing = Some(name);
                 }
                 Err(error) if error.kind() == ErrorKind::Declined => {}
                 Err(error) => return Err(error),
             }
         }
-        self.note(format!(
-            "the last step rests on the word of {claimant}: no minimizer could give a proof of it"
-        ));
-        Ok(None)
+        self.note(match agreeing {
+            Some(name) => {
+                format!("the built-in {name} confirms the last step, but has no certificate for it")
+            }
+            None => {
+                format!("{claimant} offers no proof of its last step, and no built-in minimizer can check it")
+            }
+        });
+        if agreeing.is_none() && task.convex { Err(Error::interrupted()) } else { Ok(None) }
     }
 
     fn checked_dual(&self, lane: &Lane, side: Side, keep: bool) -> Result<Option<LocalDual>> {

@@ -21,8 +21,11 @@ pub(crate) use minimizers::{Candidate, Minimizers};
 use schedule::Schedule;
 pub(crate) use solver::{Minimum, Proof, Settings, Solver, Task};
 pub use solver::{Monitor, Progress};
+use solver::{check_promise, value_at};
 
 use crate::objective::{Incidence, Objective};
+
+const FIRST_AUDIT: u64 = 256;
 
 /// A point of an objective on a domain at some scale.
 struct Position<'a> {
@@ -64,6 +67,7 @@ struct Descent<'a, 's> {
 
 impl Descent<'_, '_> {
     fn run(&mut self) -> Result<()> {
+        let mut steps = 0;
         loop {
             self.solver.begin_iteration(self.task, self.position.domain.stride(), self.value)?;
             // Step 1: find a minimizer over the ideal and the filter.
@@ -72,7 +76,19 @@ impl Descent<'_, '_> {
             let Some(step) = step else { return Ok(()) };
             // Step 3: go there, and repeat.
             self.take(&step)?;
+            steps += 1;
+            self.audit(steps)?;
         }
+    }
+
+    /// A domain that steps elsewhere than it said could lead the descent in circles. So a long descent is
+    /// valued afresh now and then, ever more rarely. A coarse phase's value is not exact.
+    fn audit(&self, steps: u64) -> Result<()> {
+        let Position { objective, domain, ref slots, .. } = self.position;
+        if steps < FIRST_AUDIT || !steps.is_power_of_two() || domain.stride() > 1 {
+            return Ok(());
+        }
+        check_promise(domain, self.value, value_at(objective, domain, slots)?)
     }
 
     fn steepest_step(&mut self) -> Result<Option<Step>> {
@@ -101,11 +117,10 @@ impl Descent<'_, '_> {
                 return Ok(Some(step));
             }
             if self.task.proof != Proof::Elsewhere {
-                let keep = self.task.proof == Proof::Kept;
                 self.duals.extend(self.solver.minimizers.confirm(
                     self.lanes.of(side),
                     &self.position,
-                    keep,
+                    self.task,
                 )?);
             }
         }

@@ -127,12 +127,7 @@ impl<'a> Solver<'a> {
         let Run { mut slots, duals, .. } = run;
         let value = value_at(objective, domain, &slots)?;
         let finished = match outcome {
-            Ok(tracked) if tracked == value => true,
-            Ok(tracked) => {
-                return Err(
-                    domain.fault(format_args!("its steps promised the value {tracked}, but led to {value}"))
-                );
-            }
+            Ok(tracked) => check_promise(domain, tracked, value).map(|()| true)?,
             Err(error) if error.kind() == ErrorKind::Interrupted => false,
             Err(error) => return Err(error),
         };
@@ -227,6 +222,14 @@ struct Run<'a> {
     duals: Vec<LocalDual>,
 }
 
-fn value_at(objective: &Objective, domain: &DomainHandle, slots: &[Vertex]) -> Result<Cost> {
+/// The value that the steps added up to must be that of the point that they led to.
+pub(super) fn check_promise(domain: &DomainHandle, tracked: Cost, value: Cost) -> Result<()> {
+    if tracked == value {
+        return Ok(());
+    }
+    Err(domain.fault(format_args!("its steps promised the value {tracked}, but led to {value}")))
+}
+
+pub(super) fn value_at(objective: &Objective, domain: &DomainHandle, slots: &[Vertex]) -> Result<Cost> {
     objective.sum(domain, slots, objective.terms())?.plus(objective.constant())
 }

@@ -6,6 +6,7 @@ mod bundled;
 #[cfg(test)]
 mod conformance;
 mod library;
+pub(crate) mod scaffold;
 
 use std::cell::OnceCell;
 use std::env::consts::DLL_EXTENSION;
@@ -96,6 +97,11 @@ impl Registry {
         }
     }
 
+    /// Only the plugins inside the binary, which no library can stand in for.
+    pub fn built_in() -> Self {
+        Self { entries: Vec::new(), unreadable: Vec::new() }
+    }
+
     /// Every plugin that is not hidden by another of its name, by kind and name.
     pub fn all(&self) -> Vec<Plugin> {
         let mut plugins: Vec<Plugin> = Vec::new();
@@ -159,11 +165,19 @@ fn libraries_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+/// The top folder of the release archive, if the binary is in one.
+fn archive_root() -> Option<PathBuf> {
+    Some(binary_folder()?.parent()?.into())
+}
+
+fn binary_folder() -> Option<PathBuf> {
+    Some(env::current_exe().and_then(fs::canonicalize).ok()?.parent()?.into())
+}
+
 /// A release archive keeps its libraries in `lib/lconvex`, and Cargo keeps a checkout's in `deps`.
 fn installed_libraries() -> Vec<PathBuf> {
-    let Ok(binary) = env::current_exe().and_then(fs::canonicalize) else { return Vec::new() };
-    let Some(folder) = binary.parent() else { return Vec::new() };
-    let archive = folder.parent().and_then(|root| libraries_in(&root.join("lib").join("lconvex")).ok());
+    let Some(folder) = binary_folder() else { return Vec::new() };
+    let archive = archive_root().and_then(|root| libraries_in(&root.join("lib").join("lconvex")).ok());
     let checkout = BUNDLED.iter().map(|bundled| folder.join("deps").join(bundled.file_name()));
     archive.into_iter().flatten().chain(checkout.filter(|path| path.is_file())).collect()
 }

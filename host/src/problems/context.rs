@@ -27,20 +27,23 @@ impl<'a> Context<'a> {
         let started = Instant::now();
         let (registry, keys) = (Registry::discover(&config.plugin_paths()?), config.solver()?);
         let with_defaults = |plugin: Plugin| Candidate { plugin: plugin.handle, options: Options::default() };
-        let all: Vec<Candidate> = registry.minimizers().into_iter().map(with_defaults).collect();
+        let referees = Registry::built_in().minimizers().into_iter().map(with_defaults).collect();
         let section = config.section("minimizer")?;
         let candidates = match named_plugin(config, &section, &registry, PluginKind::Minimizer)? {
             Some(Plugin { handle, .. }) => {
                 vec![Candidate { options: section.options(handle.description())?, plugin: handle }]
             }
-            None => section.allow(&["plugin"]).map(|()| all.clone())?,
+            None => {
+                section.allow(&["plugin"])?;
+                registry.minimizers().into_iter().map(with_defaults).collect()
+            }
         };
         let settings = Settings {
             scaling: keys.scaling,
             long_steps: keys.long_steps,
             max_iterations: keys.max_iterations,
         };
-        let solver = Solver::new(settings, Minimizers::new(candidates, all, control), monitor);
+        let solver = Solver::new(settings, Minimizers::new(candidates, referees, control), monitor);
         Ok(Self {
             config,
             registry,
