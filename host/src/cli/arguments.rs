@@ -6,6 +6,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueHint};
 use lconvex_sdk::{Error, Result};
 
 use crate::Config;
+use crate::plugins::scaffold::Template;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,7 +47,7 @@ pub(super) enum Command {
     /// Check a result and its certificate against the config, without solving
     #[command(after_help = super::verify::EXAMPLES)]
     Verify(super::verify::VerifyArguments),
-    /// List and describe the domains and minimizers
+    /// List, describe, test and create domains and minimizers
     #[command(subcommand)]
     Plugins(PluginsCommand),
     /// Print a completion script for a shell
@@ -70,6 +71,21 @@ pub(super) enum PluginsCommand {
     Info {
         /// A plugin's name, or the path of a library
         plugin: String,
+    },
+    /// Hold a domain to the axioms, or a minimizer to brute force
+    #[command(after_help = "Example:\n  lconvex plugins test target/release/libmy_graph.so --seed 7")]
+    Test(super::conformance::TestArguments),
+    /// Write a crate for a new plugin
+    #[command(after_help = "Example:\n  lconvex plugins new my-graph --kind domain")]
+    New {
+        /// The name of the plugin, its crate and its folder
+        name: String,
+        /// What it is to be
+        #[arg(long)]
+        kind: Template,
+        /// Where the SDK is [default: the one that came with this binary]
+        #[arg(long, value_name = "PATH_OR_GIT_URL")]
+        sdk: Option<String>,
     },
 }
 

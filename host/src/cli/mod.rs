@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod conformance;
 mod plugins;
 mod solve;
 mod terminal;
@@ -28,15 +29,19 @@ enum Exit {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::start_log(arguments.verbose);
-    let exit = run(&arguments).unwrap_or_else(|error| {
+    ExitCode::from(conclude(run(&arguments)) as u8)
+}
+
+/// Tells the user of an error.
+fn conclude(outcome: Result<Exit>) -> Exit {
+    outcome.unwrap_or_else(|error| {
         terminal::tell(format_args!("error: {error}"));
         match error.kind() {
             ErrorKind::Invalid | ErrorKind::Overflow => Exit::BadInput,
             ErrorKind::Declined | ErrorKind::Failed => Exit::Fault,
             ErrorKind::Interrupted => Exit::Stopped,
         }
-    });
-    ExitCode::from(exit as u8)
+    })
 }
 
 fn run(arguments: &Arguments) -> Result<Exit> {
@@ -44,7 +49,7 @@ fn run(arguments: &Arguments) -> Result<Exit> {
         Command::Solve(solve) => solve::run(solve, arguments.verbose > 0),
         Command::Check(config) => check::run(config),
         Command::Verify(verify) => verify::run(verify),
-        Command::Plugins(command) => plugins::run(command),
+        Command::Plugins(command) => plugins::run(command, arguments.verbose),
         Command::Completions { shell } => {
             // Into a buffer first: the generator panics on a closed pipe.
             let mut script = Vec::new();

@@ -1,12 +1,15 @@
 //! `lconvex plugins`.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+
 use lconvex_sdk::{Column, Result, SettingKind};
 use serde::Serialize;
 
 use super::arguments::PluginsCommand;
-use super::{Exit, terminal};
+use super::{Exit, conformance, terminal};
 use crate::output::json;
 use crate::output::text::{columns, printable};
+use crate::plugins::scaffold::{self, Template};
 use crate::plugins::{Plugin, Registry};
 
 #[derive(Serialize)]
@@ -31,17 +34,28 @@ impl<'a> Listing<'a> {
     }
 }
 
-pub(super) fn run(command: &PluginsCommand) -> Result<Exit> {
+pub(super) fn run(command: &PluginsCommand, verbosity: u8) -> Result<Exit> {
     if matches!(command, PluginsCommand::List { json: false }) {
         // The list itself says what was skipped; elsewhere the registry's warnings do.
         log::set_max_level(log::LevelFilter::Error);
     }
-    let registry = Registry::discover(&[]);
+    let registry = || Registry::discover(&[]);
     match command {
-        PluginsCommand::List { json } => list(&registry, *json),
-        PluginsCommand::Info { plugin } => info(&registry.find_or_load(plugin)?),
+        PluginsCommand::List { json } => list(&registry(), *json)?,
+        PluginsCommand::Info { plugin } => info(&registry().find_or_load(plugin)?)?,
+        PluginsCommand::Test(arguments) => return conformance::run(arguments, verbosity),
+        PluginsCommand::New { name, kind, sdk } => new(name, *kind, sdk.as_deref())?,
     }
-    .map(|()| Exit::Success)
+    Ok(Exit::Success)
+}
+
+fn new(name: &str, template: Template, sdk: Option<&str>) -> Result<()> {
+    scaffold::write(name, template, sdk)?;
+    let library = format!("target/release/{DLL_PREFIX}{}{DLL_SUFFIX}", name.replace('-', "_"));
+    terminal::print(|out| {
+        writeln!(out, "Wrote {name}/src/lib.rs. To build and test it:\n")?;
+        writeln!(out, "  cd {name}\n  cargo build --release\n  lconvex plugins test {library}")
+    })
 }
 
 fn list(registry: &Registry, as_json: bool) -> Result<()> {

@@ -1,0 +1,89 @@
+//! `lconvex plugins test`. Only a child process loads the plugin, so a crash or a hang is a finding too.
+
+use std::process::{self, Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+use std::{env, io, thread};
+
+use clap::Args;
+use lconvex_sdk::conformance;
+use lconvex_sdk::{Error, Result};
+
+use super::{Exit, conclude, terminal};
+use crate::plugins::Registry;
+
+/// The child adds this to its exit code, so that a plugin that calls `exit(0)` has not passed.
+const FINISHED: i32 = 80;
+
+#[derive(Args)]
+pub(super) struct TestArguments {
+    /// A plugin's name, or the path of a library
+    plugin: String,
+    /// Replay the run that had this seed [default: a random one]
+    #[arg(long)]
+    seed: Option<u64>,
+    /// Fail a plugin that takes longer than this for the whole suite
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    time_limit: u32,
+    #[arg(long, hide = true)]
+    child: bool,
+}
+
+pub(super) fn run(arguments: &TestArguments, verbosity: u8) -> Result<Exit> {
+    let seed = arguments.seed.unwrap_or_else(|| fastrand::u32(..).into());
+    if arguments.child {
+        process::exit(FINISHED + conclude(run_suite(&arguments.plugin, seed)) as i32);
+    }
+    let status =
+        supervise(arguments, seed, verbosity).map_err(|cause| Error::failed(cause).at("the test process"))?;
+    let is = |exit: Exit| status.and_then(|status| status.code()) == Some(FINISHED + exit as i32);
+    if is(Exit::BadInput) {
+        return Ok(Exit::BadInput);
+    }
+    if is(Exit::Success) {
+        return terminal::print(|out| writeln!(out, "Passed, with --seed {seed}.")).map(|()| Exit::Success);
+    }
+    terminal::print(|out| {
+        match status {
+            _ if is(Exit::Fault) => {}
+            Some(status) => writeln!(out, "FAILED  the plugin ended the process ({status})")?,
+            None => writeln!(
+                out,
+                "FAILED  the plugin hangs, or needs more than --time-limit {}",
+                arguments.time_limit
+            )?,
+        }
+        writeln!(out, "Failed. Replay with --seed {seed}.")
+    })?;
+    Ok(Exit::Fault)
+}
+
+/// Prints each check as it ends, so that the output shows how far a plugin got before it crashed.
+fn run_suite(plugin: &str, seed: u64) -> Result<Exit> {
+    let plugin = Registry::discover(&[]).find_or_load(plugin)?;
+    let say = |line: String| terminal::print(|out| out.write_all(terminal::printable_lines(line).as_bytes()));
+    let mut printed = say(format!("{}, a {}, from {}", plugin.name(), plugin.handle.kind(), plugin.origin));
+    let report = conformance::test_each(&plugin.handle, seed, |check| {
+        printed = printed.clone().and_then(|()| say(check.to_string()));
+    });
+    printed.map(|()| if report.passed() { Exit::Success } else { Exit::Fault })
+}
+
+/// Runs this same command as the child. `None` if it had to be killed.
+fn supervise(arguments: &TestArguments, seed: u64, verbosity: u8) -> io::Result<Option<ExitStatus>> {
+    let mut command = Command::new(env::current_exe()?);
+    command.args(vec!["-v"; verbosity.into()]);
+    command.args(["plugins", "test", "--child", "--seed", &seed.to_string(), "--", &arguments.plugin]);
+    wait(command.spawn()?, Duration::from_secs(arguments.time_limit.into()))
+}
+
+fn wait(mut child: Child, limit: Duration) -> io::Result<Option<ExitStatus>> {
+    let started = Instant::now();
+    while started.elapsed() < limit {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        thread::sleep(Duration::from_millis(5));
+    }
+    child.kill()?;
+    child.wait().map(|_| None)
+}
