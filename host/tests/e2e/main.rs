@@ -1,8 +1,11 @@
 //! The binary and the library, used as their users use them.
 
+mod authoring;
 mod commands;
 mod convexity;
 mod examples;
+mod faults;
+mod loading;
 mod outputs;
 mod stopping;
 mod support;

@@ -1,5 +1,6 @@
 //! Runs the binary in a scratch folder.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -10,6 +11,12 @@ use tempfile::TempDir;
 /// The repository's `configs` folder.
 pub fn configs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../configs")
+}
+
+/// The library that Cargo built from a plugin crate, beside this test.
+pub fn library(name: &str) -> String {
+    let file = format!("{DLL_PREFIX}{name}{DLL_SUFFIX}");
+    std::env::current_exe().unwrap().with_file_name(file).to_str().unwrap().into()
 }
 
 pub struct Folder(TempDir);
@@ -43,7 +50,11 @@ impl Folder {
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
-        self.command(arguments).output().unwrap().into()
+        self.run_with(&[], arguments)
+    }
+
+    pub fn run_with(&self, environment: &[(&str, &str)], arguments: &[&str]) -> Run {
+        self.command(arguments).envs(environment.iter().copied()).output().unwrap().into()
     }
 }
 
@@ -82,3 +93,17 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap()
     }
 }
+
+/// One of the small configs that `fixtures/format-1` has for each kind.
+pub fn small_config(name: &str) -> String {
+    format!("{}/tests/fixtures/format-1/{name}.toml", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A labeling on the vertices 0 to 9 of a path, which lacks only its domain. The optimum is 8.
+pub const ON_A_PATH: &str = r#"
+[problem]
+kind = "labeling"
+anchors = [{ variable = "x", vertex = 3, weight = 5 }, { variable = "y", vertex = 7, weight = 3 }]
+links = [{ u = "x", v = "y", weight = 2 }]
+start = [{ variable = "x", vertex = 0 }, { variable = "y", vertex = 9 }]
+"#;
