@@ -1,4 +1,12 @@
 //! An exact solver for L-convex functions on graphs.
+//!
+//! A [`Config`] states a problem, from a file or in memory, with the keys that the command line's configs
+//! have. [`solve()`] returns a [`Report`], and [`verify()`] checks one without the solver. The bundled plugins
+//! are linked in, so no library has to be installed.
+//!
+//! ```
+#![doc = include_str!("../examples/in_memory.rs")]
+//! ```
 
 #[doc(hidden)]
 pub mod cli;
