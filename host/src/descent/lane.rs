@@ -2,10 +2,10 @@
 
 use fixedbitset::FixedBitSet;
 use lconvex_sdk::handle::MinimizerHandle;
-use lconvex_sdk::{Control, Cost, Label, LocalProblem, Move, Result, Side, TermId};
+use lconvex_sdk::{Control, Cost, Label, LocalProblem, Move, Result, Side};
 
 use super::localize::{Localizer, Stale};
-use super::{Position, Step};
+use super::{Position, Step, shares};
 use crate::objective::Objective;
 
 /// Sides that alternate get a lane each, so that neither has to start over. Sides that take turns only
@@ -91,7 +91,7 @@ impl Lane {
         let minimizer = self.minimizer.as_mut().expect("a minimizer is attached");
         let moves = minimizer.minimize(&self.problem, control)?;
         self.problem.forget_changes();
-        let (touched, change) = appraise(&self.problem, position, &moves, &mut self.labels)?;
+        let (touched, change) = appraise(&self.problem, position, &moves, &mut self.labels, control)?;
         if change > Cost::ZERO {
             return Err(minimizer.fault(format_args!("its step is worse than staying, by {change}")));
         }
@@ -101,20 +101,26 @@ impl Lane {
 }
 
 /// The terms that `moves` touch, and what they do to the objective: the host takes no minimizer's word.
+#[inline(never)]
 fn appraise(
     problem: &LocalProblem,
     position: &Position,
     moves: &[Move],
     labels: &mut [Label],
+    control: &Control,
 ) -> Result<(FixedBitSet, Cost)> {
     let mut touched = FixedBitSet::with_capacity(problem.term_count() as usize);
     for step in moves {
         labels[step.variable as usize] = step.label;
         position.incidence.terms(step.variable).iter().for_each(|&term| touched.insert(term as usize));
     }
-    let change = touched
-        .ones()
-        .try_fold(Cost::ZERO, |sum, term| sum.plus(problem.value(term as TermId, |v| labels[v as usize])?));
+    let change = shares::total(&touched, control, |share| {
+        let mut sum = Cost::ZERO;
+        for term in shares::members(&touched, share) {
+            sum = sum.plus(problem.value(term, |v| labels[v as usize])?)?;
+        }
+        Ok(sum)
+    })?;
     moves.iter().for_each(|step| labels[step.variable as usize] = 0);
-    Ok((touched, change?))
+    Ok((touched, change))
 }

@@ -3,14 +3,13 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use lconvex_sdk::handle::Related;
 use lconvex_sdk::{
-    Control, Cost, End, Error, Label, LocalProblem, Piece, Port, Relation, Result, Shape, Side, TermId,
-    Variable, Vertex, next_assignment,
+    Control, Cost, Error, Label, LocalProblem, Piece, Relation, Result, Shape, Side, TermId, Variable,
+    Vertex, next_assignment,
 };
 use rustc_hash::FxHashMap;
 
-use super::Position;
+use super::{Position, shares, structured};
 use crate::objective::{Objective, Scale, TableTerm};
 
 /// The most entries in the table of one term.
@@ -42,19 +41,13 @@ impl Stale {
 pub(super) struct Localizer {
     /// Ignore the structure that the domain offers: it describes L-convex terms only.
     tabulate: bool,
-    reshaped: FixedBitSet,
     orders: FxHashMap<Vec<[Label; 2]>, u32>,
     order_at: FxHashMap<(Vertex, Side), u32>,
 }
 
 impl Localizer {
     pub fn new(tabulate: bool) -> Self {
-        Self {
-            tabulate,
-            reshaped: FixedBitSet::new(),
-            orders: FxHashMap::default(),
-            order_at: FxHashMap::default(),
-        }
+        Self { tabulate, orders: FxHashMap::default(), order_at: FxHashMap::default() }
     }
 
     pub fn refresh(
@@ -72,21 +65,21 @@ impl Localizer {
         let Position { objective, domain, slots, .. } = position;
         let mut tabulator = Tabulator { position, side, neighbourhoods: FxHashMap::default() };
         let (scale, mut relations) = (Scale::of(domain), Vec::new());
-        let tables = objective.in_batches(stale.terms.ones().map(|term| term as TermId), |batch| {
+        let others = match self.tabulate {
+            true => stale.terms.ones().map(|term| term as TermId).collect(),
+            false => write_structured(problem, &stale.terms, position, side, control)?,
+        };
+        let tables = objective.in_batches(others.into_iter(), |batch| {
             control.check()?;
             domain.relate(batch.measure, side, slots, batch.pairs, &mut relations)?;
             for ((&term, &pair), &related) in batch.terms.iter().zip(batch.pairs).zip(&relations) {
                 if self.tabulate || related.relation == Relation::Opaque {
                     control.check()?;
                     let values = tabulator.pair_term(problem, term, pair, scale)?;
-                    self.write(problem, term, table_piece(objective, term, &values), stale.whole);
+                    set_table(problem, objective, term, &values);
                 } else {
-                    self.write(
-                        problem,
-                        term,
-                        structured_piece(position, term, pair, related, scale)?,
-                        stale.whole,
-                    );
+                    let piece = structured::wide_piece(objective, term, pair, related, scale)?;
+                    problem.set_piece(term, piece.ok_or_else(|| left_the_feasible_set(position))?);
                 }
             }
             Ok(true)
@@ -94,22 +87,12 @@ impl Localizer {
         for (term, table) in tables {
             control.check()?;
             let values = tabulator.table_term(problem, table)?;
-            self.write(problem, term, table_piece(objective, term, &values), stale.whole);
+            set_table(problem, objective, term, &values);
         }
         stale.variables.clear();
         stale.terms.clear();
         stale.whole = false;
         Ok(())
-    }
-
-    /// Most terms inside a moving region come out as they were, and the minimizer need not hear of them.
-    #[inline(always)]
-    fn write(&self, problem: &mut LocalProblem, term: TermId, piece: Piece, whole: bool) {
-        let reshaped =
-            || problem.scope(term).iter().any(|&variable| self.reshaped.contains(variable as usize));
-        if whole || problem.piece(term) != piece || (piece != Piece::Flat && reshaped()) {
-            problem.set_piece(term, piece);
-        }
     }
 
     fn refresh_shapes(
@@ -120,25 +103,22 @@ impl Localizer {
         side: Side,
         control: &Control,
     ) -> Result<()> {
-        self.reshaped.clear();
-        self.reshaped.grow(variables.len());
-        let mut pending = variables.ones();
+        let (mut pending, mut batch, mut vertices) = (variables.ones(), Vec::new(), Vec::new());
         loop {
             control.check()?;
-            let batch: Vec<usize> = pending.by_ref().take(BATCH).collect();
+            batch.clear();
+            batch.extend(pending.by_ref().take(BATCH));
             if batch.is_empty() {
                 return Ok(());
             }
-            let vertices: Vec<Vertex> = batch.iter().map(|&variable| position.slots[variable]).collect();
-            for (variable, mut shape) in batch.into_iter().zip(position.domain.shapes(side, &vertices)?) {
+            vertices.clear();
+            vertices.extend(batch.iter().map(|&variable| position.slots[variable]));
+            for (&variable, mut shape) in batch.iter().zip(position.domain.shapes(side, &vertices)?) {
                 if let Shape::General { order, .. } = &mut shape {
                     control.check()?;
                     *order = self.order(problem, position, position.slots[variable], side)?;
                 }
-                if problem.shapes()[variable] != shape {
-                    self.reshaped.insert(variable);
-                    problem.set_shape(variable as Variable, shape);
-                }
+                problem.set_shape(variable as Variable, shape);
             }
         }
     }
@@ -161,41 +141,33 @@ impl Localizer {
     }
 }
 
-#[inline(always)]
-fn structured_piece(
+/// Writes the terms that are structured and within 64 bits, on all threads. Returns the others.
+fn write_structured(
+    problem: &mut LocalProblem,
+    terms: &FixedBitSet,
     position: &Position,
-    term: TermId,
-    pair: [u32; 2],
-    related: Related,
-    scale: Scale,
-) -> Result<Piece<'static>> {
-    let is_link = position.objective.is_link(pair);
-    let ports = match related.relation {
-        Relation::Apart(first, second) => [first, if is_link { second } else { Port::STILL }],
-        _ => [Port::AWAY, Port::STILL],
-    };
-    if ports == [Port::STILL; 2] {
-        return Ok(Piece::Flat);
+    side: Side,
+    control: &Control,
+) -> Result<Vec<TermId>> {
+    let outcomes = control.map(problem.writers(shares::share_size(terms)), |writer| {
+        let share = shares::members(terms, writer.terms());
+        structured::write_narrow(writer, share, position, side, control)
+    });
+    let mut others = Vec::new();
+    for outcome in outcomes {
+        let (written, left) = outcome?;
+        problem.note(&written);
+        others.extend(left);
     }
-    let slopes = position.objective.penalty_of(term).slopes(related.value.0, scale.for_term(is_link))?;
-    let [closer, farther] = slopes.ok_or_else(|| left_the_feasible_set(position))?;
-    Ok(if is_link && related.relation == Relation::Together {
-        if farther == Cost::ZERO { Piece::Flat } else { Piece::Tie { pair, weight: farther } }
-    } else if closer == Cost::ZERO && farther == Cost::ZERO {
-        Piece::Flat
-    } else {
-        let first = End { variable: pair[0], port: ports[0] };
-        let second = End { variable: pair[usize::from(is_link)], port: ports[1] };
-        Piece::Kink { ends: [first, second], closer, farther }
-    })
+    Ok(others)
 }
 
-fn table_piece<'a>(objective: &'a Objective, term: TermId, values: &'a [Cost]) -> Piece<'a> {
-    if values.iter().all(|&value| value == Cost::ZERO) {
-        Piece::Flat
-    } else {
-        Piece::Table { scope: objective.scope(term), values }
-    }
+fn set_table(problem: &mut LocalProblem, objective: &Objective, term: TermId, values: &[Cost]) {
+    let is_flat = values.iter().all(|&value| value == Cost::ZERO);
+    problem.set_piece(
+        term,
+        if is_flat { Piece::Flat } else { Piece::Table { scope: objective.scope(term), values } },
+    );
 }
 
 #[cold]
@@ -254,7 +226,7 @@ impl Tabulator<'_> {
             .at_scale(measures[0], scale)?
             .finite()
             .ok_or_else(|| left_the_feasible_set(self.position))?;
-        measures.into_iter().map(|t| penalty.at_scale(t, scale)?.minus(here)).collect()
+        measures.into_iter().map(|t| objective.value_of(term, t, scale)?.minus(here)).collect()
     }
 
     fn table_term(&mut self, problem: &LocalProblem, table: &TableTerm) -> Result<Vec<Cost>> {

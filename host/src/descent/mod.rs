@@ -10,7 +10,9 @@ mod localize;
 mod long_step;
 mod minimizers;
 mod schedule;
+mod shares;
 mod solver;
+mod structured;
 
 use fixedbitset::FixedBitSet;
 use lane::Lanes;
@@ -139,8 +141,13 @@ impl Descent<'_, '_> {
         self.position.place(&step.moves, &to);
         let repeats = self.long_steps.extend(&mut self.position, step, &from, &to)?;
         self.value = self.value.plus(step.change.times(repeats)?)?;
+        log::trace!("{} variables moved {repeats} times in the {:?}", step.moves.len(), step.side);
         self.lanes.invalidate(step);
-        self.schedule.moved(step.side, repeats);
+        self.schedule.moved(
+            step.side,
+            repeats,
+            4 * step.moves.len() > 3 * self.position.objective.variable_count(),
+        );
         Ok(())
     }
 }

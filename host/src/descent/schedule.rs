@@ -9,11 +9,12 @@ pub(super) struct Schedule {
     alternate: bool,
     preferred: Side,
     exhausted: [bool; 2],
+    has_turned: bool,
 }
 
 impl Schedule {
     pub fn new(well_oriented: bool, first: Side) -> Self {
-        Self { alternate: well_oriented, preferred: first, exhausted: [false; 2] }
+        Self { alternate: well_oriented, preferred: first, exhausted: [false; 2], has_turned: false }
     }
 
     pub fn promising_side(&self) -> Option<Side> {
@@ -24,9 +25,13 @@ impl Schedule {
         self.exhausted[side as usize] = true;
     }
 
-    pub fn moved(&mut self, side: Side, repeats: i128) {
+    pub fn moved(&mut self, side: Side, repeats: i128, nearly_all: bool) {
         self.exhausted[side as usize] = self.alternate && repeats == 1;
         self.preferred = side;
+        if !self.alternate && nearly_all && !std::mem::replace(&mut self.has_turned, true) {
+            // Where only differences count, moving the rest the other way is the same step and less work.
+            self.preferred = side.opposite();
+        }
         if self.alternate {
             self.exhausted[side.opposite() as usize] = false;
             // An odd number of steps changes the colour of what moved.

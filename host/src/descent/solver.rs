@@ -10,7 +10,7 @@ use super::lane::Lanes;
 use super::long_step::LongSteps;
 use super::schedule::Schedule;
 use super::{Descent, LocalDual, Minimizers, Position};
-use crate::objective::{Incidence, Objective};
+use crate::objective::{Incidence, Objective, Scale};
 
 /// The strategies and limits of the descent.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +67,9 @@ pub(crate) struct Task<'a> {
     pub stage: &'static str,
     /// Roughly how far, in edges, a minimizer lies from the start. It sets the coarsest scale.
     pub spread: i128,
+    /// Rewrites the penalties of a copy of the objective for a coarse stride, where the problem knows a
+    /// better stand-in than the objective itself. It must be finite wherever the objective is.
+    pub coarsen: Option<&'a dyn Fn(&mut Objective, i128)>,
     /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
     pub convex: bool,
     pub proof: Proof,
@@ -77,7 +80,7 @@ pub(crate) struct Task<'a> {
 impl<'a> Task<'a> {
     /// An L-convex objective to be minimised without scaling, its last step checked.
     pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
-        Self { objective, stage, spread: 0, convex: true, proof: Proof::Checked, unit: 1.0 }
+        Self { objective, stage, spread: 0, coarsen: None, convex: true, proof: Proof::Checked, unit: 1.0 }
     }
 }
 
@@ -147,9 +150,18 @@ impl<'a> Solver<'a> {
         if top > 0 {
             // A coarse graph may only approximate the distances, and so overstep a hard limit.
             let fallback = objective.has_hard_terms().then(|| run.slots.clone());
-            let outcome = (1..=top).rev().try_for_each(|phase| {
+            let (mut stand_in, mut value) = (None, None);
+            // On a directed path each phase rewrites the problem for both sides, which outweighs a few more steps.
+            let halvings = if domain.properties().well_oriented { 1 } else { 2 };
+            let outcome = (1..=top / halvings).rev().map(|phase| phase * halvings).try_for_each(|phase| {
                 if let Some(coarse) = domain.coarsened(1 << phase)? {
-                    scaled |= self.run_coarse_phase(&coarse, run, scaled)?;
+                    let objective = run.task.coarsen.map_or(objective, |coarsen| {
+                        let stand_in = stand_in.get_or_insert_with(|| objective.clone());
+                        coarsen(stand_in, coarse.stride());
+                        stand_in
+                    });
+                    value = self.run_coarse_phase(objective, &coarse, run, value)?;
+                    scaled |= value.is_some();
                 }
                 Ok::<(), Error>(())
             });
@@ -161,30 +173,46 @@ impl<'a> Solver<'a> {
             outcome?;
         }
         let value = value_at(objective, domain, &run.slots)?;
-        if value.is_finite() { self.run_phase(domain, run, value, scaled) } else { Ok(value) }
+        if value.is_finite() { self.run_phase(objective, domain, run, value, scaled) } else { Ok(value) }
     }
 
-    /// Returns false, with the point unchanged, if it has no feasible image on the coarse graph.
-    fn run_coarse_phase(&mut self, coarse: &DomainHandle, run: &mut Run, scaled: bool) -> Result<bool> {
-        let objective = run.task.objective;
+    /// Takes the value that the phase before ended with, and returns its own; none, with the point
+    /// unchanged, if the point has no feasible image on the coarse graph.
+    fn run_coarse_phase(
+        &mut self,
+        objective: &Objective,
+        coarse: &DomainHandle,
+        run: &mut Run,
+        last: Option<Cost>,
+    ) -> Result<Option<Cost>> {
         let before = objective.has_hard_terms().then(|| run.slots.clone());
         coarse.snap(&mut run.slots[..objective.variable_count()])?;
-        let value = value_at(objective, coarse, &run.slots)?;
-        if value.is_finite() {
-            self.run_phase(coarse, run, value, scaled)?;
-        } else if let Some(before) = before {
+        let value = match last {
+            // Here it serves only the progress report.
+            Some(value) if before.is_none() && !Scale::of(coarse).interpolate => value,
+            _ => value_at(objective, coarse, &run.slots)?,
+        };
+        if let Some(before) = before.filter(|_| !value.is_finite()) {
             run.slots = before;
+            return Ok(None);
         }
-        Ok(value.is_finite())
+        self.run_phase(objective, coarse, run, value, last.is_some()).map(Some)
     }
 
     /// After a coarser phase (`scaled`) the minimizer is near, and long steps are rare.
-    fn run_phase(&mut self, domain: &DomainHandle, run: &mut Run, value: Cost, scaled: bool) -> Result<Cost> {
+    fn run_phase(
+        &mut self,
+        objective: &Objective,
+        domain: &DomainHandle,
+        run: &mut Run,
+        value: Cost,
+        scaled: bool,
+    ) -> Result<Cost> {
         let Run { task, incidence, slots, lanes, duals } = run;
         let mut descent = Descent {
             schedule: Schedule::new(domain.properties().well_oriented, lconvex_sdk::Side::Filter),
             long_steps: LongSteps::new(self.settings.long_steps && task.convex, scaled),
-            position: Position { objective: task.objective, incidence, domain, slots },
+            position: Position { objective, incidence, domain, slots },
             solver: self,
             task,
             value,

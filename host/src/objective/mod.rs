@@ -1,6 +1,7 @@
 //! A sum of terms over variables that take vertices of a domain: what every problem is stated as.
 
 mod incidence;
+mod narrow;
 mod penalty;
 
 use std::ops::Range;
@@ -8,6 +9,7 @@ use std::ops::Range;
 pub(crate) use incidence::Incidence;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Convexity, Cost, Measure, Result, TermId, Variable, Vertex};
+use narrow::Narrow;
 pub(crate) use penalty::{Function, Penalty};
 use rustc_hash::FxHashMap;
 
@@ -27,8 +29,11 @@ pub(crate) struct Objective {
     fixed: Vec<Vertex>,
     slot_of_fixed: FxHashMap<Vertex, u32>,
     penalties: Vec<Penalty>,
+    narrow_penalties: Vec<Narrow>,
     pairs: Vec<[u32; 2]>,
     penalty_of_pair: Vec<PenaltyId>,
+    /// The runs of pair terms that share a measure, each with the number of the term after it.
+    runs: Vec<(Measure, TermId)>,
     tables: Vec<TableTerm>,
     constant: Cost,
 }
@@ -81,6 +86,7 @@ impl Objective {
     }
 
     pub fn add_penalty(&mut self, penalty: Penalty) -> PenaltyId {
+        self.narrow_penalties.push(Narrow::of(&penalty));
         self.penalties.push(penalty);
         self.penalties.len() as PenaltyId - 1
     }
@@ -90,15 +96,24 @@ impl Objective {
             self.fixed.push(vertex);
             (self.variables + self.fixed.len() - 1) as u32
         });
-        self.pairs.push([variable, slot]);
-        self.penalty_of_pair.push(penalty);
+        self.add_pair([variable, slot], penalty);
     }
 
     /// Adds a term on two different variables.
     pub fn add_link(&mut self, pair: [Variable; 2], penalty: PenaltyId) {
         debug_assert_ne!(pair[0], pair[1]);
+        self.add_pair(pair, penalty);
+    }
+
+    #[inline]
+    fn add_pair(&mut self, pair: [u32; 2], penalty: PenaltyId) {
         self.pairs.push(pair);
         self.penalty_of_pair.push(penalty);
+        let measure = self.penalties[penalty as usize].measure;
+        match self.runs.last_mut() {
+            Some((run, end)) if *run == measure => *end += 1,
+            _ => self.runs.push((measure, self.pairs.len() as TermId)),
+        }
     }
 
     pub fn add_table(&mut self, table: TableTerm) {
@@ -169,6 +184,32 @@ impl Objective {
         &self.penalties[self.penalty_of_pair[term as usize] as usize]
     }
 
+    /// Replaces a penalty by another on the same measure.
+    pub fn set_penalty(&mut self, id: PenaltyId, penalty: Penalty) {
+        debug_assert_eq!(penalty.measure, self.penalties[id as usize].measure);
+        (self.narrow_penalties[id as usize], self.penalties[id as usize]) = (Narrow::of(&penalty), penalty);
+    }
+
+    /// The value of a pair term whose measure is `t`.
+    #[inline(always)]
+    pub fn value_of(&self, term: TermId, t: i128, scale: Scale) -> Result<Cost> {
+        match self.narrow_penalties[self.penalty_of_pair[term as usize] as usize].at_scale(t, scale) {
+            Some(value) => Ok(value),
+            None => self.penalty_of(term).at_scale(t, scale),
+        }
+    }
+
+    #[inline(always)]
+    pub fn penalty_id(&self, term: TermId) -> PenaltyId {
+        self.penalty_of_pair[term as usize]
+    }
+
+    /// The [slopes](Penalty::slopes) at `t`, if 64 bits give them.
+    #[inline(always)]
+    pub fn narrow_slopes(&self, penalty: PenaltyId, t: i128, scale: Scale) -> Option<[i64; 2]> {
+        self.narrow_penalties[penalty as usize].slopes(t, scale)
+    }
+
     /// Extends a vertex for each variable to a vertex for each slot.
     pub fn slots(&self, mut point: Vec<Vertex>) -> Vec<Vertex> {
         debug_assert_eq!(point.len(), self.variables);
@@ -177,27 +218,30 @@ impl Objective {
         point
     }
 
-    /// Hands the pair terms among `terms` to `visit` in batches, until it returns false. Returns the tables.
+    /// Hands the pair terms among the increasing `terms` to `visit` in batches, until it returns false. Returns the tables.
     pub fn in_batches(
         &self,
         terms: impl Iterator<Item = TermId>,
         mut visit: impl FnMut(Batch) -> Result<bool>,
     ) -> Result<Vec<(TermId, &TableTerm)>> {
         let (mut ids, mut pairs, mut count) = ([0; BATCH], [[0; 2]; BATCH], 0);
-        let (mut measure, mut tables) = (Measure::DISTANCE, Vec::new());
+        let (mut measure, mut run_end, mut runs, mut tables) =
+            (Measure::DISTANCE, 0, self.runs.iter(), Vec::new());
         for term in terms {
-            let Some(&pair) = self.pairs.get(term as usize) else {
-                tables.push((term, &self.tables[term as usize - self.pairs.len()]));
-                continue;
-            };
-            let wanted = self.penalty_of(term).measure;
-            if count == BATCH || wanted != measure {
+            if count == BATCH || term >= run_end {
                 if count > 0 && !visit(Batch { measure, terms: &ids[..count], pairs: &pairs[..count] })? {
                     return Ok(tables);
                 }
-                (measure, count) = (wanted, 0);
+                count = 0;
+                if term >= run_end {
+                    let Some(&run) = runs.find(|&&(_, end)| term < end) else {
+                        tables.push((term, &self.tables[term as usize - self.pairs.len()]));
+                        continue;
+                    };
+                    (measure, run_end) = run;
+                }
             }
-            (ids[count], pairs[count]) = (term, pair);
+            (ids[count], pairs[count]) = (term, self.pairs[term as usize]);
             count += 1;
         }
         if count > 0 {
@@ -221,10 +265,11 @@ impl Objective {
         let (mut sum, mut values, scale) = (Cost::ZERO, Vec::new(), Scale::of(domain));
         let tables = self.in_batches(terms, |batch| {
             domain.measure(batch.measure, slots, batch.pairs, &mut values)?;
+            let mut part = sum;
             for ((&term, &pair), value) in batch.terms.iter().zip(batch.pairs).zip(&values) {
-                sum =
-                    sum.plus(self.penalty_of(term).at_scale(value.0, scale.for_term(self.is_link(pair)))?)?;
+                part = part.plus(self.value_of(term, value.0, scale.for_term(self.is_link(pair)))?)?;
             }
+            sum = part;
             Ok(sum.is_finite())
         })?;
         tables.into_iter().try_fold(sum, |sum, (_, table)| {

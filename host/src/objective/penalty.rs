@@ -84,7 +84,7 @@ impl Penalty {
     }
 
     /// The value on a coarsened domain.
-    #[inline]
+    #[inline(never)]
     pub fn at_scale(&self, t: i128, scale: Scale) -> Result<Cost> {
         self.unweighted_at_scale(t, scale)?.times(self.weight)
     }
@@ -101,7 +101,7 @@ impl Penalty {
     }
 
     /// The rises when the measure falls and when it grows by one stride; `None` where the value is infinite.
-    #[inline(always)]
+    #[inline(never)]
     pub fn slopes(&self, t: i128, scale: Scale) -> Result<Option<[Cost; 2]>> {
         let Some(here) = self.unweighted_at_scale(t, scale)?.finite() else { return Ok(None) };
         let closer = self.unweighted_at_scale(t.saturating_sub(scale.stride), scale)?.minus(here)?;

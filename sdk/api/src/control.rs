@@ -1,5 +1,6 @@
 //! How the host steers a running minimizer.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use abi_stable::StableAbi;
@@ -29,6 +30,29 @@ impl<'a> Control<'a> {
     /// How many threads may run at once. Results must not depend on it.
     pub fn threads(&self) -> usize {
         self.threads as usize
+    }
+
+    /// Does each job, on as many threads as allowed, and returns the results in the order of the jobs.
+    pub fn map<J: Send, R: Send>(
+        &self,
+        jobs: impl IntoIterator<Item = J>,
+        work: impl Fn(J) -> R + Sync,
+    ) -> Vec<R> {
+        let jobs: Vec<J> = jobs.into_iter().collect();
+        let helpers = self.threads().min(jobs.len()).saturating_sub(1);
+        if helpers == 0 {
+            return jobs.into_iter().map(work).collect();
+        }
+        let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
+        let queue = Mutex::new(jobs.into_iter().zip(&mut results));
+        let next = || queue.lock().ok()?.next();
+        let worker = || std::iter::from_fn(next).for_each(|(job, result)| *result = Some(work(job)));
+        std::thread::scope(|scope| {
+            // A thread that cannot be had leaves its share to the others.
+            (0..helpers).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, worker));
+            worker();
+        });
+        results.into_iter().flatten().collect()
     }
 }
 

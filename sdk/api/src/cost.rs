@@ -29,25 +29,25 @@ impl Cost {
     pub const INFINITE: Self = Self(i128::MAX);
 
     /// A finite cost. The two extreme values of `i128` count as overflow, so that negation is safe.
-    #[inline]
+    #[inline(always)]
     pub fn new(value: i128) -> Result<Self> {
         if value.unsigned_abs() < i128::MAX as u128 { Ok(Self(value)) } else { Err(Error::overflow()) }
     }
 
     /// The integer, unless the cost is infinite.
-    #[inline]
+    #[inline(always)]
     pub fn finite(self) -> Option<i128> {
         (self != Self::INFINITE).then_some(self.0)
     }
 
     /// Whether the cost is an integer.
-    #[inline]
+    #[inline(always)]
     pub fn is_finite(self) -> bool {
         self != Self::INFINITE
     }
 
     /// The sum.
-    #[inline]
+    #[inline(always)]
     pub fn plus(self, other: Self) -> Result<Self> {
         match other.finite() {
             Some(other) => self.minus(-other),
@@ -56,18 +56,22 @@ impl Cost {
     }
 
     /// The difference from an integer.
-    #[inline]
+    #[inline(always)]
     pub fn minus(self, other: i128) -> Result<Self> {
         self.map(|value| value.checked_sub(other))
     }
 
     /// The product with a weight of at least 0. Infinity stays infinite even at weight 0.
-    #[inline]
+    #[inline(always)]
     pub fn times(self, weight: i128) -> Result<Self> {
-        self.map(|value| value.checked_mul(weight))
+        // A product of two 64-bit numbers is one instruction, and cannot overflow.
+        match (i64::try_from(self.0), i64::try_from(weight)) {
+            (Ok(value), Ok(weight)) => Ok(Self(i128::from(value) * i128::from(weight))),
+            _ => self.map(|value| value.checked_mul(weight)),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn map(self, operation: impl FnOnce(i128) -> Option<i128>) -> Result<Self> {
         match self.finite() {
             Some(value) => Self::new(operation(value).ok_or_else(Error::overflow)?),
@@ -77,7 +81,7 @@ impl Cost {
 }
 
 impl From<i64> for Cost {
-    #[inline]
+    #[inline(always)]
     fn from(value: i64) -> Self {
         Self(value.into())
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use abi_stable::StableAbi;
-use abi_stable::std_types::RString;
+use abi_stable::std_types::{RNone, ROption, RSome, RString};
 
 /// The result of a plugin's method.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -29,13 +29,14 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq, Eq, StableAbi)]
 pub struct Error {
     kind: ErrorKind,
-    message: RString,
+    /// Overflow and interruption have none, so that the checks for them cost nothing in a hot loop.
+    message: ROption<RString>,
 }
 
 impl Error {
     #[cold]
     fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string().into() }
+        Self { kind, message: RSome(message.to_string().into()) }
     }
 
     /// Bad input. The message should name the place and the cause.
@@ -44,9 +45,9 @@ impl Error {
     }
 
     /// Arithmetic left 128 bits.
-    #[cold]
+    #[inline(always)]
     pub fn overflow() -> Self {
-        Self::new(ErrorKind::Overflow, "a sum of costs does not fit 128-bit arithmetic")
+        Self { kind: ErrorKind::Overflow, message: RNone }
     }
 
     /// A local problem that this minimizer cannot solve exactly, and why.
@@ -55,8 +56,9 @@ impl Error {
     }
 
     /// Work abandoned on request.
+    #[inline(always)]
     pub fn interrupted() -> Self {
-        Self::new(ErrorKind::Interrupted, "interrupted")
+        Self { kind: ErrorKind::Interrupted, message: RNone }
     }
 
     /// A fault of the plugin itself.
@@ -71,13 +73,17 @@ impl Error {
 
     /// The same error with `place` before its message.
     pub fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {}", self.message))
+        Self::new(self.kind, format_args!("{place}: {self}"))
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(match (&self.message, self.kind) {
+            (RSome(message), _) => message,
+            (RNone, ErrorKind::Overflow) => "a sum of costs does not fit 128-bit arithmetic",
+            (RNone, _) => "interrupted",
+        })
     }
 }
 

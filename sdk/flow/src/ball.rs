@@ -9,7 +9,7 @@
 //! lowered to 0 where Y and W are the same single port. This is the set function that Hirai's survey
 //! leaves to its references (§3.2), for any number of ports.
 
-use crate::{Capacity, Network, NodeId};
+use crate::{ArcId, Capacity, Network, NodeId};
 
 /// One direction of a [`Ball`].
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +32,8 @@ pub struct Ball<C> {
     capacity: C,
     saturated: bool,
     total: C,
+    /// With two ports and no saturation the block is just an arc each way, which is much faster to search.
+    arcs: Option<[ArcId; 2]>,
 }
 
 impl<C: Capacity> Ball<C> {
@@ -40,14 +42,23 @@ impl<C: Capacity> Ball<C> {
         &self.ports
     }
 
+    /// Whether it needs exchanges. With two ports, arcs do the same.
+    #[inline]
+    pub fn is_block(&self) -> bool {
+        self.ports.len() > 2
+    }
+
     /// Whether all of its capacity must be used.
     pub fn is_saturated(&self) -> bool {
         self.saturated
     }
 
-    /// Lets flow be taken out of a saturated ball, keeping its base.
-    pub fn unsaturate(&mut self) {
+    /// Takes the ball out of the network's hands, so that its flow can be sent back by exchanges.
+    pub fn detach(&mut self, network: &Network<C>) {
         self.saturated = false;
+        for (port, arc) in self.arcs.take().into_iter().flatten().enumerate() {
+            self.exchange([2 * port, 3 - 2 * port], self.capacity - network.residual(arc));
+        }
     }
 
     /// The entry and the exit of the port in this direction, if there is one.
@@ -71,15 +82,39 @@ impl<C: Capacity> Ball<C> {
     /// Sets the set function, and picks a base of it that takes up as much as it can of the flow that the
     /// arcs bring. A saturated ball needs two ports.
     pub fn configure(&mut self, network: &mut Network<C>, capacity: C, saturated: bool) {
-        if (capacity, saturated) == (self.capacity, self.saturated) {
+        let wants_arcs = self.ports.len() == 2 && !saturated && capacity > C::ZERO;
+        if (capacity, saturated, wants_arcs) == (self.capacity, self.saturated, self.arcs.is_some()) {
             return;
         }
+        self.arcs.take().into_iter().flatten().for_each(|arc| _ = network.remove_arc(arc, self.capacity));
         for port in &mut self.ports {
             network.add_excess(port.nodes[ENTRY], port.flows[ENTRY]);
             network.add_excess(port.nodes[EXIT], -port.flows[EXIT]);
             port.flows = [C::ZERO; 2];
         }
         (self.capacity, self.saturated, self.total) = (capacity, false, C::ZERO);
+        if wants_arcs {
+            let ends = [[0, 3], [2, 1]].map(|places| places.map(|place| self.node(place)));
+            let arc = |ends: [NodeId; 2]| {
+                network.add_arc(
+                    ends,
+                    [capacity, C::ZERO],
+                    network.excess(ends[0]).min(-network.excess(ends[1])),
+                )
+            };
+            self.arcs = Some(ends.map(arc));
+            return;
+        }
+        if saturated && let [first, second] = &mut self.ports[..] {
+            // There is only one base.
+            for port in [first, second] {
+                port.flows = [capacity; 2];
+                network.add_excess(port.nodes[ENTRY], -capacity);
+                network.add_excess(port.nodes[EXIT], capacity);
+            }
+            (self.saturated, self.total) = (true, capacity + capacity);
+            return;
+        }
         self.fill(network, |arriving, leaving| arriving.min(leaving));
         if saturated {
             self.fill(network, |arriving, leaving| arriving.max(leaving));
@@ -148,11 +183,11 @@ impl<C: Capacity> Ball<C> {
         }
     }
 
-    /// Names each node that flow can get to from a place.
+    /// Names each node that flow can get to from a place, other than by the ball's own arcs.
     #[inline]
     pub fn exits(&self, from: usize, mut visit: impl FnMut(NodeId)) {
         let flow = self.ports[from / 2].flows[from % 2];
-        if flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
+        if self.is_block() && flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
             let open =
                 (0..2 * self.ports.len()).filter(|&to| to != from && self.capacity([from, to]) > C::ZERO);
             open.for_each(|to| visit(self.node(to)));
@@ -205,6 +240,9 @@ mod tests {
                 network.add_excess(entry + 1, -random.i64(0..5));
             }
             ball.configure(&mut network, random.i64(0..6), random.bool());
+            if ball.arcs.is_some() {
+                ball.detach(&network);
+            }
             for _ in 0..30 {
                 assert!(
                     (0..1 << places).all(|set| slack(&ball, set) >= 0)

@@ -5,22 +5,29 @@
 //! from u to v up to the *exchange capacity*, the least h(X) − x(X) over the sets that hold u but not v.
 //!
 //! Invariant: every x stays a base. A path that crosses one block twice keeps that only if it has no
-//! shortcut, so paths come from breadth-first search. A search that finds no deficit has found a set that
-//! no flow can leave; it is never searched again, and these sets make up the least minimizer.
+//! shortcut, so the part of a path that uses blocks comes from breadth-first search.
 //!
-//! Each augmentation takes O(m), and capacities are integers, so it ends after at most as many as there is
+//! Most flow needs no block at all, and goes through the search trees of a [`Forest`]. When those are stuck,
+//! searches start where a block leads out of the source forest, and end on meeting the sink forest. If all
+//! of them fail, what they saw completes the least minimizer.
+//!
+//! Each augmentation takes O(m), and capacities are integers, so there are at most as many as there is
 //! excess. Schönsleben (1980), Lawler and Martel (1982); see Fujishige, "Submodular Functions and
 //! Optimization", §5.5.
 
 use lconvex_sdk::{Control, Result};
 
-use crate::{ArcId, Capacity, Frontier, Network, NodeId};
+use crate::forest::Tree;
+use crate::{ArcId, Capacity, Forest, Frontier, Network, NodeId};
 
 /// The number of a block, in whatever scheme its owner likes.
 pub type BlockId = u32;
 
 /// The blocks of a network.
 pub trait Exchanges<C>: Frontier<C> {
+    /// Whether `node` may have any [exits](Self::exits).
+    fn is_in_block(&self, node: NodeId) -> bool;
+
     /// Names each node that flow can get to from `node` through a block.
     fn exits(&self, node: NodeId, visit: impl FnMut(BlockId, NodeId));
 
@@ -46,105 +53,117 @@ struct Visit {
     via: Via,
 }
 
-/// A mark that no search gets past.
-const CLOSED: u64 = u64::MAX;
-
 /// The search state of one [`Network`].
 #[derive(Clone, Debug, Default)]
 pub struct ExchangeSearch {
-    /// The number of the last search that saw each node, or [`CLOSED`].
-    marks: Vec<u64>,
-    searches: u64,
+    forest: Forest,
+    /// Whether each node is in the queue or in the cut.
+    is_seen: Vec<bool>,
     queue: Vec<Visit>,
-    closed: Vec<NodeId>,
+    /// The nodes outside the source forest that failed searches have seen; in the end, those inside too.
+    cut: Vec<NodeId>,
 }
 
 impl ExchangeSearch {
     /// Sends all the excess that can get to a deficit. Returns the nodes that the rest can reach.
+    #[inline(never)]
     pub fn drain<C: Capacity>(
         &mut self,
         network: &mut Network<C>,
         blocks: &mut impl Exchanges<C>,
         control: &Control,
     ) -> Result<&[NodeId]> {
-        // Excess is left only where the last solve was stuck, and new only where there were edits.
-        let mut sources = std::mem::take(&mut self.closed);
-        sources.iter().for_each(|&node| self.marks[node as usize] = 0);
-        if network.take_all_edited() {
-            sources = (0..network.node_count() as NodeId).collect();
-        }
-        sources.extend(std::iter::from_fn(|| network.take_edit()));
-        self.marks.resize(network.node_count(), 0);
-        for source in sources {
-            while network.excess(source) > C::ZERO && self.marks[source as usize] != CLOSED {
-                control.check()?;
-                match self.find_deficit(network, blocks, source) {
-                    Some(end) => self.augment(network, blocks, end),
-                    None => {
-                        self.queue.iter().for_each(|visit| self.marks[visit.node as usize] = CLOSED);
-                        self.closed.extend(self.queue.iter().map(|visit| visit.node));
-                    }
+        self.forest.saturate(network, blocks, control)?;
+        loop {
+            self.cut.clear();
+            let mut gates = self.forest.reached().to_vec();
+            gates.retain(|&node| blocks.is_in_block(node));
+            let mut has_augmented = false;
+            for gate in gates {
+                while self.forest.tree(gate) == Tree::Source {
+                    control.check()?;
+                    let Some(end) = self.search(network, blocks, gate) else { break };
+                    self.augment(network, blocks, end);
+                    self.forest.saturate(network, blocks, control)?;
+                    has_augmented = true;
                 }
             }
+            self.cut.iter().for_each(|&node| self.is_seen[node as usize] = false);
+            // An augmentation may have opened a way out of what an earlier search saw.
+            if !has_augmented {
+                self.cut.extend_from_slice(self.forest.reached());
+                return Ok(&self.cut);
+            }
         }
-        Ok(&self.closed)
     }
 
-    /// The index in the queue of a nearest deficit.
-    fn find_deficit<C: Capacity>(
+    /// The index in the queue of the nearest node that has a deficit or a tree to one.
+    fn search<C: Capacity>(
         &mut self,
         network: &mut Network<C>,
         blocks: &mut impl Exchanges<C>,
-        source: NodeId,
+        gate: NodeId,
     ) -> Option<usize> {
-        self.searches += 1;
-        self.marks[source as usize] = self.searches;
         self.queue.clear();
-        self.queue.push(Visit { node: source, from: 0, via: Via::Arc(0) });
+        self.queue.push(Visit { node: gate, from: 0, via: Via::Arc(0) });
         let mut next = 0;
         while let Some(&Visit { node, .. }) = self.queue.get(next) {
             blocks.expand(network, node);
-            self.marks.resize(network.node_count(), 0);
+            self.is_seen.resize(network.node_count(), false);
             let known = self.queue.len();
             let mut reach = |via: Via, node: NodeId| {
-                if self.marks[node as usize] < self.searches {
-                    self.marks[node as usize] = self.searches;
+                if self.forest.tree(node) != Tree::Source
+                    && !std::mem::replace(&mut self.is_seen[node as usize], true)
+                {
                     self.queue.push(Visit { node, from: next as u32, via });
                 }
             };
             for (arc, data) in network.arcs_from(node).filter(|(_, data)| data.residual > C::ZERO) {
                 reach(Via::Arc(arc), data.head);
             }
-            blocks.exits(node, |block, exit| reach(Via::Block(block), exit));
-            if let Some(end) =
-                (known..self.queue.len()).find(|&index| network.excess(self.queue[index].node) < C::ZERO)
-            {
+            if blocks.is_in_block(node) {
+                blocks.exits(node, |block, exit| reach(Via::Block(block), exit));
+            }
+            let drains =
+                |node: NodeId| self.forest.tree(node) == Tree::Sink || network.excess(node) < C::ZERO;
+            if let Some(end) = (known..self.queue.len()).find(|&index| drains(self.queue[index].node)) {
+                self.queue.iter().for_each(|visit| self.is_seen[visit.node as usize] = false);
                 return Some(end);
             }
             next += 1;
         }
+        self.cut.extend(self.queue[1..].iter().map(|visit| visit.node));
         None
     }
 
-    fn augment<C: Capacity>(&self, network: &mut Network<C>, blocks: &mut impl Exchanges<C>, end: usize) {
+    /// Sends as much as fits down a source tree, along the search's path, and up a sink tree.
+    fn augment<C: Capacity>(&mut self, network: &mut Network<C>, blocks: &mut impl Exchanges<C>, end: usize) {
         let before = |&index: &usize| Some(self.queue[index].from as usize).filter(|&from| from != 0);
         let steps = std::iter::successors(Some(end), before).map(|index| {
             let Visit { node, from, via } = self.queue[index];
             (via, [self.queue[from as usize].node, node])
         });
-        let (source, sink) = (self.queue[0].node, self.queue[end].node);
         let capacities = steps.clone().map(|(via, ends)| match via {
             Via::Arc(arc) => network.residual(arc),
             Via::Block(block) => blocks.capacity(block, ends),
         });
-        let amount = capacities.fold(network.excess(source).min(-network.excess(sink)), C::min);
+        let ways = [0, end].map(|index| self.forest.way_to_root(self.queue[index].node));
+        let mut amount = capacities.fold(C::MAX, C::min);
+
+        for (arcs, root) in &ways {
+            let supply = network.excess(*root).max(-network.excess(*root));
+            amount = arcs.iter().map(|&arc| network.residual(arc)).fold(amount.min(supply), C::min);
+        }
+        ways.into_iter().flat_map(|(arcs, _)| arcs).for_each(|arc| network.send(arc, amount));
         for (via, ends) in steps {
             match via {
-                Via::Arc(arc) => network.push(arc, amount),
-                Via::Block(block) => blocks.exchange(block, ends, amount),
+                Via::Arc(arc) => network.send(arc, amount),
+                Via::Block(block) => {
+                    blocks.exchange(block, ends, amount);
+                    network.add_excess(ends[0], -amount);
+                    network.add_excess(ends[1], amount);
+                }
             }
         }
-        network.nodes[source as usize].excess -= amount;
-        network.nodes[sink as usize].excess += amount;
     }
 }

@@ -29,6 +29,7 @@ mod capacity;
 mod exchange;
 mod forest;
 mod network;
+mod part;
 mod reduction;
 mod set_function;
 
@@ -37,4 +38,5 @@ pub use capacity::{Budget, Capacity};
 pub use exchange::{BlockId, ExchangeSearch, Exchanges};
 pub use forest::Forest;
 pub use network::{ArcId, Frontier, Network, NodeId};
+pub use part::Part;
 pub use reduction::{Blocks, Reduction};

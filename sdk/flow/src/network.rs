@@ -5,7 +5,7 @@
 //! no set, and once no excess can reach a deficit, the nodes that excess can reach are the least set of
 //! least value. Every edit below changes the values exactly as it says, whatever the flow is.
 
-use crate::Capacity;
+use crate::{Capacity, Part};
 
 /// The number of a node.
 pub type NodeId = u32;
@@ -44,12 +44,17 @@ pub struct Network<C> {
 /// Adds a node's outgoing arcs when a search first needs them, so that a network that is too large to
 /// build is built only as far as flow gets.
 pub trait Frontier<C> {
+    /// Whether there is never anything to add.
+    const IS_COMPLETE: bool = false;
+
     /// Completes the arcs out of `node`. It is called before every scan, and may add nodes with no excess.
     fn expand(&mut self, network: &mut Network<C>, node: NodeId);
 }
 
 /// A network that is complete.
 impl<C> Frontier<C> for () {
+    const IS_COMPLETE: bool = true;
+
     #[inline(always)]
     fn expand(&mut self, _: &mut Network<C>, _: NodeId) {}
 }
@@ -85,7 +90,7 @@ impl<C: Capacity> Network<C> {
     }
 
     /// Lowers the value of every set that holds `node` by `amount`.
-    #[inline]
+    #[inline(always)]
     pub fn add_excess(&mut self, node: NodeId, amount: C) {
         self.nodes[node as usize].excess += amount;
         self.note_edit(node);
@@ -129,16 +134,12 @@ impl<C: Capacity> Network<C> {
     }
 
     /// Gives new capacities to an arc whose forward capacity was `old_forward`, and the flow nearest to `flow`.
-    #[inline]
-    pub fn reset_arc(&mut self, arc: ArcId, old_forward: C, [forward, backward]: [C; 2], flow: C) {
-        debug_assert!(forward + backward >= C::ZERO);
-        let flow = flow.min(forward).max(-backward);
-        let added = flow - (old_forward - self.residual(arc));
-        self.arcs[arc as usize].residual = forward - flow;
-        self.arcs[arc as usize ^ 1].residual = backward + flow;
+    #[inline(always)]
+    fn reset_arc(&mut self, arc: ArcId, old_forward: C, capacities: [C; 2], flow: C) {
+        self.whole().reset_arc(arc, old_forward, capacities, flow);
         let [tail, head] = self.ends(arc);
-        self.add_excess(tail, -added);
-        self.add_excess(head, added);
+        self.note_edit(tail);
+        self.note_edit(head);
     }
 
     /// Undoes the [`add_arc`](Self::add_arc) that had this forward capacity. Returns the flow it carried.
@@ -160,8 +161,8 @@ impl<C: Capacity> Network<C> {
         flow
     }
 
-    /// Announces that most nodes are about to be edited, so that logging them is not worth while.
-    pub fn edit_all(&mut self) {
+    /// Drops the log, and keeps none.
+    pub(crate) fn edit_all(&mut self) {
         while self.take_edit().is_some() {}
         self.all_edited = true;
     }
@@ -173,15 +174,41 @@ impl<C: Capacity> Network<C> {
         std::iter::successors(lookup(self.nodes[node as usize].first), move |(_, arc)| lookup(arc.next))
     }
 
-    /// Sends flow along an arc, leaving the excesses to the caller.
-    #[inline]
-    pub(crate) fn push(&mut self, arc: ArcId, amount: C) {
-        self.arcs[arc as usize].residual -= amount;
-        self.arcs[arc as usize ^ 1].residual += amount;
+    /// Sends flow along an arc, from the excess of its tail to that of its head.
+    pub(crate) fn send(&mut self, arc: ArcId, amount: C) {
+        let [tail, head] = self.ends(arc);
+        self.whole().push(arc, amount);
+        self.add_excess(tail, -amount);
+        self.add_excess(head, amount);
     }
 
-    #[inline]
-    fn note_edit(&mut self, node: NodeId) {
+    /// All of the network, to edit without a log: [`note_edit`](Self::note_edit) is then the caller's job.
+    #[inline(always)]
+    pub fn whole(&mut self) -> Part<'_, C> {
+        Part { nodes: &mut self.nodes, arcs: &mut self.arcs, first_node: 0, first_arc: 0 }
+    }
+
+    /// Divides the network at `borders`, each the first node and the first arc of a part. The arcs before
+    /// the first border are those between parts; every later arc must join two nodes of its own part.
+    pub(crate) fn parts(&mut self, borders: &[(NodeId, ArcId)]) -> Vec<Part<'_, C>> {
+        let (mut nodes, mut arcs) = (&mut self.nodes[..], &mut self.arcs[..]);
+        let split = |&(first_node, first_arc): &(NodeId, ArcId)| {
+            let own_nodes = nodes.split_off_mut(first_node as usize..).unwrap_or_default();
+            Part {
+                nodes: own_nodes,
+                arcs: arcs.split_off_mut(first_arc as usize..).unwrap_or_default(),
+                first_node,
+                first_arc,
+            }
+        };
+        let mut parts: Vec<Part<C>> = borders.iter().rev().map(split).collect();
+        parts.reverse();
+        parts
+    }
+
+    /// Tells the next search to look at a node again.
+    #[inline(always)]
+    pub fn note_edit(&mut self, node: NodeId) {
         if !self.all_edited && !std::mem::replace(&mut self.is_edited[node as usize], true) {
             self.edited.push(node);
         }
@@ -190,6 +217,11 @@ impl<C: Capacity> Network<C> {
     /// Whether the log was off. It is on from now.
     pub(crate) fn take_all_edited(&mut self) -> bool {
         std::mem::take(&mut self.all_edited)
+    }
+
+    #[inline]
+    pub(crate) fn has_edits(&self) -> bool {
+        !self.edited.is_empty()
     }
 
     /// Takes a node off the log.

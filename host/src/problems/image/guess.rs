@@ -1,11 +1,14 @@
 //! A first unwrapping, for the descent to repair.
 //!
-//! Noise is averaged out on the unit circle, where wrapping does no harm. The smoothed phase is integrated
-//! along a spanning tree that takes the most reliable pairs of pixels first (Herráez, Burton, Lalor and
-//! Gdeisat, Applied Optics 41, 2002), and each pixel takes the wrap that brings it nearest to that. Floats
-//! are fine here: nothing but the running time depends on the guess.
+//! Noise is averaged out on the unit circle, where wrapping does no harm, and along the local slope, so that
+//! dense fringes survive it. The smoothed phase is integrated along a spanning tree that takes the most
+//! reliable pairs of pixels first (Herráez, Burton, Lalor and Gdeisat, Applied Optics 41, 2002), and each
+//! pixel takes the wrap that brings it nearest to that. Floats are fine here: nothing but the running time
+//! depends on the guess.
 
 use std::f32::consts::TAU;
+
+use num_complex::Complex32;
 
 use super::{FOUR_NEIGHBOURS, neighbour_pairs};
 use crate::input::image::Image;
@@ -13,52 +16,66 @@ use crate::input::image::Image;
 /// Reliabilities are sorted into this many classes.
 const CLASSES: usize = 256;
 
-pub(super) fn wraps(image: &Image) -> Vec<i32> {
-    let turns: Vec<f32> = image
-        .levels
-        .iter()
-        .map(|level| level.rem_euclid(image.period) as f32 / image.period as f32)
-        .collect();
-    let on_circle =
-        |pixel: usize| if image.known[pixel] { (TAU * turns[pixel]).sin_cos().into() } else { [0.0; 2] };
-    let means = blurred(image, (0..turns.len()).map(on_circle).collect());
-    let smooth: Vec<f32> = means.iter().map(|[sine, cosine]| sine.atan2(*cosine) / TAU).collect();
-    let coherence: Vec<f32> =
-        means.iter().map(|[sine, cosine]| (sine * sine + cosine * cosine).sqrt()).collect();
+/// Passes of the 1, 2, 1 filter in each direction: slopes are the noisier, and vary the more slowly.
+const SLOPE_PASSES: usize = 6;
+const PHASE_PASSES: usize = 2;
 
-    let mut classes: Vec<Vec<[u32; 2]>> = vec![Vec::new(); CLASSES];
-    for pair in neighbour_pairs(image, FOUR_NEIGHBOURS)
-        .filter(|pair| pair.iter().all(|&pixel| image.known[pixel as usize]))
-    {
-        let [u, v] = pair.map(|pixel| pixel as usize);
-        let jump = smooth[v] - smooth[u];
-        let reliability = coherence[u].min(coherence[v]) * (1.0 - 2.0 * (jump - jump.round()).abs());
-        classes[((reliability * CLASSES as f32) as usize).min(CLASSES - 1)].push(pair);
+pub(super) fn wraps(image: &Image) -> Vec<i32> {
+    let pixels = 0..image.levels.len();
+    let turns = |pixel: usize| image.levels[pixel].rem_euclid(image.period) as f32 / image.period as f32;
+    let on_circle =
+        |pixel| if image.known[pixel] { Complex32::cis(TAU * turns(pixel)) } else { Complex32::ZERO };
+    let mut phases: Vec<Complex32> = pixels.clone().map(on_circle).collect();
+    let slopes = [0, 1].map(|axis| slopes(image, &phases, axis));
+    for axis in (0..2 * PHASE_PASSES).map(|pass| pass % 2) {
+        blur(image, &mut phases, axis, |pixel| slopes[axis][pixel]);
+    }
+    let (smooth, coherence): (Vec<f32>, Vec<f32>) =
+        phases.iter().map(|mean| (mean.arg() / TAU, mean.norm_sqr().sqrt())).unzip();
+
+    let mut classes: Vec<Vec<([u32; 2], i32)>> = vec![Vec::new(); CLASSES];
+    for pair in neighbour_pairs(image, FOUR_NEIGHBOURS) {
+        let [u, v] = [pair[0] as usize, pair[1] as usize];
+        if image.known[u] && image.known[v] {
+            let rise = smooth[u] + slopes[usize::from(v - u == image.width)][u].arg() / TAU - smooth[v];
+            let reliability = coherence[u].min(coherence[v]) * (1.0 - 2.0 * (rise - rise.round()).abs());
+            classes[((reliability * CLASSES as f32) as usize).min(CLASSES - 1)]
+                .push((pair, rise.round() as i32));
+        }
     }
     let mut regions =
-        Regions((0..turns.len() as u32).map(|pixel| Member { parent: pixel, shift: 0, size: 1 }).collect());
-    for [u, v] in classes.into_iter().rev().flatten() {
-        regions.join(u, v, (smooth[u as usize] - smooth[v as usize]).round() as i32);
-    }
+        Regions(pixels.clone().map(|pixel| Member { parent: pixel as u32, shift: 0, size: 1 }).collect());
+    classes.into_iter().rev().flatten().for_each(|([u, v], rise)| regions.join(u, v, rise));
     let nearest = |pixel: usize| {
         let whole_periods = image.levels[pixel].div_euclid(image.period);
-        regions.root(pixel as u32).1 + (smooth[pixel] - turns[pixel]).round() as i32 - whole_periods
+        regions.root(pixel as u32).1 + (smooth[pixel] - turns(pixel)).round() as i32 - whole_periods
     };
-    (0..turns.len()).map(nearest).collect()
+    pixels.map(nearest).collect()
 }
 
-/// The mean over 3 × 3 pixels, with the weights 1, 2, 1 each way.
-fn blurred(image: &Image, mut values: Vec<[f32; 2]>) -> Vec<[f32; 2]> {
-    for (step, size) in [(1, image.width), (image.width, image.height)] {
-        let mean = |pixel: usize| {
-            let at = pixel / step % size;
-            let (before, after) =
-                (if at > 0 { pixel - step } else { pixel }, if at + 1 < size { pixel + step } else { pixel });
-            [0, 1].map(|part| (values[before][part] + 2.0 * values[pixel][part] + values[after][part]) / 4.0)
-        };
-        values = (0..values.len()).map(mean).collect();
+/// The rotation that takes each pixel's phase to that of the next one to the right (axis 0) or below.
+fn slopes(image: &Image, phases: &[Complex32], axis: usize) -> Vec<Complex32> {
+    let mut slopes = vec![Complex32::ZERO; phases.len()];
+    for_pairs(image, axis, |u, v| slopes[u] = phases[v] * phases[u].conj());
+    (0..2 * SLOPE_PASSES).for_each(|pass| blur(image, &mut slopes, pass % 2, |_| Complex32::ONE));
+    slopes.iter().map(|mean| mean / mean.norm_sqr().sqrt().max(f32::MIN_POSITIVE)).collect()
+}
+
+/// Averages each value with its two neighbours along `axis`, turned back by the `slope` between them.
+fn blur(image: &Image, values: &mut Vec<Complex32>, axis: usize, slope: impl Fn(usize) -> Complex32) {
+    let mut means: Vec<Complex32> = values.iter().map(|value| value * 0.5).collect();
+    for_pairs(image, axis, |u, v| {
+        means[u] += values[v] * slope(u).conj() * 0.25;
+        means[v] += values[u] * slope(u) * 0.25;
+    });
+    *values = means;
+}
+
+fn for_pairs(image: &Image, axis: usize, mut visit: impl FnMut(usize, usize)) {
+    let [right, down] = [1 - axis, axis];
+    for row in (0..image.height - down).map(|y| y * image.width) {
+        (row..row + image.width - right).for_each(|pixel| visit(pixel, pixel + right + down * image.width));
     }
-    values
 }
 
 #[derive(Clone, Copy)]

@@ -14,7 +14,7 @@ use crate::problems::{Context, Statement, feasible};
 use crate::report::{Grid, Report, Solution};
 
 /// The first phase has about this many grey levels.
-const COARSEST_LEVELS: i32 = 8;
+const COARSEST_LEVELS: i32 = 16;
 
 /// The darkest and the brightest level that a pixel may take.
 fn range(image: &Image) -> [i32; 2] {

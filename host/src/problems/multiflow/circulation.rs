@@ -10,6 +10,7 @@ use lconvex_flow::{ArcId, Forest, Network as FlowNetwork, NodeId};
 use lconvex_sdk::{Control, Result};
 use rustc_hash::FxHashMap;
 
+use super::potential::usable_edges;
 use super::star::Place;
 use crate::input::network::Network;
 use crate::problems::network::{HalfPath, terminal_indices};
@@ -58,8 +59,8 @@ pub(super) fn paths(
     let own_ray = |node: u32| {
         terminals[node as usize].or((places[node as usize].height > 0).then(|| places[node as usize].ray))
     };
-    for (index, edge) in (0..).zip(&network.edges).filter(|(_, edge)| edge.capacity != Some(0)) {
-        let stretch = places[edge.u as usize].distance(places[edge.v as usize]) - 2 * costs[index as usize];
+    for (index, edge) in usable_edges(network) {
+        let stretch = places[edge.u as usize].distance(places[edge.v as usize]) - 2 * costs[index];
         if stretch < 0 {
             continue;
         }
@@ -75,8 +76,8 @@ pub(super) fn paths(
         let (high, low) = (cover.port(high, high_ray), cover.port(low, low_ray));
         let (arrival, departure) =
             if high_ray == low_ray { (low.inward, low.outward) } else { (low.outward, low.inward) };
-        cover.connect([high.inward, arrival], bounds, Some(index));
-        cover.connect([departure, high.outward], bounds, Some(index));
+        cover.connect([high.inward, arrival], bounds, Some(index as u32));
+        cover.connect([departure, high.outward], bounds, Some(index as u32));
     }
     let mut at_centre: Vec<((u32, u32), Port)> =
         cover.ports.iter().map(|(&key, &port)| (key, port)).collect();

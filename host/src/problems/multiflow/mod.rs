@@ -3,6 +3,7 @@
 //! Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic Applications", §3.1.
 
 mod circulation;
+mod coarse;
 mod cut;
 mod isolation;
 mod potential;
@@ -11,7 +12,7 @@ mod star;
 pub(super) use cut::multiway_cut;
 use isolation::Isolation;
 use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
-use potential::Potential;
+use potential::{Potential, usable_edges};
 pub(super) use star::{Place, Star};
 
 use super::Context;
@@ -100,7 +101,7 @@ fn cheapest(
     demands: &[i128],
 ) -> Result<(Report, Option<Multiflow>, i128)> {
     let costs: Vec<i128> = network.edges.iter().map(|edge| edge.cost).collect();
-    let potential = Potential::best(context, network, star, &costs, demands, "potential")?;
+    let potential = Potential::best(context, network, star, &costs, demands, None)?;
     let mut report = Report::new(context.config.kind()?, Status::Stopped(None));
     let point = |(node, place): (u32, &Place)| {
         let terminal = Some(network.name(network.terminals[place.ray as usize].node));
@@ -112,6 +113,9 @@ fn cheapest(
     let off_centre = (0..).zip(&potential.places).filter(|(_, place)| place.height > 0);
     report.certificate.potential = Some(off_centre.map(point).collect::<Result<_>>()?);
     let bound = potential.halves;
+    if !potential.is_optimal && !potential.is_feasible(network) {
+        return Err(Error::interrupted());
+    }
     match flow_of(context, network, star, costs, demands, potential) {
         Err(error) if error.kind() == ErrorKind::Interrupted => Ok((report, None, bound)),
         flow => Ok((report, Some(flow?), bound)),
@@ -128,8 +132,15 @@ fn flow_of(
     mut potential: Potential,
 ) -> Result<Multiflow> {
     let bound = potential.halves;
-    if potential.is_optimal && make_positive(network, &mut costs, demands)? {
-        potential = Potential::best(context, network, star, &costs, demands, "free edges")?;
+    if potential.is_optimal
+        && let Some(factor) = make_positive(network, &mut costs, demands)?
+    {
+        let raised = |place: &Place| Some(Place { height: place.height.checked_mul(factor)?, ..*place });
+        let start: Vec<Place> =
+            potential.places.iter().map(raised).collect::<Option<_>>().ok_or_else(Error::overflow)?;
+        // Where nothing costs anything, there is nothing to start from.
+        let start = (bound > 0).then_some(&start[..]);
+        potential = Potential::best(context, network, star, &costs, demands, start)?;
     }
     if !potential.is_optimal {
         return Err(Error::interrupted());
@@ -145,15 +156,20 @@ fn flow_of(
 }
 
 /// A path is read off the heights that it passes, so an edge of no cost needs a little. The other costs are
-/// raised so far that no saving on such edges outweighs half a unit of theirs. Says whether there were any.
-fn make_positive(network: &Network, costs: &mut [i128], demands: &[i128]) -> Result<bool> {
+/// raised so far that no saving on such edges outweighs half a unit of theirs. Returns that factor,
+/// if there are such edges.
+fn make_positive(network: &Network, costs: &mut [i128], demands: &[i128]) -> Result<Option<i128>> {
     let total_demand: i128 = demands.iter().sum();
-    let free =
-        network.edges.iter().filter(|edge| edge.cost == 0 && edge.u != edge.v && edge.capacity != Some(0));
-    let loads: Vec<i128> = free.map(|edge| edge.capacity.unwrap_or(total_demand).min(total_demand)).collect();
-    let factor = loads.iter().try_fold(1_i128, |sum, load| sum.checked_add(load.checked_mul(2)?));
-    for cost in costs {
-        *cost = factor.and_then(|factor| cost.checked_mul(factor)).ok_or_else(Error::overflow)?.max(1);
+    let mut free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).peekable();
+    if free.peek().is_none() {
+        return Ok(None);
     }
-    Ok(!loads.is_empty())
+    let mut loads = free.map(|(_, edge)| edge.capacity.unwrap_or(total_demand).min(total_demand));
+    let factor = loads
+        .try_fold(2_i128, |sum, load| sum.checked_add(load.checked_mul(2)?))
+        .ok_or_else(Error::overflow)?;
+    for cost in costs {
+        *cost = cost.checked_mul(factor).ok_or_else(Error::overflow)?.max(1);
+    }
+    Ok(Some(factor))
 }

@@ -7,9 +7,10 @@
 
 use lconvex_sdk::{Error, Result, Vertex};
 
+use super::coarse::CoarseLengths;
 use super::star::{Place, Star};
 use crate::descent::{Proof, Task};
-use crate::input::network::Network;
+use crate::input::network::{Edge, Network};
 use crate::objective::{Function, Objective, Penalty};
 use crate::problems::Context;
 
@@ -22,14 +23,14 @@ pub(super) struct Potential {
 }
 
 impl Potential {
-    /// The demands must be feasible.
+    /// The demands must be feasible. A `start` must be near the end: there is no scaling from it.
     pub fn best(
         context: &mut Context,
         network: &Network,
         star: &Star,
         costs: &[i128],
         demands: &[i128],
-        stage: &'static str,
+        start: Option<&[Place]>,
     ) -> Result<Self> {
         // Some best potential has every level of a ray crossed by an edge that is no longer than its cost.
         let total = costs
@@ -37,20 +38,48 @@ impl Potential {
             .try_fold(1_i128, |sum, &cost| sum.checked_add(cost))
             .filter(|&total| total < 1 << 120);
         let beyond_all = 8 << total.ok_or_else(Error::overflow)?.ilog2();
-        let objective = negated_dual(network, star, |edge| 2 * costs[edge], demands, beyond_all)?;
+        let lengths: Vec<i128> = costs.iter().map(|cost| 2 * cost).collect();
+        let objective = negated_dual(network, star, |edge| lengths[edge], demands, beyond_all)?;
+        let coarse = (context.solver.settings.scaling && start.is_none())
+            .then(|| CoarseLengths::new(network, &lengths));
+
+        let coarsen = |objective: &mut Objective, stride| {
+            for (penalty, (index, _)) in (0..).zip(usable_edges(network)) {
+                let length = coarse.as_ref().map_or(lengths[index], |coarse| coarse.length(index, stride));
+                let weight = objective.penalties()[penalty as usize].weight;
+                objective.set_penalty(penalty, Penalty::new(Function::Hinge(length), weight));
+            }
+        };
         let task = Task {
-            spread: 2 * costs.iter().copied().max().unwrap_or(0),
+            spread: coarse.as_ref().map_or(0, |coarse| coarse.spread),
+            coarsen: Some(&coarsen),
             proof: Proof::Elsewhere,
             unit: -0.5 / 10_f64.powi((network.cost_places + network.capacity_places) as i32),
-            ..Task::new(&objective, stage)
+            ..Task::new(&objective, if start.is_none() { "potential" } else { "free edges" })
         };
-        let minimum = context.solver.minimize(&star.domain, &task, all_at_centre(network, star))?;
+        let start = match start {
+            Some(places) => star.vertices(places)?,
+            None => all_at_centre(network, star),
+        };
+        let minimum = context.solver.minimize(&star.domain, &task, start)?;
         Ok(Self {
             places: star.places(&minimum.point)?,
             halves: -minimum.value,
             is_optimal: minimum.finished,
         })
     }
+
+    /// Whether it stretches no unlimited edge, which only a descent that was stopped can leave it doing.
+    pub fn is_feasible(&self, network: &Network) -> bool {
+        let mut unlimited = network.edges.iter().filter(|edge| edge.capacity.is_none());
+        unlimited
+            .all(|edge| self.places[edge.u as usize].distance(self.places[edge.v as usize]) <= 2 * edge.cost)
+    }
+}
+
+/// The edges that can carry flow, with their indices.
+pub(super) fn usable_edges(network: &Network) -> impl Iterator<Item = (usize, &Edge)> {
+    network.edges.iter().enumerate().filter(|(_, edge)| edge.u != edge.v && edge.capacity != Some(0))
 }
 
 pub(super) fn all_at_centre(network: &Network, star: &Star) -> Vec<Vertex> {
@@ -67,13 +96,14 @@ pub(super) fn negated_dual(
     top: i128,
 ) -> Result<Objective> {
     let mut objective = Objective::new(network.node_count());
-    for (index, edge) in network.edges.iter().enumerate().filter(|(_, edge)| edge.u != edge.v) {
-        let penalty = match edge.capacity {
-            Some(0) => continue,
-            Some(capacity) => Penalty::new(Function::Hinge(length(index)), capacity),
-            None => Penalty::new(Function::Within(length(index)), 0),
-        };
-        let penalty = objective.add_penalty(penalty);
+    // No best multiflow needs to fill this much, so no best potential stretches an edge that has it.
+    let unlimited = demands
+        .iter()
+        .try_fold(1_i128, |sum, &demand| sum.checked_add(demand))
+        .ok_or_else(Error::overflow)?;
+    for (index, edge) in usable_edges(network) {
+        let penalty = objective
+            .add_penalty(Penalty::new(Function::Hinge(length(index)), edge.capacity.unwrap_or(unlimited)));
         objective.add_link([edge.u, edge.v], penalty);
     }
     for (ray, (terminal, &demand)) in network.terminals.iter().zip(demands).enumerate() {

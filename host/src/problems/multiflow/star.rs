@@ -45,6 +45,13 @@ impl Star {
         self.domain.parse(&format!("{ray}:{height}")).map_err(|_| lconvex_sdk::Error::overflow())
     }
 
+    pub fn vertices(&self, places: &[Place]) -> Result<Vec<Vertex>> {
+        let vertex = |place: &Place| {
+            if place.height == 0 { Ok(self.centre) } else { self.vertex(place.ray as usize, place.height) }
+        };
+        places.iter().map(vertex).collect()
+    }
+
     pub fn places(&self, point: &[Vertex]) -> Result<Vec<Place>> {
         let mut known = FxHashMap::from_iter([(self.centre, Place::default())]);
         let place = |vertex: &Vertex| {

@@ -106,7 +106,7 @@ impl Balls {
         passages: &[Passage],
         mut left: Vec<i128>,
     ) -> Option<Vec<HalfPath>> {
-        self.balls.iter_mut().for_each(Ball::unsaturate);
+        self.balls.iter_mut().for_each(|ball| ball.detach(flows));
         let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); flows.node_count()];
         for (index, passage) in passages.iter().enumerate().filter(|&(index, _)| left[index] > 0) {
             leaving[flows.ends(passage.arc)[0] as usize].push(index);
@@ -145,15 +145,19 @@ impl Balls {
 }
 
 impl Frontier<i128> for Balls {
+    const IS_COMPLETE: bool = true;
+
     fn expand(&mut self, _: &mut FlowNetwork<i128>, _: NodeId) {}
 }
 
 impl Exchanges<i128> for Balls {
+    fn is_in_block(&self, node: NodeId) -> bool {
+        node != HUB && self.balls[self.members[node as usize].0 as usize].is_block()
+    }
+
     fn exits(&self, node: NodeId, mut visit: impl FnMut(BlockId, NodeId)) {
-        if node != HUB {
-            let (ball, place) = self.members[node as usize];
-            self.balls[ball as usize].exits(place, |exit| visit(ball, exit));
-        }
+        let (ball, place) = self.members[node as usize];
+        self.balls[ball as usize].exits(place, |exit| visit(ball, exit));
     }
 
     fn capacity(&self, ball: BlockId, ends: [NodeId; 2]) -> i128 {

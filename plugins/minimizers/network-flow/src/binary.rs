@@ -6,8 +6,10 @@
 //! side, and for the next scale, as for this one.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use lconvex_flow::{ArcId, Budget, Capacity, Forest, Network};
+use fixedbitset::FixedBitSet;
+use lconvex_flow::{ArcId, Budget, Capacity, Forest, Network, NodeId, Part};
 use lconvex_sdk::{
     Changes, Control, Cost, Error, LocalProblem, Message, Move, Piece, Port, Result, Shape, TermId,
 };
@@ -33,120 +35,175 @@ fn is_binary(shape: Shape) -> bool {
     matches!(shape, Shape::Star { rays: 0 | 1 })
 }
 
+/// Variables per part: with their arcs and trees, about what a second-level cache holds.
+const PART: usize = 1 << 14;
+
 /// A term as it stands in the network.
 #[derive(Clone, Copy, Default)]
 struct Installed<C> {
+    term: TermId,
     charge: C,
     forward: C,
-    /// Twice the number of pair terms before it, plus 1 if its first variable's move shortens its kink.
+    /// A pair term's arc, plus 1 if its first variable's move shortens its kink.
     arc_and_sense: ArcId,
 }
 
 struct Cut<C> {
     network: Network<C>,
     forest: Forest,
-    terms: Vec<Installed<C>>,
+    /// First the terms that join two parts, then those of each part.
+    installed: Vec<Installed<C>>,
+    /// Where each term is in `installed`.
+    places: Vec<u32>,
+    /// The first node and arc of each part, and the place of its first term.
+    borders: Vec<(NodeId, ArcId)>,
+    first_places: Vec<usize>,
     budget: Budget<C>,
-    has_infinity: bool,
+    has_infinity: AtomicBool,
     /// `None` until the first update.
     stride: Option<i128>,
 }
 
 impl<C: Capacity> Cut<C> {
     fn boxed(problem: &LocalProblem) -> Option<Box<dyn BinaryCut>> {
-        let budget = Budget::new(problem)?;
-        let mut network = Network::with_nodes(problem.variable_count());
-        network
-            .reserve_arcs((0..problem.term_count()).filter(|&term| problem.scope(term).len() == 2).count());
-        let place = |term| match *problem.scope(term) {
-            [u, v] => Installed {
-                arc_and_sense: network.add_arc([u, v], [C::ZERO; 2], C::ZERO),
-                ..Installed::default()
-            },
-            _ => Installed::default(),
+        let (budget, terms) = (Budget::new(problem)?, 0..problem.term_count());
+        // Group 0 joins parts. If that is much of the problem, as when its order is random, parts are no use.
+        let group_in = |bits: u32, term| match *problem.scope(term) {
+            [u, v] if u64::from(u ^ v) >> bits != 0 => 0,
+            ref scope => 1 + (u64::from(scope[0]) >> bits) as usize,
         };
-        let terms = (0..problem.term_count()).map(place).collect();
+        let is_local =
+            |&bits: &u32| 16 * terms.clone().filter(|&term| group_in(bits, term) == 0).count() <= terms.len();
+        let bits = (PART.ilog2()..32).step_by(2).find(is_local).unwrap_or(32);
+        let mut first_places = vec![0; 3 + (problem.variable_count() as u64 >> bits) as usize];
+        terms.clone().for_each(|term| first_places[group_in(bits, term) + 1] += 1);
+        (1..first_places.len()).for_each(|group| first_places[group] += first_places[group - 1]);
+        let mut installed = vec![Installed::default(); terms.len()];
+        let place = |term| {
+            let next = &mut first_places[group_in(bits, term)];
+            (installed[*next].term, *next) = (term, *next + 1);
+            *next as u32 - 1
+        };
+        let places = terms.clone().map(place).collect();
+        // Each count has moved on to the end of its group, which is the start of the next part.
+        first_places.pop();
+
+        let mut network = Network::with_nodes(problem.variable_count());
+        network.reserve_arcs(terms.filter(|&term| problem.scope(term).len() == 2).count());
+        let (mut borders, mut start, mut next_arc) = (Vec::new(), 0, 0);
+        for (part, &end) in (0_u64..).zip(&first_places) {
+            for entry in &mut installed[start..end] {
+                if let [u, v] = *problem.scope(entry.term) {
+                    entry.arc_and_sense = network.add_arc([u, v], [C::ZERO; 2], C::ZERO);
+                    next_arc += 2;
+                }
+            }
+            borders.push(((part << bits) as NodeId, next_arc));
+            start = end;
+        }
+        borders.pop();
+        let (forest, has_infinity) = Default::default();
         Some(Box::new(Self {
             network,
-            forest: Forest::default(),
-            terms,
+            forest,
+            installed,
+            places,
+            borders,
+            first_places,
             budget,
-            has_infinity: false,
+            has_infinity,
             stride: None,
         }))
     }
 
-    #[inline(always)]
-    fn convert(&mut self, cost: Cost) -> C {
-        self.has_infinity |= !cost.is_finite();
-        self.budget.convert(cost)
-    }
-
-    #[inline(always)]
-    fn install(&mut self, problem: &LocalProblem, term: TermId, halvings: u32) -> Result<()> {
-        let moves = |variable: u32| problem.shapes()[variable as usize] != Shape::FIXED;
-        let old = self.terms[term as usize];
-        let (first, charge) = match (problem.scope(term), problem.piece(term)) {
-            (&[u, v], piece) => {
-                let (charge, capacities, sense) = match piece {
-                    Piece::Kink { ends, closer, farther }
-                        if is_difference(ends.map(|end| end.port)) && moves(u) && moves(v) =>
-                    {
-                        let (closer, farther, sense) =
-                            (self.convert(closer), self.convert(farther), ends[0].port != Port::AWAY);
-                        (C::ZERO, if sense { [closer, farther] } else { [farther, closer] }, sense)
-                    }
-                    _ => {
-                        let (charge, capacities) = self.any_pair(problem, term, [moves(u), moves(v)])?;
-                        (charge, capacities, false)
-                    }
-                };
-                if capacities[0] + capacities[1] < C::ZERO {
-                    return Err(not_submodular());
-                }
-                let arc = old.arc_and_sense & !1;
-                let flow = (old.forward - self.network.residual(arc)).halved(halvings);
-                let flow = if (old.arc_and_sense & 1 == 1) == sense { flow } else { -flow };
-                self.network.reset_arc(arc, old.forward, capacities, flow);
-                self.terms[term as usize] =
-                    Installed { charge, forward: capacities[0], arc_and_sense: arc | ArcId::from(sense) };
-                (u, charge)
+    /// Installs every term, each part on a thread of its own, and solves the parts while they are in cache.
+    fn reinstall(&mut self, problem: &LocalProblem, halvings: u32, control: &Control) -> Result<()> {
+        *self.has_infinity.get_mut() = false;
+        let installer =
+            Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings };
+        let install_all = |terms: &mut [Installed<C>], part: &mut Part<C>| {
+            control.check()?;
+            for entry in terms {
+                installer.install(entry, part)?;
             }
-            (scope, _) => {
-                let charge =
-                    if moves(scope[0]) { self.convert(problem.value(term, |_| 1)?) } else { C::ZERO };
-                self.terms[term as usize].charge = charge;
-                (scope[0], charge)
-            }
+            Ok(())
         };
-        if charge != old.charge {
-            self.network.add_excess(first, old.charge - charge);
+        let (joining, mut rest) = self.installed.split_at_mut(self.first_places[0]);
+        install_all(joining, &mut self.network.whole())?;
+        let groups = self
+            .first_places
+            .windows(2)
+            .map(|ends| rest.split_off_mut(..ends[1] - ends[0]).unwrap_or_default());
+        self.forest.drain_parts(&mut self.network, &self.borders, groups, install_all, control)
+    }
+}
+
+struct Installer<'a, C> {
+    problem: &'a LocalProblem,
+    budget: Budget<C>,
+    has_infinity: &'a AtomicBool,
+    /// How often the stride, and with it every flow, has been halved.
+    halvings: u32,
+}
+
+impl<C: Capacity> Installer<'_, C> {
+    #[inline(always)]
+    fn install(&self, entry: &mut Installed<C>, part: &mut Part<C>) -> Result<()> {
+        let moves = |variable: u32| self.problem.shapes()[variable as usize] != Shape::FIXED;
+        let narrow = |cost: i64| C::narrow(cost.into());
+        let ([u, v], charge, capacities, sense) = match self.problem.narrow_kink(entry.term) {
+            Some(([u, v], [port @ (Port::AWAY | Port(1)), Port::STILL], [closer, farther]))
+                if u == v && moves(u) =>
+            {
+                ([u, v], narrow(if port == Port::AWAY { farther } else { closer }), [C::ZERO; 2], false)
+            }
+            Some(([u, v], [Port::AWAY, Port(1)], [closer, farther])) if moves(u) && moves(v) => {
+                ([u, v], C::ZERO, [narrow(farther), narrow(closer)], false)
+            }
+            Some(([u, v], [Port(1), Port::AWAY], [closer, farther])) if moves(u) && moves(v) => {
+                ([u, v], C::ZERO, [narrow(closer), narrow(farther)], true)
+            }
+            _ => self.any_term(entry.term)?,
+        };
+        part.add_excess(u, entry.charge - charge);
+        entry.charge = charge;
+        if u != v {
+            if capacities[0] + capacities[1] < C::ZERO {
+                return Err(not_submodular());
+            }
+            let arc = entry.arc_and_sense & !1;
+            let flow = (entry.forward - part.residual(arc)).halved(self.halvings);
+            let flow = if (entry.arc_and_sense & 1 == 1) == sense { flow } else { -flow };
+            part.reset_arc(arc, entry.forward, capacities, flow);
+            (entry.forward, entry.arc_and_sense) = (capacities[0], arc | ArcId::from(sense));
         }
         Ok(())
     }
 
-    /// The charge and the capacities of any pair term.
-    fn any_pair(&mut self, problem: &LocalProblem, term: TermId, moves: [bool; 2]) -> Result<(C, [C; 2])> {
-        let first = problem.scope(term)[0];
-        let label = |labels: [bool; 2], place: usize| u32::from(labels[place] && moves[place]);
-        let value = |labels: [bool; 2]| problem.value(term, |v| label(labels, usize::from(v != first)));
+    /// The variables, the charge, the capacities and the sense of any term.
+    #[inline(never)]
+    fn any_term(&self, term: TermId) -> Result<([u32; 2], C, [C; 2], bool)> {
+        let (problem, scope) = (self.problem, self.problem.scope(term));
+        let ends = [scope[0], scope[scope.len() - 1]];
+        let moves = |variable: u32| problem.shapes()[variable as usize] != Shape::FIXED;
+        let value = |labels: [bool; 2]| {
+            problem.value(term, |v| u32::from(labels[usize::from(v != ends[0])] && moves(v)))
+        };
         let (first_alone, second_alone, both) =
             (value([true, false])?, value([false, true])?, value([true, true])?);
-        let alone = [self.convert(first_alone), self.convert(second_alone)];
+        if !first_alone.max(second_alone).is_finite() {
+            self.has_infinity.store(true, Ordering::Relaxed);
+        }
+        let alone = [first_alone, second_alone].map(|cost| self.budget.convert(cost));
         let both = match both.finite() {
             Some(both) => C::narrow(both),
             None if first_alone.is_finite() && second_alone.is_finite() => return Err(not_submodular()),
             // One of the two moves is forbidden outright, so the term is a sum of two charges.
             None => alone[0] + alone[1],
         };
-        Ok((both, [alone[0] - both, alone[1]]))
+        let sense = matches!(problem.piece(term), Piece::Kink { ends, .. } if ends[0].port == Port(1));
+        Ok((ends, both, [alone[0] - both, alone[1]], sense))
     }
-}
-
-/// Whether a kink with these ports on two binary variables is a function of their difference.
-#[inline(always)]
-fn is_difference(ports: [Port; 2]) -> bool {
-    ports == [Port::AWAY, Port(1)] || ports == [Port(1), Port::AWAY]
 }
 
 #[cold]
@@ -160,44 +217,59 @@ impl<C: Capacity> BinaryCut for Cut<C> {
             return Ok(false);
         }
         match (problem.changes(), self.stride.replace(problem.stride())) {
-            (Changes::Only { variables, terms }, Some(_)) => {
+            // Past this share, starting afresh on all threads is quicker than repairing the trees.
+            (Changes::Only { variables, terms }, Some(_))
+                if terms.len() <= PART.max(self.installed.len() / 5) =>
+            {
                 if !variables.iter().all(|&variable| is_binary(problem.shapes()[variable as usize])) {
                     return Ok(false);
                 }
-                terms.iter().try_for_each(|&term| self.install(problem, term, 0))?;
+                let installer =
+                    Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings: 0 };
+                for &term in terms {
+                    installer.install(
+                        &mut self.installed[self.places[term as usize] as usize],
+                        &mut self.network.whole(),
+                    )?;
+                    problem.scope(term).iter().for_each(|&variable| self.network.note_edit(variable));
+                }
             }
             (_, old_stride) => {
                 if !problem.shapes().iter().all(|&shape| is_binary(shape)) {
                     return Ok(false);
                 }
-                let halvings = (old_stride.unwrap_or(1) / problem.stride()).checked_ilog2().unwrap_or(0);
-                self.has_infinity = false;
-                self.network.edit_all();
-                for term in 0..problem.term_count() {
-                    control.check()?;
-                    self.install(problem, term, halvings)?;
-                }
+                self.reinstall(
+                    problem,
+                    (old_stride.unwrap_or(1) / problem.stride()).checked_ilog2().unwrap_or(0),
+                    control,
+                )?;
             }
         }
-        Ok(self.budget.covers(problem, self.has_infinity))
+        Ok(self.budget.covers(problem, *self.has_infinity.get_mut()))
     }
 
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
-        let cut = self.forest.drain(&mut self.network, &mut (), control)?;
-        Ok(cut.iter().map(|&variable| Move { variable, label: 1 }).collect())
+        let mut moving = FixedBitSet::with_capacity(self.network.node_count());
+        moving.extend(
+            self.forest.drain(&mut self.network, &mut (), control)?.iter().map(|&node| node as usize),
+        );
+        Ok(moving.ones().map(|variable| Move { variable: variable as u32, label: 1 }).collect())
     }
 
     fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
+        let moves = |variable: u32| problem.shapes()[variable as usize] != Shape::FIXED;
         for term in terms {
-            let Installed { charge, forward, arc_and_sense } = self.terms[term as usize];
             if let &[u, v] = problem.scope(term)
-                && [u, v].iter().all(|&variable| problem.shapes()[variable as usize] != Shape::FIXED)
+                && moves(u)
+                && moves(v)
             {
+                let Installed { charge, forward, arc_and_sense, .. } =
+                    self.installed[self.places[term as usize] as usize];
                 let flow = forward - self.network.residual(arc_and_sense & !1);
-                for (variable, amount) in
-                    [(u, charge + flow), (v, -flow)].into_iter().filter(|sent| sent.1 != C::ZERO)
-                {
-                    out.push(Message { term, variable, label: 1, amount: Cost::new(amount.into())? });
+                for (variable, amount) in [(u, charge + flow), (v, -flow)] {
+                    if amount != C::ZERO {
+                        out.push(Message { term, variable, label: 1, amount: Cost::new(amount.into())? });
+                    }
                 }
             }
         }

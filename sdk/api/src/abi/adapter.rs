@@ -125,7 +125,7 @@ impl<D: Domain> DomainObject for Adapter<D> {
 
     fn shapes(&self, side: Side, vertices: RSlice<'_, Vertex>, mut out: RSliceMut<'_, Shape>) -> Reply<()> {
         self.call(|domain| {
-            for (shape, &vertex) in out.iter_mut().zip(vertices) {
+            for (shape, &vertex) in out.as_mut_slice().iter_mut().zip(vertices.as_slice()) {
                 *shape = domain.shape(vertex, side)?;
             }
             Ok(())
@@ -150,7 +150,7 @@ impl<D: Domain> DomainObject for Adapter<D> {
     ) -> Reply<()> {
         self.call(|domain| {
             let points = points.as_slice();
-            for (value, &[a, b]) in out.iter_mut().zip(pairs) {
+            for (value, &[a, b]) in out.as_mut_slice().iter_mut().zip(pairs.as_slice()) {
                 *value = Integer(domain.measure(measure, points[a as usize], points[b as usize]));
             }
             Ok(())
@@ -180,7 +180,7 @@ impl<D: Domain> DomainObject for Adapter<D> {
     ) -> Reply<()> {
         self.call(|domain| {
             let points = points.as_slice();
-            for (related, &[a, b]) in out.iter_mut().zip(pairs) {
+            for (related, &[a, b]) in out.as_mut_slice().iter_mut().zip(pairs.as_slice()) {
                 let (value, relation) = domain.relate(measure, side, points[a as usize], points[b as usize]);
                 *related = Related { value: Integer(value), relation };
             }
@@ -225,7 +225,7 @@ impl<M: Minimizer> MinimizerObject for Adapter<M> {
 
     fn messages(&self, problem: &LocalProblem, start: TermId, end: TermId) -> Reply<RVec<Message>> {
         self.call(|minimizer| {
-            let mut messages = Vec::new();
+            let mut messages = Vec::with_capacity(2 * (start..end).len());
             minimizer.messages(problem, start..end, &mut messages)?;
             Ok(messages.into())
         })

@@ -10,6 +10,8 @@ pub use minimizer::{MinimizerHandle, Verdict};
 
 use crate::abi::{Header, LogSink, PluginRef, Reply, enter};
 pub use crate::abi::{Integer, Related};
+#[doc(hidden)]
+pub use crate::local::{PieceWriter, Written};
 use crate::{Description, Error, ErrorKind, Options, Result};
 
 /// The kinds of plugin.

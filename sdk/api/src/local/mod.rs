@@ -7,7 +7,7 @@ mod shape;
 
 use abi_stable::StableAbi;
 pub use piece::{End, Piece};
-pub use problem::{Changes, LocalProblem};
+pub use problem::{Changes, LocalProblem, PieceWriter, Written};
 pub use proof::{Message, ProofChecker};
 pub use shape::{Port, Shape};
 

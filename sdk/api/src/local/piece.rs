@@ -52,23 +52,22 @@ pub enum Piece<'a> {
 
 impl Piece<'_> {
     /// The value when each variable v, of shape `shapes[v]`, takes `label(v)`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn value(self, shapes: &[Shape], label: impl Fn(Variable) -> Label) -> Result<Cost> {
         match self {
             Self::Flat => Ok(Cost::ZERO),
             Self::Kink { ends, closer, farther } => {
-                let reach = |end: End| match label(end.variable) {
-                    0 => 0,
-                    label => shapes[end.variable as usize].reach(end.port, label),
-                };
-                match reach(ends[0]) + reach(ends[1]) {
+                let [first, second] = ends;
+                let sum = shapes[first.variable as usize].reach(first.port, label(first.variable))
+                    + shapes[second.variable as usize].reach(second.port, label(second.variable));
+                match sum {
                     0 => Ok(Cost::ZERO),
                     1 => Ok(closer),
                     -1 => Ok(farther),
                     sum => if sum > 0 { closer } else { farther }.times(sum.abs().into()),
                 }
             }
-            Self::Tie { pair, weight } => match pair.map(label) {
+            Self::Tie { pair, weight } => match [label(pair[0]), label(pair[1])] {
                 [a, b] if a == b => Ok(Cost::ZERO),
                 [0, _] | [_, 0] => Ok(weight),
                 _ => weight.plus(weight),

@@ -57,6 +57,11 @@ struct Scratch {
     picks: Vec<u32>,
 }
 
+#[cold]
+fn impossible(message: &Message) -> Error {
+    Error::failed(format_args!("the proof has an impossible {message:?}"))
+}
+
 fn is_large(shape: Shape) -> bool {
     matches!(shape, Shape::Star { rays } if rays > MAX_DENSE_RAYS)
 }
@@ -88,7 +93,9 @@ impl<'a> ProofChecker<'a> {
     pub fn absorb(&mut self, end: TermId, mut messages: &[Message]) -> Result<()> {
         for term in self.next_term..end {
             let (own, rest) = messages.split_at(messages.iter().take_while(|m| m.term == term).count());
-            self.absorb_term(term, own)?;
+            if self.absorb_binary_kink(term, own).is_none() {
+                self.absorb_term(term, own)?;
+            }
             messages = rest;
         }
         self.next_term = end;
@@ -112,16 +119,60 @@ impl<'a> ProofChecker<'a> {
         Ok(self.denominator > 0 && self.bound > Cost::new(-self.denominator)?)
     }
 
+    #[inline(always)]
     fn shape(&self, variable: Variable) -> Shape {
         self.problem.shapes()[variable as usize]
     }
 
+    #[inline(always)]
     fn scaled(&self, cost: Cost) -> Result<Cost> {
         if self.denominator == 1 { Ok(cost) } else { cost.times(self.denominator) }
     }
 
+    /// Takes a term of an image in a few instructions: a kink on variables of two labels, with all
+    /// numbers within 64 bits. Does nothing for other terms.
+    #[inline(always)]
+    fn absorb_binary_kink(&mut self, term: TermId, messages: &[Message]) -> Option<()> {
+        const BINARY: Shape = Shape::Star { rays: 1 };
+        let ([u, v], ports, [closer, farther]) = self.problem.narrow_kink(term)?;
+        if self.denominator != 1 || self.shape(u) != BINARY || self.shape(v) != BINARY || messages.len() > 2 {
+            return None;
+        }
+        let cost =
+            |reach: i32| i128::from(if reach > 0 { closer } else { farther }) * i128::from(reach.abs());
+        let reaches = [BINARY.reach(ports[0], 1), BINARY.reach(ports[1], 1)];
+        let (mut sent, mut least) = ([0_i128; 2], 0);
+        for message in messages {
+            let amount = i64::try_from(message.amount.finite()?).ok().filter(|_| message.label == 1)?;
+            sent[[u, v].iter().position(|&variable| variable == message.variable)?] += i128::from(amount);
+        }
+        if u == v {
+            sent = [cost(reaches[0] + reaches[1]), 0];
+        } else {
+            let alone = (cost(reaches[0]) - sent[0]).min(cost(reaches[1]) - sent[1]);
+            least = alone.min(cost(reaches[0] + reaches[1]) - sent[0] - sent[1]).min(0);
+        }
+        let places = [self.offsets[u as usize] + 1, self.offsets[v as usize] + 1];
+        let totals = (
+            self.bound.minus(-least).ok()?,
+            self.sums[places[1]].minus(-sent[1]).ok()?,
+            self.sums[places[0]].minus(-sent[0]).ok()?,
+        );
+        (self.bound, self.sums[places[1]], self.sums[places[0]]) = totals;
+        Some(())
+    }
+
+    #[inline(never)]
     fn absorb_term(&mut self, term: TermId, messages: &[Message]) -> Result<()> {
         let (problem, scope) = (self.problem, self.problem.scope(term));
+        if let [u, v] = *scope
+            && let (
+                Shape::Star { rays: first @ 1..=MAX_DENSE_RAYS },
+                Shape::Star { rays: second @ 1..=MAX_DENSE_RAYS },
+            ) = (self.shape(u), self.shape(v))
+        {
+            return self.absorb_small_pair(term, [u, v], [first + 1, second + 1], messages);
+        }
         let mut movable = scope.iter().filter(|&&v| problem.shapes()[v as usize].label_count() > 1);
         match (movable.next(), movable.next()) {
             _ if messages.is_empty() && problem.piece(term) == Piece::Flat => Ok(()),
@@ -133,7 +184,7 @@ impl<'a> ProofChecker<'a> {
                     let exists =
                         || label == Message::EVERY_MOVE || label < self.shape(variable).label_count();
                     if !(scope.contains(&variable) && exists() && amount.is_finite()) {
-                        return Err(Error::failed(format_args!("the proof has an impossible {message:?}")));
+                        return Err(impossible(message));
                     }
                     self.receive(variable, label, amount, Cost::ZERO)?;
                 }
@@ -142,6 +193,47 @@ impl<'a> ProofChecker<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// The usual case, without the bookkeeping of the general one: two small stars.
+    fn absorb_small_pair(
+        &mut self,
+        term: TermId,
+        pair: [Variable; 2],
+        counts: [u32; 2],
+        messages: &[Message],
+    ) -> Result<()> {
+        let (piece, mut sent) = (self.problem.piece(term), [[Cost::ZERO; MAX_DENSE_RAYS as usize + 1]; 2]);
+        if messages.is_empty() && piece == Piece::Flat {
+            return Ok(());
+        }
+        for message in messages {
+            let place = usize::from(message.variable != pair[0]);
+            let labels = if message.label == Message::EVERY_MOVE {
+                1..counts[place]
+            } else {
+                message.label..message.label + 1
+            };
+            if message.variable != pair[place] || labels.end > counts[place] || !message.amount.is_finite() {
+                return Err(impossible(message));
+            }
+            for label in labels.start as usize..labels.end as usize {
+                let sum = &mut self.sums[self.offsets[message.variable as usize] + label];
+                (*sum, sent[place][label]) =
+                    (sum.plus(message.amount)?, sent[place][label].plus(message.amount)?);
+            }
+        }
+        let mut least = Cost::INFINITE;
+        for a in 0..counts[0] {
+            for b in 0..counts[1] {
+                let value =
+                    self.scaled(piece.value(self.problem.shapes(), |v| if v == pair[0] { a } else { b })?)?;
+                let both = sent[0][a as usize].plus(sent[1][b as usize])?;
+                least = least.min(value.minus(both.finite().ok_or_else(Error::overflow)?)?);
+            }
+        }
+        self.bound = self.bound.plus(least)?;
+        Ok(())
     }
 
     /// Moves the whole of a term to its only movable variable.
@@ -163,6 +255,7 @@ impl<'a> ProofChecker<'a> {
     }
 
     /// Adds `amount` to `label`, and on a large star `others` to the remaining moves.
+    #[inline(always)]
     fn receive(&mut self, variable: Variable, label: Label, amount: Cost, others: Cost) -> Result<()> {
         let add = |sum: &mut Cost, amount: Cost| sum.plus(amount).map(|total| *sum = total);
         let large = is_large(self.shape(variable));

@@ -46,7 +46,7 @@ impl Port {
     pub const RADIUS: Self = Self(u32::MAX - 1);
 
     /// The ray that the port looks along, if it is none of the three constants.
-    #[inline]
+    #[inline(always)]
     pub fn ray(self) -> Option<Label> {
         (self != Self::AWAY && self.0 < Self::RADIUS.0).then_some(self.0)
     }
@@ -57,7 +57,7 @@ impl Shape {
     pub const FIXED: Self = Self::Star { rays: 0 };
 
     /// The number of labels, 0 included.
-    #[inline]
+    #[inline(always)]
     pub fn label_count(self) -> u32 {
         match self {
             Self::Star { rays } => rays + 1,
@@ -70,13 +70,9 @@ impl Shape {
     ///
     /// On a star that is 1 for the port's own ray and −1 for every other. A ball adds the growth of its
     /// radius. Other shapes have no ports.
-    #[inline]
+    #[inline(always)]
     pub fn reach(self, port: Port, label: Label) -> i32 {
-        let along = |ray: Label| match ray {
-            0 => 0,
-            _ if ray == port.0 => 1,
-            _ => -1,
-        };
+        let along = |ray: Label| i32::from(ray != 0) * (2 * i32::from(ray == port.0) - 1);
         match self {
             _ if port == Port::STILL => 0,
             Self::Star { .. } => along(label),

@@ -26,7 +26,7 @@ pub(super) enum Target {
 }
 
 impl Target {
-    #[inline]
+    #[inline(always)]
     pub fn node<C: Capacity>(self, nodes: &mut Nodes<C>, network: &mut Network<C>) -> NodeId {
         match self {
             Self::Label(variable, label) => nodes.of_label(network, variable, label),
@@ -36,7 +36,7 @@ impl Target {
 }
 
 /// How an end comes closer, and how it moves away.
-#[inline]
+#[inline(always)]
 fn movers(shape: Shape, End { variable, port }: End) -> (Option<Target>, Mover) {
     match (shape, port.ray()) {
         _ if port == Port::STILL => (None, Mover::Nobody),
@@ -58,14 +58,15 @@ fn movers(shape: Shape, End { variable, port }: End) -> (Option<Target>, Mover) 
 }
 
 /// For each half of a kink, who moves away and who follows.
-#[inline]
+#[inline(always)]
 pub(super) fn halves<C: Capacity>(nodes: &Nodes<C>, ends: [End; 2]) -> [(Mover, Option<Target>); 2] {
-    let [first, second] = ends.map(|end| movers(nodes.shape(end.variable), end));
+    let (first, second) =
+        (movers(nodes.shape(ends[0].variable), ends[0]), movers(nodes.shape(ends[1].variable), ends[1]));
     [(first.1, second.0), (second.1, first.0)]
 }
 
 /// Names the charges of a kink. [`Message::EVERY_MOVE`] is a label here.
-#[inline]
+#[inline(always)]
 pub(super) fn kink_charges<C: Capacity>(
     halves: [(Mover, Option<Target>); 2],
     closer: C,
@@ -91,7 +92,7 @@ pub(super) fn kink_charges<C: Capacity>(
 }
 
 /// Makes a target dearer.
-#[inline]
+#[inline(always)]
 pub(super) fn apply<C: Capacity>(nodes: &mut Nodes<C>, network: &mut Network<C>, target: Target, amount: C) {
     match target {
         Target::Label(variable, Message::EVERY_MOVE) => nodes.charge_all(network, variable, amount),

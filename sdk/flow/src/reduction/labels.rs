@@ -1,6 +1,7 @@
 //! Reads a step off the least minimum cut.
 
-use lconvex_sdk::{Error, Label, Move, Result};
+use fixedbitset::FixedBitSet;
+use lconvex_sdk::{Error, Label, Move, Result, Shape, Variable};
 
 use super::nodes::Nodes;
 use crate::{Ball, Capacity, NodeId};
@@ -10,39 +11,64 @@ const KEEP: Label = 0;
 const SHRINK: Label = 1;
 const GROW: Label = 2;
 
-pub(super) fn read<C: Capacity>(nodes: &Nodes<C>, cut: &[NodeId]) -> Result<Vec<Move>> {
-    let mut members: Vec<(u32, NodeId)> = cut.iter().map(|&node| (nodes.variable(node), node)).collect();
-    members.sort_unstable_by_key(|member| member.0);
-    let step = |group: &[(u32, NodeId)]| {
-        let (variable, node) = group[0];
-        let label = match nodes.ball_of(node) {
-            Some(ball) => ball_label(ball, group.iter().map(|&(_, node)| nodes.place(node))),
-            None => (group.len() == 1).then(|| nodes.place(node) as Label),
-        };
-        let refuse = || {
-            Error::declined(
-                "the terms are not representable as a cut: the minimum cut gives a variable two labels",
-            )
-        };
-        Ok(Move { variable, label: label.ok_or_else(refuse)? })
-    };
-    members.chunk_by(|a, b| a.0 == b.0).map(step).collect()
+/// How many places of one parity a variable has in the cut. Where that is 1, the sum tells which.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Tally {
+    count: u32,
+    sum: u32,
 }
 
-/// The label that costs what the block charges for `places`, and reaches at least as far through each port:
-/// further where the entry is in the cut, and no less far where the exit is not.
-fn ball_label<C: Capacity>(ball: &Ball<C>, places: impl Iterator<Item = usize>) -> Option<Label> {
-    let ports = ball.ports();
-    // Where a count is 1, the sum is the index of that port.
-    let (mut extended, mut held) = ((0, 0), (ports.len(), (0..ports.len()).sum::<usize>()));
-    for place in places {
-        if place % 2 == 0 {
-            extended = (extended.0 + 1, extended.1 + place / 2);
-        } else {
-            held = (held.0 - 1, held.1 - place / 2);
-        }
+/// Scratch space, empty between cuts.
+#[derive(Debug)]
+pub(super) struct LabelReader {
+    moved: FixedBitSet,
+    tallies: Vec<[Tally; 2]>,
+}
+
+impl LabelReader {
+    pub fn new(variables: usize) -> Self {
+        Self { moved: FixedBitSet::with_capacity(variables), tallies: vec![Default::default(); variables] }
     }
-    let towards = |port: usize, radius: Label| Some(3 * ports[port].direction + radius);
+
+    /// The moves, in the order of the variables.
+    #[inline(never)]
+    pub fn read<C: Capacity>(&mut self, nodes: &Nodes<C>, cut: &[NodeId]) -> Result<Vec<Move>> {
+        for &node in cut {
+            let (variable, place) = (nodes.variable(node) as usize, nodes.place(node));
+            let tally = &mut self.tallies[variable][place % 2];
+            *tally = Tally { count: tally.count + 1, sum: tally.sum.wrapping_add(place as u32 / 2) };
+            self.moved.insert(variable);
+        }
+        let mut moves = Vec::with_capacity(cut.len());
+        for variable in self.moved.ones().map(|variable| variable as Variable) {
+            let [even, odd] = std::mem::take(&mut self.tallies[variable as usize]);
+            let label = match nodes.shape(variable) {
+                Shape::Star { .. } => {
+                    (even.count + odd.count == 1).then(|| 2 * (even.sum + odd.sum) + odd.count)
+                }
+                _ => ball_label(nodes.ball(variable), even, odd),
+            };
+            let refuse = || {
+                Error::declined(
+                    "the terms are not representable as a cut: the minimum cut gives a variable two labels",
+                )
+            };
+            moves.push(Move { variable, label: label.ok_or_else(refuse)? });
+        }
+        self.moved.clear();
+        Ok(moves)
+    }
+}
+
+/// The label that costs what the block charges for the cut, and reaches at least as far through each port:
+/// further where the entry is in the cut, and no less far where the exit is not.
+#[inline]
+fn ball_label<C: Capacity>(ball: &Ball<C>, entries: Tally, exits: Tally) -> Option<Label> {
+    let ports = ball.ports();
+    let all_ports = (ports.len() * (ports.len() - 1) / 2) as u32;
+    let (extended, held) =
+        ((entries.count, entries.sum), (ports.len() as u32 - exits.count, all_ports.wrapping_sub(exits.sum)));
+    let towards = |port: u32, radius: Label| Some(3 * ports[port as usize].direction + radius);
     match (extended.0, held.0) {
         (0, 0) if ball.is_saturated() => Some(SHRINK),
         (0, 1) if ball.is_saturated() => towards(held.1, SHRINK),

@@ -15,6 +15,7 @@ mod labels;
 mod nodes;
 mod terms;
 
+use labels::LabelReader;
 use lconvex_sdk::{Changes, Control, Error, LocalProblem, Message, Move, Result, Shape, TermId, Variable};
 use nodes::Nodes;
 use terms::Terms;
@@ -108,6 +109,7 @@ struct State<C> {
     network: Network<C>,
     layout: Layout<C>,
     search: Search,
+    reader: LabelReader,
     budget: Budget<C>,
     has_infinity: bool,
     stride: i128,
@@ -137,8 +139,15 @@ impl<C: Capacity> State<C> {
             Blocks::Allowed => Search::Exchanges(ExchangeSearch::default()),
         };
         let network = Network::with_nodes(0);
-        let mut state =
-            Self { network, layout, search, budget, has_infinity: false, stride: problem.stride() };
+        let mut state = Self {
+            network,
+            layout,
+            search,
+            reader: LabelReader::new(problem.variable_count()),
+            budget,
+            has_infinity: false,
+            stride: problem.stride(),
+        };
         state.install(problem, 0..problem.variable_count() as Variable, 0..problem.term_count(), control)?;
         Ok(state)
     }
@@ -208,7 +217,7 @@ impl<C: Capacity> State<C> {
             Search::Arcs(forest) => forest.drain(&mut self.network, &mut self.layout, control)?,
             Search::Exchanges(search) => search.drain(&mut self.network, &mut self.layout, control)?,
         };
-        labels::read(&self.layout.nodes, cut)
+        self.reader.read(&self.layout.nodes, cut)
     }
 }
 
@@ -225,6 +234,11 @@ impl<C: Capacity> Frontier<C> for Layout<C> {
 const OWN_BALL: BlockId = BlockId::MAX;
 
 impl<C: Capacity> Exchanges<C> for Layout<C> {
+    #[inline]
+    fn is_in_block(&self, node: NodeId) -> bool {
+        self.nodes.is_in_ball_block(node) || self.terms.has_set_functions()
+    }
+
     #[inline]
     fn exits(&self, node: NodeId, mut visit: impl FnMut(BlockId, NodeId)) {
         match self.nodes.ball_of(node) {

@@ -22,6 +22,8 @@ struct NodeState {
     /// Whether its arcs of every term exist.
     expanded: bool,
     in_ball: bool,
+    /// Whether that ball needs exchanges.
+    in_block: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -162,7 +164,14 @@ impl<C: Capacity> Nodes<C> {
         }
         let node = self.create(
             network,
-            NodeState { variable, place: label, next: first, expanded: false, in_ball: false },
+            NodeState {
+                variable,
+                place: label,
+                next: first,
+                expanded: false,
+                in_ball: false,
+                in_block: false,
+            },
         );
         self.variables[variable as usize].first = node;
         if is_large {
@@ -194,9 +203,26 @@ impl<C: Capacity> Nodes<C> {
             return nodes;
         }
         let entry = 2 * ball.ports().len() as u32;
-        let state = |place| NodeState { variable, place, next: NO_NODE, expanded: true, in_ball: true };
+        let state = |place| NodeState {
+            variable,
+            place,
+            next: NO_NODE,
+            expanded: true,
+            in_ball: true,
+            in_block: false,
+        };
         let nodes = [entry, entry + 1].map(|place| self.create(network, state(place)));
-        self.ball_mut(variable).add_port(direction, nodes);
+        let ball = &mut self.balls[variable as usize].ball;
+        ball.add_port(direction, nodes);
+        let newly_in_block = match ball.ports() {
+            _ if !ball.is_block() => &[],
+            all @ [_, _, _] => all,
+            all => &all[all.len() - 1..],
+        };
+        newly_in_block
+            .iter()
+            .flat_map(|port| port.nodes)
+            .for_each(|node| self.nodes[node as usize].in_block = true);
         self.postpone(variable);
         nodes
     }
@@ -206,6 +232,16 @@ impl<C: Capacity> Nodes<C> {
     pub fn radius_mut(&mut self, variable: Variable) -> &mut BallState<C> {
         self.postpone(variable);
         &mut self.balls[variable as usize]
+    }
+
+    #[inline]
+    pub fn is_in_ball_block(&self, node: NodeId) -> bool {
+        self.nodes[node as usize].in_block
+    }
+
+    #[inline]
+    pub fn ball(&self, variable: Variable) -> &Ball<C> {
+        &self.balls[variable as usize].ball
     }
 
     #[inline]

@@ -121,10 +121,10 @@ impl<C: Capacity> Terms<C> {
             network.add_arc(ends, capacities, half.map_or(C::ZERO, |half| installed.memory[half as usize]));
         let state =
             ArcState { next: std::mem::replace(&mut installed.first_arc, arc), forward: capacities[0], half };
-        match self.arcs.get_mut(arc as usize / 2) {
-            Some(reused) => *reused = state,
-            None => self.arcs.push(state),
+        if self.arcs.len() <= arc as usize / 2 {
+            self.arcs.resize(arc as usize / 2 + 1, ArcState::default());
         }
+        self.arcs[arc as usize / 2] = state;
     }
 
     /// Takes a term out, while its variables still have the shapes that it was put in with.
@@ -373,6 +373,11 @@ impl<C: Capacity> Terms<C> {
         let range = self.starts[variable as usize] as usize..self.starts[variable as usize + 1] as usize;
         let terms = if self.set_functions.is_empty() { &[] } else { &self.incident[range] };
         terms.iter().filter_map(|term| Some((*term, self.set_functions.get(term)?)))
+    }
+
+    #[inline]
+    pub fn has_set_functions(&self) -> bool {
+        !self.set_functions.is_empty()
     }
 
     pub fn set_function(&self, term: TermId) -> &SetFunction<C> {

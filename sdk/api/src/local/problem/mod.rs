@@ -1,7 +1,11 @@
 //! The flat arrays that hold a local problem, and the log of what changed in them.
 
+mod write;
+
 use abi_stable::StableAbi;
 use abi_stable::std_types::RVec;
+
+pub use write::{PieceWriter, Written};
 
 use super::{End, Label, Piece, Port, Shape, TermId, Variable, next_assignment};
 use crate::{Cost, Error, Result};
@@ -35,15 +39,18 @@ pub struct LocalProblem {
     tables: RVec<RVec<Cost>>,
     orders: RVec<RVec<[Label; 2]>>,
     stride: Cost,
-    magnitude: Cost,
+    /// The largest size among the numbers that fit 64 bits, and among the others.
+    narrow_magnitude: u64,
+    wide_magnitude: Cost,
     all_changed: bool,
     changed_variables: RVec<Variable>,
+    is_reshaped: RVec<bool>,
     changed_terms: RVec<TermId>,
 }
 
 /// A term in 32 bytes. Forms other than a kink are marked by a first port that no star has.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, StableAbi)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, StableAbi)]
 struct Record {
     /// A unary term repeats its variable; a term of higher arity has [`WIDE_SCOPE`] here.
     scope: [Variable; 2],
@@ -98,7 +105,7 @@ impl LocalProblem {
     }
 
     /// A term's variables, all different. They never change.
-    #[inline]
+    #[inline(always)]
     pub fn scope(&self, term: TermId) -> &[Variable] {
         let scope = &self.records.as_slice()[term as usize].scope;
         match *scope {
@@ -128,8 +135,18 @@ impl LocalProblem {
         }
     }
 
+    /// The scope, the ports, and `closer` and `farther` of a [`Piece::Kink`] whose costs are finite and fit
+    /// 64 bits. It says nothing that [`piece`](Self::piece) does not, but is quicker in an inner loop.
+    #[inline(always)]
+    pub fn narrow_kink(&self, term: TermId) -> Option<([Variable; 2], [Port; 2], [i64; 2])> {
+        let Record { scope, ports, costs } = self.records.as_slice()[term as usize];
+        let is_narrow = |cost: i64| cost != NARROW_INFINITY && cost != SEE_WIDE_COSTS;
+        let is_kink = !(TABLE.0..=FLAT.0).contains(&ports[0].0);
+        (is_kink && is_narrow(costs[0]) && is_narrow(costs[1])).then_some((scope, ports, costs))
+    }
+
     /// A term's value when each variable v takes `label(v)`.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, term: TermId, label: impl Fn(Variable) -> Label) -> Result<Cost> {
         self.piece(term).value(&self.shapes, label)
     }
@@ -166,7 +183,7 @@ impl LocalProblem {
     /// A bound on the size of every finite number in the pieces, for choosing an integer width.
     #[inline]
     pub fn magnitude(&self) -> i128 {
-        self.magnitude.finite().unwrap_or(i128::MAX)
+        self.wide_magnitude.finite().unwrap_or(i128::MAX).max(self.narrow_magnitude.into())
     }
 
     /// How many edges of the domain one step spans. Costs, and so flows, grow in proportion to it.
@@ -182,128 +199,4 @@ impl LocalProblem {
             Changes::Only { variables: &self.changed_variables, terms: &self.changed_terms }
         }
     }
-}
-
-/// Writing, for the host and for tests.
-impl LocalProblem {
-    /// A problem with no terms, whose variables cannot move.
-    pub fn new(variables: usize) -> Self {
-        Self {
-            shapes: vec![Shape::FIXED; variables].into(),
-            records: RVec::new(),
-            wide_costs: RVec::new(),
-            wide_scopes: RVec::new(),
-            tables: RVec::new(),
-            orders: RVec::new(),
-            stride: Cost::from(1),
-            magnitude: Cost::ZERO,
-            all_changed: true,
-            changed_variables: RVec::new(),
-            changed_terms: RVec::new(),
-        }
-    }
-
-    /// Adds a flat term on different variables. All terms come before the first call of a minimizer.
-    #[inline]
-    pub fn add_term(&mut self, scope: &[Variable]) -> TermId {
-        let term = self.term_count();
-        let scope = match *scope {
-            [v] => [v, v],
-            [u, v] => [u, v],
-            _ => {
-                *slot(&mut self.wide_scopes, term) = scope.into();
-                WIDE_SCOPE
-            }
-        };
-        self.records.push(Record { scope, ports: [FLAT; 2], costs: [0; 2] });
-        term
-    }
-
-    /// Registers a cover relation, and returns the `order` for a [`Shape::General`] that has it.
-    pub fn add_order(&mut self, covers: &[[Label; 2]]) -> u32 {
-        self.orders.push(covers.into());
-        self.orders.len() as u32 - 1
-    }
-
-    /// Sets a variable's shape. If that is a change, every term of the variable must be set again.
-    #[inline]
-    pub fn set_shape(&mut self, variable: Variable, shape: Shape) {
-        let old = std::mem::replace(&mut self.shapes.as_mut_slice()[variable as usize], shape);
-        if old != shape && !self.all_changed {
-            self.changed_variables.push(variable);
-        }
-    }
-
-    /// Sets a term's piece, whose variables must be the term's scope, in order.
-    #[inline(always)]
-    pub fn set_piece(&mut self, term: TermId, piece: Piece) {
-        self.write(term, piece);
-        if !self.all_changed {
-            self.changed_terms.push(term);
-        }
-    }
-
-    #[inline(always)]
-    fn write(&mut self, term: TermId, piece: Piece) {
-        let (ports, costs) = match piece {
-            Piece::Flat => ([FLAT; 2], [0; 2]),
-            Piece::Tie { weight, .. } => ([TIE; 2], [self.narrow(term, 0, weight), 0]),
-            Piece::Kink { ends, closer, farther } => {
-                ([ends[0].port, ends[1].port], [self.narrow(term, 0, closer), self.narrow(term, 1, farther)])
-            }
-            Piece::Table { values, .. } => {
-                self.write_table(term, values);
-                ([TABLE; 2], [0; 2])
-            }
-        };
-        let record = &mut self.records.as_mut_slice()[term as usize];
-        (record.ports, record.costs) = (ports, costs);
-    }
-
-    fn write_table(&mut self, term: TermId, values: &[Cost]) {
-        values.iter().filter_map(|value| value.finite()).for_each(|value| self.note_magnitude(value));
-        let table = slot(&mut self.tables, term);
-        table.clear();
-        table.extend_from_copy_slice(values);
-    }
-
-    #[inline(always)]
-    fn narrow(&mut self, term: TermId, index: usize, cost: Cost) -> i64 {
-        let Some(value) = cost.finite() else { return NARROW_INFINITY };
-        self.note_magnitude(value);
-        if value.abs() < i128::from(i64::MAX) {
-            return value as i64;
-        }
-        slot(&mut self.wide_costs, term)[index] = cost;
-        SEE_WIDE_COSTS
-    }
-
-    #[inline(always)]
-    fn note_magnitude(&mut self, value: i128) {
-        if value.abs() > self.magnitude() {
-            self.magnitude = Cost::new(value.abs()).unwrap_or(Cost::INFINITE);
-        }
-    }
-
-    /// Announces that every shape and piece is about to be set anew, for steps of `stride` edges.
-    pub fn rewrite(&mut self, stride: i128) -> Result<()> {
-        self.forget_changes();
-        (self.all_changed, self.magnitude, self.stride) = (true, Cost::ZERO, Cost::new(stride)?);
-        Ok(())
-    }
-
-    /// Empties the log of changes, once a minimizer has seen them.
-    pub fn forget_changes(&mut self) {
-        self.all_changed = false;
-        self.changed_variables.clear();
-        self.changed_terms.clear();
-    }
-}
-
-#[inline(never)]
-fn slot<T: Default>(column: &mut RVec<T>, term: TermId) -> &mut T {
-    while column.len() <= term as usize {
-        column.push(T::default());
-    }
-    &mut column[term as usize]
 }

@@ -1,0 +1,46 @@
+//! Cuts a pass over some terms into shares for several threads.
+
+use std::ops::Range;
+
+use fixedbitset::{Block, FixedBitSet};
+use lconvex_sdk::{Control, Cost, Result, TermId};
+
+/// Terms per share: a multiple of the bits in a block.
+const SHARE: usize = 1 << 13;
+
+/// With fewer terms than this, starting a thread costs more than it saves.
+const MIN_SHARED: usize = 1 << 13;
+
+/// How many terms to give each share of a pass over `terms`.
+pub(super) fn share_size(terms: &FixedBitSet) -> usize {
+    if terms.count_ones(..) < MIN_SHARED { terms.len().next_multiple_of(SHARE).max(SHARE) } else { SHARE }
+}
+
+/// The members of `terms` in a share.
+#[inline]
+pub(super) fn members(terms: &FixedBitSet, share: Range<TermId>) -> impl Iterator<Item = TermId> {
+    let blocks =
+        &terms.as_slice()[(share.start / Block::BITS) as usize..share.end.div_ceil(Block::BITS) as usize];
+    let mut blocks = (share.start..).step_by(Block::BITS as usize).zip(blocks);
+    let (mut first, mut bits): (TermId, Block) = (0, 0);
+    std::iter::from_fn(move || {
+        while bits == 0 {
+            (first, bits) = blocks.next().map(|(first, &bits)| (first, bits))?;
+        }
+        let term = first + bits.trailing_zeros();
+        bits &= bits - 1;
+        Some(term)
+    })
+}
+
+/// Adds up what `sum` makes of each share of a pass over `terms`.
+pub(super) fn total(
+    terms: &FixedBitSet,
+    control: &Control,
+    sum: impl Fn(Range<TermId>) -> Result<Cost> + Sync,
+) -> Result<Cost> {
+    let size = share_size(terms);
+    let shares =
+        (0..terms.len()).step_by(size).map(|start| start as TermId..terms.len().min(start + size) as TermId);
+    control.map(shares, sum).into_iter().try_fold(Cost::ZERO, |total, part| total.plus(part?))
+}
