@@ -13,6 +13,8 @@ mod schedule;
 mod shares;
 mod solver;
 mod structured;
+#[cfg(test)]
+mod tests;
 
 use fixedbitset::FixedBitSet;
 use lane::Lanes;
