@@ -51,7 +51,10 @@ impl DomainObject for Path {
     fn parse(&self, name: RStr<'_>) -> Reply<Vertex> {
         match name.parse() {
             Ok(number) if (0..=self.length).contains(&number) => ROk(Vertex(number)),
-            _ => RErr(Error { kind: ErrorKind::Invalid, message: format!("{name} is off the path").into() }),
+            _ => RErr(Error {
+                kind: ErrorKind::Invalid,
+                message: RSome(format!("{name} is off the path").into()),
+            }),
         }
     }
 

@@ -210,7 +210,7 @@ pub enum ErrorKind {
 #[derive(StableAbi)]
 pub struct Error {
     kind: ErrorKind,
-    message: RString,
+    message: ROption<RString>,
 }
 
 pub type Variable = u32;
@@ -233,9 +233,11 @@ pub struct LocalProblem {
     tables: RVec<RVec<Cost>>,
     orders: RVec<RVec<[Label; 2]>>,
     stride: Cost,
-    magnitude: Cost,
+    narrow_magnitude: u64,
+    wide_magnitude: Cost,
     all_changed: bool,
     changed_variables: RVec<Variable>,
+    is_reshaped: RVec<bool>,
     changed_terms: RVec<TermId>,
 }
 
