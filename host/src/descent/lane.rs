@@ -1,5 +1,7 @@
 //! A local problem that follows the descent, with the minimizer that follows it.
 
+use std::time::{Duration, Instant};
+
 use fixedbitset::FixedBitSet;
 use lconvex_sdk::handle::MinimizerHandle;
 use lconvex_sdk::{Control, Cost, Label, LocalProblem, Move, Result, Side};
@@ -77,8 +79,14 @@ impl Lane {
         (self.minimizer, self.written_for) = (Some(minimizer), None);
     }
 
-    /// The best step on `side` by the attached minimizer, if it improves.
-    pub fn best_step(&mut self, position: &Position, side: Side, control: &Control) -> Result<Option<Step>> {
+    /// The best step on `side` by the attached minimizer, if it improves. Its time is added to `spent`.
+    pub fn best_step(
+        &mut self,
+        position: &Position,
+        side: Side,
+        control: &Control,
+        spent: &mut Duration,
+    ) -> Result<Option<Step>> {
         let purpose = Some((side, position.domain.stride()));
         if self.written_for != purpose {
             self.problem.rewrite(position.domain.stride())?;
@@ -89,7 +97,10 @@ impl Lane {
         self.written_for = purpose;
         self.localizer.refresh(&mut self.problem, &mut self.stale, position, side, control)?;
         let minimizer = self.minimizer.as_mut().expect("a minimizer is attached");
-        let moves = minimizer.minimize(&self.problem, control)?;
+        let started = Instant::now();
+        let moves = minimizer.minimize(&self.problem, control);
+        *spent += started.elapsed();
+        let moves = moves?;
         self.problem.forget_changes();
         let (touched, change) = appraise(&self.problem, position, &moves, &mut self.labels, control)?;
         if change > Cost::ZERO {

@@ -1,5 +1,7 @@
 //! Which minimizer solves the local problems, and who vouches for its last answer.
 
+use std::time::Duration;
+
 use lconvex_sdk::handle::{MinimizerHandle, PluginHandle, Verdict};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
 
@@ -32,12 +34,13 @@ pub(crate) struct Minimizers<'a> {
     referees: Vec<Candidate>,
     control: Control<'a>,
     notes: Vec<String>,
+    spent: Duration,
 }
 
 impl<'a> Minimizers<'a> {
     /// `candidates` must not be empty.
     pub fn new(candidates: Vec<Candidate>, referees: Vec<Candidate>, control: Control<'a>) -> Self {
-        Self { candidates, current: 0, referees, control, notes: Vec::new() }
+        Self { candidates, current: 0, referees, control, notes: Vec::new(), spent: Duration::ZERO }
     }
 
     /// The minimizer that solved the latest local problem.
@@ -48,6 +51,11 @@ impl<'a> Minimizers<'a> {
     /// What the user should know of who solved and who proved.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The time that minimizers have taken to solve local problems.
+    pub fn spent(&self) -> Duration {
+        self.spent
     }
 
     pub fn control(&self) -> Control<'a> {
@@ -76,7 +84,7 @@ impl<'a> Minimizers<'a> {
             if lane.minimizer.as_ref().is_none_or(|attached| attached.plugin() != self.name()) {
                 lane.attach(self.candidates[self.current].open()?);
             }
-            match lane.best_step(position, side, &self.control) {
+            match lane.best_step(position, side, &self.control, &mut self.spent) {
                 Err(reason) if reason.kind() == ErrorKind::Declined => self.hand_over(&reason)?,
                 outcome => return outcome,
             }
@@ -115,7 +123,7 @@ impl<'a> Minimizers<'a> {
         for referee in &referees {
             let (name, mut review) = (referee.name(), Lane::new(position.objective, lane.tabulate));
             review.attach(referee.open()?);
-            match review.best_step(position, side, &self.control) {
+            match review.best_step(position, side, &self.control, &mut self.spent) {
                 Ok(Some(_)) => {
                     let finding =
                         format!("it claims that no step improves, but the built-in {name} finds one");

@@ -75,8 +75,11 @@ impl<'a> Context<'a> {
             report => report?,
         };
         let read = self.read.unwrap_or_else(Instant::now);
-        report.seconds =
-            Seconds { read: (read - self.started).as_secs_f64(), solve: read.elapsed().as_secs_f64() };
+        report.seconds = Seconds {
+            read: (read - self.started).as_secs_f64(),
+            solve: read.elapsed().as_secs_f64(),
+            minimizer: Some(self.solver.minimizers.spent().as_secs_f64()),
+        };
         report.domain = self.domain_name;
         report.minimizer = self.solver.minimizers.name().into();
         report.iterations = self.solver.iterations();

@@ -138,6 +138,9 @@ pub struct Seconds {
     pub read: f64,
     /// Everything between reading and writing.
     pub solve: f64,
+    /// The part of `solve` in which minimizers solved local problems. A document may lack it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub minimizer: Option<f64>,
 }
 
 /// What one terminal asked for and got.

@@ -1,6 +1,6 @@
 //! Help, completions, the plugin commands and mistakes of usage.
 
-use crate::support::Folder;
+use crate::support::{Folder, small_config};
 
 #[test]
 fn help_has_examples_and_completions_know_the_flags() {
@@ -32,4 +32,11 @@ fn a_bad_config_is_named_with_its_line() {
         Folder::new().with("c.toml", "[problem]\nkind = 'multiway-cut'\n[solver]\nscalling = false\n");
     folder.run(&["solve", "c.toml"]).exits(2).mentions(&["c.toml:4", "did you mean \"scaling\""]);
     folder.run(&["solve", "none.toml"]).exits(2).mentions(&["none.toml", "cannot be read"]);
+}
+
+#[test]
+fn the_minimizers_time_is_part_of_the_solve() {
+    let result = Folder::new().run(&["solve", &small_config("labeling"), "--json"]).exits(0).json();
+    let [minimizer, solve] = ["minimizer", "solve"].map(|key| result["seconds"][key].as_f64().unwrap());
+    assert!(0.0 < minimizer && minimizer < solve, "{}", result["seconds"]);
 }
