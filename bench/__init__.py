@@ -1,0 +1,1 @@
+"""The benchmark of lconvex against other exact solvers. Start it with `bench/run`."""

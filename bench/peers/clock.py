@@ -1,0 +1,27 @@
+"""A peer's stopwatch and time limit."""
+
+import json
+import signal
+import time
+
+
+def announce(**facts: object) -> None:
+    print(json.dumps(facts), flush=True)
+
+
+class Clock:
+    def __init__(self, limit: float) -> None:
+        self.limit = limit
+        self.started = self.stopped = 0.0
+
+    def start(self, method: str) -> None:
+        """The alarm has no handler, so it ends the process even in the middle of native code."""
+        announce(method=method)
+        signal.setitimer(signal.ITIMER_REAL, self.limit)
+        self.started = time.perf_counter()
+
+    def stop(self) -> float:
+        """The seconds from the start to the first stop."""
+        self.stopped = self.stopped or time.perf_counter()
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        return self.stopped - self.started

@@ -1,0 +1,64 @@
+"""Random road networks and pictures. Their features keep their size, so a larger one is more of the same."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from PIL import Image
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from bench.arrays import Floats, Ints, grid_pairs
+
+ROADS_PER_JUNCTION = 1.4
+ARTERY_SPACING = 5
+
+
+@dataclass(frozen=True)
+class Roads:
+    places: Floats
+    """The junctions' coordinates, in blocks."""
+    u: Ints
+    v: Ints
+    crossings: Ints
+    """Where inner arteries cross. Any two crossings are joined by three paths that share no road."""
+
+
+def roads(edges: int, random: Generator) -> Roads:
+    """A connected planar network, numbered row by row: a warped grid with whole arteries and patchy side streets."""
+    side = round(math.sqrt(edges / ROADS_PER_JUNCTION))
+    u, v = grid_pairs(side, side)
+    cells = np.indices((side, side)).reshape(2, -1).T
+    on_artery = cells % ARTERY_SPACING == 0
+    is_artery = (on_artery[u] & on_artery[v]).any(axis=1)
+
+    rank = random.uniform(1, 2, len(u))
+    tree = minimum_spanning_tree(coo_array((rank + ~is_artery, (u, v)), shape=(side**2, side**2))).tocsr()
+    needed = is_artery | ((tree + tree.T)[u, v] > 0)
+    kept = np.sort(np.argsort(np.where(needed, 0, random.uniform(1, 2, len(u))))[: max(edges, needed.sum())])
+
+    inner = ((cells > 0) & (cells + ARTERY_SPACING < side)).all(axis=1)
+    places = cells + random.uniform(-0.35, 0.35, cells.shape)
+    return Roads(places, u[kept], v[kept], np.flatnonzero(on_artery.all(axis=1) & inner))
+
+
+def hills(side: int, width: int, random: Generator) -> Floats:
+    """A smooth square field of about unit height, with hills about `width` pixels wide."""
+    knots = side // width + 2
+    coarse = Image.fromarray(random.standard_normal((knots, knots), np.float32))
+    fine = coarse.resize((knots * width, knots * width), Image.Resampling.BICUBIC)
+    return np.asarray(fine, np.float64)[:side, :side]
+
+
+def photograph(side: int, random: Generator) -> Ints:
+    """Objects with sharp outlines, shading, texture and sensor noise, in 8 bits."""
+    objects = 40 * np.sign(hills(side, 64, random)) + 20 * np.sign(hills(side, 24, random) - 1)
+    scene = 140 + objects + 20 * hills(side, 48, random) + 5 * hills(side, 4, random)
+    return np.asarray(np.clip(random.normal(scene, 12), 0, 255), np.int64)
+
+
+def interferogram(side: int, random: Generator) -> Ints:
+    """The noisy phase of a terrain, wrapped to 8 bits."""
+    terrain = 1200 * hills(side, 128, random) + 120 * hills(side, 24, random)
+    return np.asarray(np.floor(random.normal(terrain, 35)) % 256, np.int64)

@@ -1,0 +1,87 @@
+"""Runs lconvex, its kernel or a peer in a child process, and says what came of it."""
+
+import json
+import math
+import signal
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+# Solvers keep the time limit themselves. One that overstays it by this many seconds is killed, and has failed.
+GRACE = 120
+
+
+@dataclass(frozen=True)
+class Run:
+    status: Literal["solved", "unfinished", "skipped", "failed"]
+    peak_bytes: int
+    seconds: float = math.nan
+    optimum: float = math.nan
+    """An `int` where it is exact; infinite if the problem has no solution."""
+    iterations: int | None = None
+    minimizer_seconds: float | None = None
+    method: str = ""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Child:
+    code: int
+    peak_bytes: int
+    output: str
+    errors: str
+
+    def failure(self) -> Run:
+        return Run("failed", self.peak_bytes, reason=f"exit {self.code}: {self.errors[-600:]}")
+
+
+def watch(limit: float, *command: str | Path) -> Child:
+    watcher = [sys.executable, "-I", "-S", str(Path(__file__).with_name("watch.py")), str(limit + GRACE)]
+    done = subprocess.run([*watcher, *command], capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        sys.exit(f"error: cannot run {command[0]}\n{done.stderr}")
+    errors, _, last_line = done.stderr.rstrip().rpartition("\n")
+    code, peak_bytes = map(int, last_line.split())
+    return Child(code, peak_bytes, done.stdout, errors.strip())
+
+
+def run_lconvex(binary: Path, config: Path, limit: float, *options: str, may_refuse: bool = False) -> Run:
+    child = watch(limit, binary, "solve", config, "--json", "--set", f"solver.time_limit={limit}", *options)
+    if child.code == 2 and may_refuse:
+        return Run("skipped", child.peak_bytes, reason=child.errors.partition("\n")[0])
+    if child.code not in ((0, 3, 4) if may_refuse else (0, 4)):
+        return child.failure()
+    document = json.loads(child.output)
+    return Run(
+        "unfinished" if document["status"] == "stopped" else "solved",
+        child.peak_bytes,
+        seconds=document["seconds"]["solve"],
+        optimum=document["objective"] if child.code == 0 else math.inf,
+        iterations=document["iterations"],
+        minimizer_seconds=document["seconds"].get("minimizer"),
+    )
+
+
+def run_kernel(binary: Path, graph: Path, limit: float) -> Run:
+    child = watch(limit, binary, graph)
+    if child.code:
+        return child.failure()
+    value, seconds = child.output.split()
+    return Run("solved", child.peak_bytes, float(seconds), int(value))
+
+
+def run_peer(instance: Path, limit: float) -> Run:
+    child = watch(limit, sys.executable, "-P", "-m", "bench.peers", instance, str(limit))
+    if child.code not in (0, -signal.SIGALRM):
+        return child.failure()
+    facts = {key: value for line in child.output.splitlines() for key, value in json.loads(line).items()}
+    if child.code:
+        return Run("unfinished", child.peak_bytes, limit, method=facts["method"])
+    return Run("skipped" if "reason" in facts else "solved", child.peak_bytes, **facts)
+
+
+def minimizer_names(binary: Path) -> list[str]:
+    plugins = json.loads(subprocess.check_output([binary, "plugins", "list", "--json"]))
+    return sorted({plugin["name"] for plugin in plugins if plugin["kind"] == "minimizer"})
