@@ -10,9 +10,6 @@ use lconvex_sdk::Result;
 use crate::report::{LocalDuals, Report};
 use crate::{Config, Monitor, problems};
 
-/// A longer history is thinned evenly.
-const MAX_SAMPLES: usize = 500;
-
 /// Solves the config's problem.
 ///
 /// An infeasible, unbounded or stopped problem is a [`Report`] too. An error means bad input
@@ -29,10 +26,6 @@ pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
         report.certificate.local_duals = None;
         report.notes.push(LocalDuals::LEFT_OUT.into());
     }
-    let (count, stride) = (report.history.len(), report.history.len().div_ceil(MAX_SAMPLES));
-    let samples = std::mem::take(&mut report.history).into_iter().enumerate();
-    report.history =
-        samples.filter(|(at, _)| at % stride == 0 || at + 1 == count).map(|kept| kept.1).collect();
     Ok(report)
 }
 

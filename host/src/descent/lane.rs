@@ -125,7 +125,7 @@ fn appraise(
         labels[step.variable as usize] = step.label;
         position.incidence.terms(step.variable).iter().for_each(|&term| touched.insert(term as usize));
     }
-    let change = shares::total(&touched, control, |share| {
+    let change = shares::total(touched.len(), touched.count_ones(..), control, |share| {
         let mut sum = Cost::ZERO;
         for term in shares::members(&touched, share) {
             sum = sum.plus(problem.value(term, |v| labels[v as usize])?)?;

@@ -149,10 +149,11 @@ fn write_structured(
     side: Side,
     control: &Control,
 ) -> Result<Vec<TermId>> {
-    let outcomes = control.map(problem.writers(shares::share_size(terms)), |writer| {
-        let share = shares::members(terms, writer.terms());
-        structured::write_narrow(writer, share, position, side, control)
-    });
+    let outcomes =
+        control.map(problem.writers(shares::share_size(terms.len(), terms.count_ones(..))), |writer| {
+            let share = shares::members(terms, writer.terms());
+            structured::write_narrow(writer, share, position, side, control)
+        });
     let mut others = Vec::new();
     for outcome in outcomes {
         let (written, left) = outcome?;

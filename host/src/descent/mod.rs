@@ -23,9 +23,9 @@ use lconvex_sdk::{Cost, Label, Message, Move, Result, Side, Vertex};
 use long_step::LongSteps;
 pub(crate) use minimizers::{Candidate, Minimizers};
 use schedule::Schedule;
+use solver::check_promise;
 pub(crate) use solver::{Minimum, Proof, Settings, Solver, Task};
 pub use solver::{Monitor, Progress};
-use solver::{check_promise, value_at};
 
 use crate::objective::{Incidence, Objective};
 
@@ -92,7 +92,7 @@ impl Descent<'_, '_> {
         if steps < FIRST_AUDIT || !steps.is_power_of_two() || domain.stride() > 1 {
             return Ok(());
         }
-        check_promise(domain, self.value, value_at(objective, domain, slots)?)
+        check_promise(domain, self.value, self.solver.value_at(objective, domain, slots)?)
     }
 
     fn steepest_step(&mut self) -> Result<Option<Step>> {

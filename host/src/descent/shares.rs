@@ -11,9 +11,9 @@ const SHARE: usize = 1 << 13;
 /// With fewer terms than this, starting a thread costs more than it saves.
 const MIN_SHARED: usize = 1 << 13;
 
-/// How many terms to give each share of a pass over `terms`.
-pub(super) fn share_size(terms: &FixedBitSet) -> usize {
-    if terms.count_ones(..) < MIN_SHARED { terms.len().next_multiple_of(SHARE).max(SHARE) } else { SHARE }
+/// How many of `all` terms to give each share of a pass that visits `visited` of them.
+pub(super) fn share_size(all: usize, visited: usize) -> usize {
+    if visited < MIN_SHARED { all.next_multiple_of(SHARE).max(SHARE) } else { SHARE }
 }
 
 /// The members of `terms` in a share.
@@ -33,14 +33,14 @@ pub(super) fn members(terms: &FixedBitSet, share: Range<TermId>) -> impl Iterato
     })
 }
 
-/// Adds up what `sum` makes of each share of a pass over `terms`.
+/// Adds up what `sum` makes of each share of a pass that visits `visited` of `all` terms.
 pub(super) fn total(
-    terms: &FixedBitSet,
+    all: usize,
+    visited: usize,
     control: &Control,
     sum: impl Fn(Range<TermId>) -> Result<Cost> + Sync,
 ) -> Result<Cost> {
-    let size = share_size(terms);
-    let shares =
-        (0..terms.len()).step_by(size).map(|start| start as TermId..terms.len().min(start + size) as TermId);
+    let size = share_size(all, visited);
+    let shares = (0..all).step_by(size).map(|start| start as TermId..all.min(start + size) as TermId);
     control.map(shares, sum).into_iter().try_fold(Cost::ZERO, |total, part| total.plus(part?))
 }

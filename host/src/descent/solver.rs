@@ -9,8 +9,11 @@ use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
 use super::lane::Lanes;
 use super::long_step::LongSteps;
 use super::schedule::Schedule;
-use super::{Descent, LocalDual, Minimizers, Position};
+use super::{Descent, LocalDual, Minimizers, Position, shares};
 use crate::objective::{Incidence, Objective, Scale};
+
+/// A longer history is thinned by half.
+const MAX_HISTORY: usize = 500;
 
 /// The strategies and limits of the descent.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +64,8 @@ pub(crate) enum Proof {
     Kept,
 }
 
+type Coarsen<'a> = &'a dyn Fn(&mut Objective, i128);
+
 /// One objective to minimise.
 pub(crate) struct Task<'a> {
     pub objective: &'a Objective,
@@ -69,7 +74,7 @@ pub(crate) struct Task<'a> {
     pub spread: i128,
     /// Rewrites the penalties of a copy of the objective for a coarse stride, where the problem knows a
     /// better stand-in than the objective itself. It must be finite wherever the objective is.
-    pub coarsen: Option<&'a dyn Fn(&mut Objective, i128)>,
+    pub coarsen: Option<Coarsen<'a>>,
     /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
     pub convex: bool,
     pub proof: Proof,
@@ -98,18 +103,20 @@ pub(crate) struct Minimum {
 pub(crate) struct Solver<'a> {
     pub settings: Settings,
     pub minimizers: Minimizers<'a>,
+    /// Evenly spaced iterations, and the latest.
     pub history: Vec<Progress>,
+    spacing: u64,
     monitor: &'a Monitor,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(settings: Settings, minimizers: Minimizers<'a>, monitor: &'a Monitor) -> Self {
-        Self { settings, minimizers, history: Vec::new(), monitor }
+        Self { settings, minimizers, history: Vec::new(), spacing: 1, monitor }
     }
 
     /// The points at which local problems were solved.
     pub fn iterations(&self) -> u64 {
-        self.history.len() as u64
+        self.history.last().map_or(0, |latest| latest.iteration)
     }
 
     pub fn control(&self) -> Control<'a> {
@@ -128,7 +135,7 @@ impl<'a> Solver<'a> {
         };
         let outcome = self.run_phases(domain, &mut run);
         let Run { mut slots, duals, .. } = run;
-        let value = value_at(objective, domain, &slots)?;
+        let value = self.value_at(objective, domain, &slots)?;
         let finished = match outcome {
             Ok(tracked) => check_promise(domain, tracked, value).map(|()| true)?,
             Err(error) if error.kind() == ErrorKind::Interrupted => false,
@@ -166,13 +173,13 @@ impl<'a> Solver<'a> {
                 Ok::<(), Error>(())
             });
             if let Some(start) = fallback
-                && !value_at(objective, domain, &run.slots)?.is_finite()
+                && !self.value_at(objective, domain, &run.slots)?.is_finite()
             {
                 run.slots = start;
             }
             outcome?;
         }
-        let value = value_at(objective, domain, &run.slots)?;
+        let value = self.value_at(objective, domain, &run.slots)?;
         if value.is_finite() { self.run_phase(objective, domain, run, value, scaled) } else { Ok(value) }
     }
 
@@ -190,7 +197,7 @@ impl<'a> Solver<'a> {
         let value = match last {
             // Here it serves only the progress report.
             Some(value) if before.is_none() && !Scale::of(coarse).interpolate => value,
-            _ => value_at(objective, coarse, &run.slots)?,
+            _ => self.value_at(objective, coarse, &run.slots)?,
         };
         if let Some(before) = before.filter(|_| !value.is_finite()) {
             run.slots = before;
@@ -223,6 +230,17 @@ impl<'a> Solver<'a> {
         Ok(descent.value)
     }
 
+    pub(super) fn value_at(
+        &self,
+        objective: &Objective,
+        domain: &DomainHandle,
+        slots: &[Vertex],
+    ) -> Result<Cost> {
+        let terms = objective.terms().len();
+        shares::total(terms, terms, &self.control(), |share| objective.sum(domain, slots, share))?
+            .plus(objective.constant())
+    }
+
     pub(super) fn begin_iteration(&mut self, task: &Task, stride: i128, value: Cost) -> Result<()> {
         self.control().check()?;
         if self.settings.max_iterations.is_some_and(|limit| self.iterations() >= limit) {
@@ -235,6 +253,11 @@ impl<'a> Solver<'a> {
             iteration: self.iterations() + 1,
             objective,
         };
+        if self.history.len() == MAX_HISTORY {
+            self.spacing *= 2;
+            self.history.retain(|sample| (sample.iteration - 1) % self.spacing == 0);
+        }
+        self.history.pop_if(|latest| (latest.iteration - 1) % self.spacing != 0);
         self.history.push(progress);
         self.monitor.on_progress.iter().for_each(|report| report(progress));
         Ok(())
@@ -256,8 +279,4 @@ pub(super) fn check_promise(domain: &DomainHandle, tracked: Cost, value: Cost) -
         return Ok(());
     }
     Err(domain.fault(format_args!("its steps promised the value {tracked}, but led to {value}")))
-}
-
-pub(super) fn value_at(objective: &Objective, domain: &DomainHandle, slots: &[Vertex]) -> Result<Cost> {
-    objective.sum(domain, slots, objective.terms())?.plus(objective.constant())
 }

@@ -9,6 +9,8 @@
 //! lowered to 0 where Y and W are the same single port. This is the set function that Hirai's survey
 //! leaves to its references (§3.2), for any number of ports.
 
+use smallvec::SmallVec;
+
 use crate::{ArcId, Capacity, Network, NodeId};
 
 /// One direction of a [`Ball`].
@@ -28,7 +30,8 @@ const EXIT: usize = 1;
 /// A base of the block. A node of it is named by its *place*: twice its port's index, plus 1 for an exit.
 #[derive(Clone, Debug, Default)]
 pub struct Ball<C> {
-    ports: Vec<BallPort<C>>,
+    /// Nearly all balls have two.
+    ports: SmallVec<[BallPort<C>; 2]>,
     capacity: C,
     saturated: bool,
     total: C,

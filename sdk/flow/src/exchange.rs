@@ -76,8 +76,8 @@ impl ExchangeSearch {
         self.forest.saturate(network, blocks, control)?;
         loop {
             self.cut.clear();
-            let mut gates = self.forest.reached().to_vec();
-            gates.retain(|&node| blocks.is_in_block(node));
+            let gates: Vec<NodeId> =
+                self.forest.reached().iter().copied().filter(|&node| blocks.is_in_block(node)).collect();
             let mut has_augmented = false;
             for gate in gates {
                 while self.forest.tree(gate) == Tree::Source {
@@ -91,7 +91,7 @@ impl ExchangeSearch {
             self.cut.iter().for_each(|&node| self.is_seen[node as usize] = false);
             // An augmentation may have opened a way out of what an earlier search saw.
             if !has_augmented {
-                self.cut.extend_from_slice(self.forest.reached());
+                self.cut.extend_from_slice(self.forest.last_reached());
                 return Ok(&self.cut);
             }
         }

@@ -111,13 +111,11 @@ impl<C: Capacity> Network<C> {
     /// Adds the forward capacity to the sets that hold just the tail, and the backward one to those that
     /// hold just the head. Either may be negative, but not their sum. The arc starts with the flow nearest
     /// to `flow` that they allow.
-    #[inline]
+    #[inline(always)]
     pub fn add_arc(&mut self, [tail, head]: [NodeId; 2], capacities: [C; 2], flow: C) -> ArcId {
-        let pair = [(head, tail), (tail, head)].map(|(head, tail)| Arc {
-            head,
-            next: self.nodes[tail as usize].first,
-            residual: C::ZERO,
-        });
+        let arc_into =
+            |head, tail: NodeId| Arc { head, next: self.nodes[tail as usize].first, residual: C::ZERO };
+        let pair = [arc_into(head, tail), arc_into(tail, head)];
         let arc = match self.free_arcs.pop() {
             Some(arc) => {
                 self.arcs[arc as usize..][..2].copy_from_slice(&pair);

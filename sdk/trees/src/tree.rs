@@ -136,7 +136,7 @@ impl Tree {
     pub fn meeting(&self, mut sites: [Site; 2]) -> (Site, [Option<Site>; 2]) {
         let mut below = [None; 2];
         loop {
-            let heads = sites.map(|site| self.node(site).head);
+            let heads = [self.node(sites[0]).head, self.node(sites[1]).head];
             if heads[0] == heads[1] {
                 break;
             }
@@ -144,11 +144,12 @@ impl Tree {
             (below[deeper], sites[deeper]) = (Some(heads[deeper]), self.node(heads[deeper]).parent);
         }
         let top = sites[0].min(sites[1]);
-        (top, [0, 1].map(|end| if sites[end] == top { below[end] } else { Some(top + 1) }))
+        let child = |end: usize| if sites[end] == top { below[end] } else { Some(top + 1) };
+        (top, [child(0), child(1)])
     }
 
     /// The distance between two points, and which way each looks to see the other.
-    #[inline]
+    #[inline(always)]
     pub fn route(&self, a: Point, b: Point) -> Route {
         if a.site == b.site {
             let directions = match a.beyond.cmp(&b.beyond) {

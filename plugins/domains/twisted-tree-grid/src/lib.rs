@@ -38,7 +38,7 @@ struct TwistedTreeGrid {
 
 #[inline]
 fn decode(vertex: Vertex) -> Pair {
-    [(vertex.0 >> 64) as u64, vertex.0 as u64].map(Factor::decode)
+    [Factor::decode((vertex.0 >> 64) as u64), Factor::decode(vertex.0 as u64)]
 }
 
 #[inline]

@@ -38,6 +38,9 @@ fn is_binary(shape: Shape) -> bool {
 /// Variables per part: with their arcs and trees, about what a second-level cache holds.
 const PART: usize = 1 << 14;
 
+/// When more than one term in this many changes, new trees on all threads beat repairing the old ones.
+const REPLANT_SHARE: usize = 50;
+
 /// A term as it stands in the network.
 #[derive(Clone, Copy, Default)]
 struct Installed<C> {
@@ -116,25 +119,33 @@ impl<C: Capacity> Cut<C> {
         }))
     }
 
-    /// Installs every term, each part on a thread of its own, and solves the parts while they are in cache.
-    fn reinstall(&mut self, problem: &LocalProblem, halvings: u32, control: &Control) -> Result<()> {
-        *self.has_infinity.get_mut() = false;
+    /// Installs the terms whose places are `wanted`, each part on a thread of its own, and solves the parts
+    /// while they are in cache.
+    fn reinstall(
+        &mut self,
+        problem: &LocalProblem,
+        wanted: &FixedBitSet,
+        halvings: u32,
+        control: &Control,
+    ) -> Result<()> {
         let installer =
             Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings };
-        let install_all = |terms: &mut [Installed<C>], part: &mut Part<C>| {
+        let install = |(first_place, terms): (usize, &mut [Installed<C>]), part: &mut Part<C>| {
             control.check()?;
-            for entry in terms {
-                installer.install(entry, part)?;
+            for (place, entry) in (first_place..).zip(terms) {
+                if wanted.contains(place) {
+                    installer.install(entry, part)?;
+                }
             }
             Ok(())
         };
         let (joining, mut rest) = self.installed.split_at_mut(self.first_places[0]);
-        install_all(joining, &mut self.network.whole())?;
+        install((0, joining), &mut self.network.whole())?;
         let groups = self
             .first_places
             .windows(2)
-            .map(|ends| rest.split_off_mut(..ends[1] - ends[0]).unwrap_or_default());
-        self.forest.drain_parts(&mut self.network, &self.borders, groups, install_all, control)
+            .map(|ends| (ends[0], rest.split_off_mut(..ends[1] - ends[0]).unwrap_or_default()));
+        self.forest.drain_parts(&mut self.network, &self.borders, groups, install, control)
     }
 }
 
@@ -216,14 +227,18 @@ impl<C: Capacity> BinaryCut for Cut<C> {
         if !self.budget.covers(problem, false) {
             return Ok(false);
         }
+        let mut wanted = FixedBitSet::with_capacity(self.installed.len());
         match (problem.changes(), self.stride.replace(problem.stride())) {
-            // Past this share, starting afresh on all threads is quicker than repairing the trees.
-            (Changes::Only { variables, terms }, Some(_))
-                if terms.len() <= PART.max(self.installed.len() / 5) =>
+            (Changes::Only { variables, .. }, Some(_))
+                if !variables.iter().all(|&v| is_binary(problem.shapes()[v as usize])) =>
             {
-                if !variables.iter().all(|&variable| is_binary(problem.shapes()[variable as usize])) {
-                    return Ok(false);
-                }
+                return Ok(false);
+            }
+            (Changes::Only { terms, .. }, Some(_)) if terms.len() > self.installed.len() / REPLANT_SHARE => {
+                wanted.extend(terms.iter().map(|&term| self.places[term as usize] as usize));
+                self.reinstall(problem, &wanted, 0, control)?;
+            }
+            (Changes::Only { terms, .. }, Some(_)) => {
                 let installer =
                     Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings: 0 };
                 for &term in terms {
@@ -234,12 +249,13 @@ impl<C: Capacity> BinaryCut for Cut<C> {
                     problem.scope(term).iter().for_each(|&variable| self.network.note_edit(variable));
                 }
             }
+            _ if !problem.shapes().iter().all(|&shape| is_binary(shape)) => return Ok(false),
             (_, old_stride) => {
-                if !problem.shapes().iter().all(|&shape| is_binary(shape)) {
-                    return Ok(false);
-                }
+                wanted.insert_range(..);
+                *self.has_infinity.get_mut() = false;
                 self.reinstall(
                     problem,
+                    &wanted,
                     (old_stride.unwrap_or(1) / problem.stride()).checked_ilog2().unwrap_or(0),
                     control,
                 )?;

@@ -217,10 +217,11 @@ impl<'a> ProofChecker<'a> {
             if message.variable != pair[place] || labels.end > counts[place] || !message.amount.is_finite() {
                 return Err(impossible(message));
             }
-            for label in labels.start as usize..labels.end as usize {
-                let sum = &mut self.sums[self.offsets[message.variable as usize] + label];
-                (*sum, sent[place][label]) =
-                    (sum.plus(message.amount)?, sent[place][label].plus(message.amount)?);
+            let sums = self.sums[self.offsets[message.variable as usize]..].iter_mut();
+            for (sum, sent) in
+                sums.zip(&mut sent[place]).take(labels.end as usize).skip(labels.start as usize)
+            {
+                (*sum, *sent) = (sum.plus(message.amount)?, sent.plus(message.amount)?);
             }
         }
         let mut least = Cost::INFINITE;

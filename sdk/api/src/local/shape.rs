@@ -73,15 +73,15 @@ impl Shape {
     #[inline(always)]
     pub fn reach(self, port: Port, label: Label) -> i32 {
         let along = |ray: Label| i32::from(ray != 0) * (2 * i32::from(ray == port.0) - 1);
-        match self {
-            _ if port == Port::STILL => 0,
+        let reach = match self {
             Self::Star { .. } => along(label),
             Self::Twisted { second: 2, .. } => {
                 let (ray, growth) = (label / 3, [0, -1, 1][label as usize % 3]);
-                let halves = if ray != 0 && growth != 0 { 1 } else { 2 };
+                let halves = 2 - i32::from((ray != 0) & (growth != 0));
                 if port == Port::RADIUS { growth * halves } else { (along(ray) + growth) * halves / 2 }
             }
             _ => 0,
-        }
+        };
+        reach * i32::from(port != Port::STILL)
     }
 }

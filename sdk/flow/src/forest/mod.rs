@@ -15,6 +15,8 @@
 //! Boykov and Kolmogorov, IEEE TPAMI 26 (2004); the reuse after edits is Kohli and Torr's, TPAMI 29 (2007).
 
 mod search;
+#[cfg(test)]
+mod tests;
 
 use lconvex_sdk::{Control, Result};
 pub(crate) use search::Tree;
@@ -125,6 +127,11 @@ impl Forest {
             state.listed = state.tree == Tree::Source;
             state.listed
         });
+        &self.agenda.reached
+    }
+
+    /// The same, if nothing has changed since [`reached`](Self::reached).
+    pub(crate) fn last_reached(&self) -> &[NodeId] {
         &self.agenda.reached
     }
 

@@ -39,7 +39,7 @@ impl LabelReader {
             *tally = Tally { count: tally.count + 1, sum: tally.sum.wrapping_add(place as u32 / 2) };
             self.moved.insert(variable);
         }
-        let mut moves = Vec::with_capacity(cut.len());
+        let mut moves = Vec::with_capacity(self.moved.count_ones(..));
         for variable in self.moved.ones().map(|variable| variable as Variable) {
             let [even, odd] = std::mem::take(&mut self.tallies[variable as usize]);
             let label = match nodes.shape(variable) {

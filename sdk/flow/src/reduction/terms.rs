@@ -4,6 +4,7 @@ use lconvex_sdk::{
     Cost, End, Error, Label, LocalProblem, Message, Piece, Port, Result, Shape, TermId, Variable,
 };
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Blocks;
 use super::gadget::Gadget;
@@ -396,7 +397,7 @@ impl<C: Capacity> Terms<C> {
         term: TermId,
         out: &mut Vec<Message>,
     ) -> Result<()> {
-        let mut sent: Vec<(Target, C)> = Vec::new();
+        let mut sent: SmallVec<[(Target, C); 8]> = SmallVec::new();
         let target = |node: NodeId| Target::Label(nodes.variable(node), nodes.place(node) as Label);
         let Installed { form, first_arc: mut arc, .. } = self.installed[term as usize];
         match form {

@@ -148,7 +148,13 @@ impl LocalProblem {
     /// A term's value when each variable v takes `label(v)`.
     #[inline(always)]
     pub fn value(&self, term: TermId, label: impl Fn(Variable) -> Label) -> Result<Cost> {
-        self.piece(term).value(&self.shapes, label)
+        let Some(([u, v], ports, [closer, farther])) = self.narrow_kink(term) else {
+            return self.piece(term).value(&self.shapes, label);
+        };
+        let shapes = self.shapes.as_slice();
+        let reach =
+            shapes[u as usize].reach(ports[0], label(u)) + shapes[v as usize].reach(ports[1], label(v));
+        Cost::from(if reach > 0 { closer } else { farther }).times(reach.abs().into())
     }
 
     /// A term's values over its [`scope`](Self::scope), in the order of [`next_assignment`].
