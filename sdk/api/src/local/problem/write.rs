@@ -127,6 +127,7 @@ impl LocalProblem {
     /// Announces that every shape and piece is about to be set anew, for steps of `stride` edges.
     pub fn rewrite(&mut self, stride: i128) -> Result<()> {
         self.forget_changes();
+        self.changed_terms.shrink_to_fit();
         (self.narrow_magnitude, self.wide_magnitude) = (0, Cost::ZERO);
         (self.all_changed, self.stride) = (true, Cost::new(stride)?);
         Ok(())
@@ -154,7 +155,6 @@ fn slot<T: Default>(column: &mut RVec<T>, term: TermId) -> &mut T {
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct PieceWriter<'a> {
-    first: TermId,
     records: &'a mut [Record],
     /// `None` while no log is kept.
     is_reshaped: Option<&'a [bool]>,
@@ -163,9 +163,11 @@ pub struct PieceWriter<'a> {
 
 /// What a [`PieceWriter`] has to tell its problem.
 #[doc(hidden)]
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Written {
-    changed: Vec<TermId>,
+    first: TermId,
+    /// A bit for each term.
+    changed: Vec<u64>,
     magnitude: u64,
 }
 
@@ -174,16 +176,19 @@ impl LocalProblem {
     pub fn writers(&mut self, terms_each: usize) -> impl Iterator<Item = PieceWriter<'_>> {
         let is_reshaped = (!self.all_changed).then_some(self.is_reshaped.as_slice());
         let chunks = (0..).step_by(terms_each).zip(self.records.as_mut_slice().chunks_mut(terms_each));
-        chunks.map(move |(first, records)| PieceWriter {
-            first,
-            records,
-            is_reshaped,
-            written: Written::default(),
+        chunks.map(move |(first, records)| {
+            let changed = vec![0; if is_reshaped.is_some() { records.len().div_ceil(64) } else { 0 }];
+            PieceWriter { records, is_reshaped, written: Written { first, changed, magnitude: 0 } }
         })
     }
 
     pub fn note(&mut self, written: &Written) {
-        self.changed_terms.extend_from_copy_slice(&written.changed);
+        for (first, mut bits) in (written.first..).step_by(64).zip(written.changed.iter().copied()) {
+            while bits != 0 {
+                self.changed_terms.push(first + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
         self.narrow_magnitude = self.narrow_magnitude.max(written.magnitude);
     }
 }
@@ -192,7 +197,7 @@ impl PieceWriter<'_> {
     pub const INFINITE: i64 = NARROW_INFINITY;
 
     pub fn terms(&self) -> Range<TermId> {
-        self.first..self.first + self.records.len() as TermId
+        self.written.first..self.written.first + self.records.len() as TermId
     }
 
     #[inline(always)]
@@ -209,12 +214,13 @@ impl PieceWriter<'_> {
     pub fn set(&mut self, term: TermId, ports: [Port; 2], costs: [i64; 2]) {
         let size = |cost: i64| if cost == Self::INFINITE { 0 } else { cost.unsigned_abs() };
         self.written.magnitude = self.written.magnitude.max(size(costs[0])).max(size(costs[1]));
-        let record = &mut self.records[(term - self.first) as usize];
+        let index = (term - self.written.first) as usize;
+        let record = &mut self.records[index];
         if let Some(is_reshaped) = self.is_reshaped {
             let is_reshaped =
                 || is_reshaped[record.scope[0] as usize] || is_reshaped[record.scope[1] as usize];
             if record.ports != ports || record.costs != costs || (ports[0] != FLAT && is_reshaped()) {
-                self.written.changed.push(term);
+                self.written.changed[index / 64] |= 1 << (index % 64);
             }
         }
         (record.ports, record.costs) = (ports, costs);

@@ -4,14 +4,13 @@
 //! least values of the terms and of the variables then sum to more than −1, no assignment is negative,
 //! since costs are integers. This is the dual of the basic LP; a maximum flow is a special case.
 
+mod ledger;
+
 use abi_stable::StableAbi;
-use rustc_hash::FxHashMap;
+use ledger::{Ledger, MAX_DENSE_RAYS, is_large};
 
-use super::{Label, LocalProblem, Piece, Shape, TermId, Variable, next_assignment};
+use super::{Label, LocalProblem, Piece, Port, Shape, TermId, Variable, next_assignment};
 use crate::{Cost, Error, Result};
-
-/// Larger stars are handled by the labels that a proof mentions, so that nothing costs k per variable.
-const MAX_DENSE_RAYS: u32 = 8;
 
 /// Cost moved from a term to one label of one of its variables.
 ///
@@ -40,12 +39,9 @@ pub struct ProofChecker<'a> {
     problem: &'a LocalProblem,
     denominator: i128,
     next_term: TermId,
+    /// The sum of the least values that the terms so far are left with.
     bound: Cost,
-    /// Where each variable's sums start. A large star has two: for label 0 and for unmentioned labels.
-    offsets: Vec<usize>,
-    sums: Vec<Cost>,
-    /// The full sums of the mentioned labels of large stars.
-    mentioned: FxHashMap<Variable, FxHashMap<Label, Cost>>,
+    ledger: Ledger<'a>,
     scratch: Scratch,
 }
 
@@ -62,39 +58,24 @@ fn impossible(message: &Message) -> Error {
     Error::failed(format_args!("the proof has an impossible {message:?}"))
 }
 
-fn is_large(shape: Shape) -> bool {
-    matches!(shape, Shape::Star { rays } if rays > MAX_DENSE_RAYS)
-}
-
 impl<'a> ProofChecker<'a> {
     /// Starts on a proof with this denominator.
     pub fn new(problem: &'a LocalProblem, denominator: u64) -> Self {
-        let mut offsets = vec![0];
-        for &shape in problem.shapes() {
-            offsets.push(
-                offsets[offsets.len() - 1] + if is_large(shape) { 2 } else { shape.label_count() as usize },
-            );
-        }
-        let sums = vec![Cost::ZERO; offsets[offsets.len() - 1]];
-        let (mentioned, scratch) = Default::default();
-        Self {
-            problem,
-            denominator: denominator.into(),
-            next_term: 0,
-            bound: Cost::ZERO,
-            offsets,
-            sums,
-            mentioned,
-            scratch,
-        }
+        let (ledger, scratch) = (Ledger::new(problem.shapes()), Scratch::default());
+        Self { problem, denominator: denominator.into(), next_term: 0, bound: Cost::ZERO, ledger, scratch }
     }
 
     /// Takes the messages of all terms before `end` that it has not seen yet, ordered by term.
     pub fn absorb(&mut self, end: TermId, mut messages: &[Message]) -> Result<()> {
         for term in self.next_term..end {
             let (own, rest) = messages.split_at(messages.iter().take_while(|m| m.term == term).count());
-            if self.absorb_binary_kink(term, own).is_none() {
-                self.absorb_term(term, own)?;
+            match self.binary_kink(term, own) {
+                Some((pair, sent, least)) => {
+                    self.ledger.add_to_binary(pair[0], sent[0])?;
+                    self.ledger.add_to_binary(pair[1], sent[1])?;
+                    self.bound = self.bound.minus(-least)?;
+                }
+                None => self.absorb_term(term, own)?,
             }
             messages = rest;
         }
@@ -105,18 +86,8 @@ impl<'a> ProofChecker<'a> {
     /// Whether the messages prove that no assignment costs less than 0.
     pub fn finish(mut self) -> Result<bool> {
         self.absorb(self.problem.term_count(), &[])?;
-        for (variable, &shape) in (0..).zip(self.problem.shapes()) {
-            let mut sums = &self.sums[self.offsets[variable as usize]..self.offsets[variable as usize + 1]];
-            let mut least = Cost::INFINITE;
-            if let Some(mentioned) = is_large(shape).then(|| self.mentioned.get(&variable)).flatten() {
-                least = mentioned.values().copied().fold(least, Cost::min);
-                if mentioned.len() + 1 == shape.label_count() as usize {
-                    sums = &sums[..1];
-                }
-            }
-            self.bound = self.bound.plus(sums.iter().copied().fold(least, Cost::min))?;
-        }
-        Ok(self.denominator > 0 && self.bound > Cost::new(-self.denominator)?)
+        Ok(self.denominator > 0
+            && self.bound.plus(self.ledger.least_total()?)? > Cost::new(-self.denominator)?)
     }
 
     #[inline(always)]
@@ -129,10 +100,10 @@ impl<'a> ProofChecker<'a> {
         if self.denominator == 1 { Ok(cost) } else { cost.times(self.denominator) }
     }
 
-    /// Takes a term of an image in a few instructions: a kink on variables of two labels, with all
-    /// numbers within 64 bits. Does nothing for other terms.
+    /// The variables, what they are sent and what is left at least, for a term of an image: a kink on
+    /// variables of two labels, with all numbers within 64 bits.
     #[inline(always)]
-    fn absorb_binary_kink(&mut self, term: TermId, messages: &[Message]) -> Option<()> {
+    fn binary_kink(&self, term: TermId, messages: &[Message]) -> Option<([Variable; 2], [i128; 2], i128)> {
         const BINARY: Shape = Shape::Star { rays: 1 };
         let ([u, v], ports, [closer, farther]) = self.problem.narrow_kink(term)?;
         if self.denominator != 1 || self.shape(u) != BINARY || self.shape(v) != BINARY || messages.len() > 2 {
@@ -152,14 +123,7 @@ impl<'a> ProofChecker<'a> {
             let alone = (cost(reaches[0]) - sent[0]).min(cost(reaches[1]) - sent[1]);
             least = alone.min(cost(reaches[0] + reaches[1]) - sent[0] - sent[1]).min(0);
         }
-        let places = [self.offsets[u as usize] + 1, self.offsets[v as usize] + 1];
-        let totals = (
-            self.bound.minus(-least).ok()?,
-            self.sums[places[1]].minus(-sent[1]).ok()?,
-            self.sums[places[0]].minus(-sent[0]).ok()?,
-        );
-        (self.bound, self.sums[places[1]], self.sums[places[0]]) = totals;
-        Some(())
+        Some(([u, v], sent, least))
     }
 
     #[inline(never)]
@@ -186,7 +150,7 @@ impl<'a> ProofChecker<'a> {
                     if !(scope.contains(&variable) && exists() && amount.is_finite()) {
                         return Err(impossible(message));
                     }
-                    self.receive(variable, label, amount, Cost::ZERO)?;
+                    self.ledger.add(variable, label, amount)?;
                 }
                 let remainder = self.least_remainder(term, messages)?;
                 self.bound = self.bound.plus(remainder)?;
@@ -217,11 +181,9 @@ impl<'a> ProofChecker<'a> {
             if message.variable != pair[place] || labels.end > counts[place] || !message.amount.is_finite() {
                 return Err(impossible(message));
             }
-            let sums = self.sums[self.offsets[message.variable as usize]..].iter_mut();
-            for (sum, sent) in
-                sums.zip(&mut sent[place]).take(labels.end as usize).skip(labels.start as usize)
-            {
-                (*sum, *sent) = (sum.plus(message.amount)?, sent.plus(message.amount)?);
+            self.ledger.add(message.variable, message.label, message.amount)?;
+            for sent in &mut sent[place][labels.start as usize..labels.end as usize] {
+                *sent = sent.plus(message.amount)?;
             }
         }
         let mut least = Cost::INFINITE;
@@ -244,39 +206,14 @@ impl<'a> ProofChecker<'a> {
         if is_large(self.shape(variable))
             && let Piece::Kink { ends, .. } = problem.piece(term)
         {
-            let ray = ends.iter().find(|end| end.variable == variable).and_then(|end| end.port.ray());
+            let port = ends.iter().find(|end| end.variable == variable).map(|end| end.port);
+            let ray = port.and_then(Port::ray).filter(|&ray| ray < self.shape(variable).label_count());
             let others = self.scaled(value(if ray == Some(1) { 2 } else { 1 })?)?;
-            return match ray {
-                Some(ray) => self.receive(variable, ray, self.scaled(value(ray)?)?, others),
-                None => self.receive(variable, Message::EVERY_MOVE, others, Cost::ZERO),
-            };
+            let amount = ray.map_or(Ok(others), |ray| self.scaled(value(ray)?))?;
+            return self.ledger.add_to_large(variable, ray, amount, others);
         }
         (1..self.shape(variable).label_count())
-            .try_for_each(|label| self.receive(variable, label, self.scaled(value(label)?)?, Cost::ZERO))
-    }
-
-    /// Adds `amount` to `label`, and on a large star `others` to the remaining moves.
-    #[inline(always)]
-    fn receive(&mut self, variable: Variable, label: Label, amount: Cost, others: Cost) -> Result<()> {
-        let add = |sum: &mut Cost, amount: Cost| sum.plus(amount).map(|total| *sum = total);
-        let large = is_large(self.shape(variable));
-        let sums = &mut self.sums[self.offsets[variable as usize]..self.offsets[variable as usize + 1]];
-        match (large, label) {
-            (false, Message::EVERY_MOVE) => sums[1..].iter_mut().try_for_each(|sum| add(sum, amount)),
-            (false, _) | (true, 0) => add(&mut sums[label as usize], amount),
-            (true, _) => {
-                let mentioned = self.mentioned.entry(variable).or_default();
-                let others = if label == Message::EVERY_MOVE { amount } else { others };
-                if label != Message::EVERY_MOVE {
-                    add(mentioned.entry(label).or_insert(sums[1]), amount)?;
-                }
-                if others != Cost::ZERO {
-                    let mut remaining = mentioned.iter_mut().filter(|(other, _)| **other != label);
-                    remaining.try_for_each(|(_, sum)| add(sum, others))?;
-                }
-                add(&mut sums[1], others)
-            }
-        }
+            .try_for_each(|label| self.ledger.add(variable, label, self.scaled(value(label)?)?))
     }
 
     /// The least value of a term after it has sent its messages.
