@@ -179,6 +179,7 @@ impl Table {
 
     /// A column of numbers that must not be negative, as whole multiples of 10^−places, and those places.
     pub fn lengths(&self, column: usize) -> Result<(Vec<i128>, u32)> {
+        const REMEDY: &str = "round them with problem.decimals, or state them in a larger unit";
         let numbers =
             (0..self.row_count()).map(|row| self.number(row, column)).collect::<Result<Vec<_>>>()?;
         let places = numbers.iter().map(|number| number.places()).max().unwrap_or(0);
@@ -192,7 +193,9 @@ impl Table {
                 number.scaled(places).filter(|&length| length < i128::MAX / 4 - total).ok_or_else(|| {
                     self.invalid(
                         row,
-                        format_args!("lengths with {places} decimals do not fit 128-bit arithmetic"),
+                        format_args!(
+                            "lengths with {places} decimals do not fit 128-bit arithmetic; {REMEDY}"
+                        ),
                     )
                 })?;
             total += length;

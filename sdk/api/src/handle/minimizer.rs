@@ -2,7 +2,8 @@
 
 use super::blame;
 use crate::abi::MinimizerBox;
-use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, ProofChecker, Result};
+use crate::local::ProofChecker;
+use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, Result};
 
 /// Terms per batch of messages: small enough that a proof never has to be held whole.
 const PROOF_BATCH: u32 = 4096;
