@@ -35,6 +35,7 @@ pub struct Certificate {
 
 /// A point on a star that has one ray for each terminal.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct StarPoint {
     /// The ray; none at the centre.
     pub terminal: Option<Name>,
@@ -45,6 +46,7 @@ pub struct StarPoint {
 
 /// Dual solutions of the two local problems at the final point.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct LocalDuals {
     /// For the steps upwards.
     pub filter: LocalDual,
@@ -66,6 +68,7 @@ impl LocalDuals {
 
 /// Costs shifted between terms and variables so that staying put is the least of each.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct LocalDual {
     /// What every amount is divided by.
     pub denominator: i128,
@@ -75,6 +78,7 @@ pub struct LocalDual {
 
 /// One shift of cost, written `[term, variable, vertex or "*", amount]`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct DualMessage {
     /// The term's index.
     pub term: u32,
@@ -89,6 +93,7 @@ pub struct DualMessage {
 /// A variable of a labeling or a pixel of an image.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum VariableId {
     /// By its index; pixels count row after row.
     Index(u32),

@@ -124,6 +124,7 @@ impl Status {
 
 /// A feasible solution and its value.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Answer {
     /// The cost, the flow value or the cut's capacity, in the user's units.
     pub objective: Decimal,
@@ -133,6 +134,7 @@ pub struct Answer {
 
 /// Wall-clock times.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Seconds {
     /// Reading the input and loading the plugins.
     pub read: f64,
@@ -145,6 +147,7 @@ pub struct Seconds {
 
 /// What one terminal asked for and got.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct TerminalRow {
     /// The terminal.
     pub node: Name,
@@ -158,6 +161,7 @@ pub struct TerminalRow {
 
 /// One point of the convergence curve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Sample {
     /// What the descent was for, such as `feasibility`.
     pub stage: String,

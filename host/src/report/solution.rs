@@ -11,6 +11,7 @@ use super::encoding::exact;
 #[non_exhaustive]
 pub enum Solution {
     /// A multiflow.
+    #[non_exhaustive]
     Paths {
         /// Simple paths between distinct terminals.
         paths: Vec<Path>,
@@ -33,6 +34,7 @@ pub enum Solution {
 
 /// A path and the flow along it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Path {
     /// From one terminal to the other.
     pub nodes: Vec<Name>,
@@ -45,6 +47,7 @@ pub struct Path {
 
 /// An edge of the input.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Link {
     /// Its index among the data rows, from 0.
     pub edge: u32,
@@ -56,6 +59,7 @@ pub struct Link {
 
 /// Whole units bought on an edge.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Purchase {
     /// The edge's index among the data rows, from 0.
     pub edge: u32,
@@ -69,6 +73,7 @@ pub struct Purchase {
 
 /// A whole number for each pixel.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Grid {
     /// The pixels in a row.
     pub width: usize,
@@ -89,6 +94,7 @@ impl Grid {
 #[non_exhaustive]
 pub enum Witness {
     /// A set around one terminal whose boundary cannot carry its demand.
+    #[non_exhaustive]
     Bottleneck {
         /// The terminal.
         terminal: Name,
@@ -107,6 +113,7 @@ pub enum Witness {
     /// An edge that joins two terminals, so that no node can limit or cut it.
     Adjacent(Link),
     /// A path between two terminals that has no finite capacity.
+    #[non_exhaustive]
     UnlimitedPath {
         /// From one terminal to the other.
         nodes: Vec<Name>,
@@ -114,6 +121,7 @@ pub enum Witness {
         edges: Vec<u32>,
     },
     /// Hard limits of a labeling that cannot all hold.
+    #[non_exhaustive]
     Conflict {
         /// The argument, in words.
         reason: String,
