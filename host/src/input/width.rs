@@ -33,16 +33,35 @@ pub(crate) fn approximately(number: Decimal) -> f64 {
     number.scaled(number.places()).unwrap_or_default() as f64 / 10_f64.powi(number.places() as i32)
 }
 
-/// Refuses the input unless the product of the factors, each counted in its own unit, leaves
-/// `headroom_bits` of an `i128` free.
-pub(crate) fn require_fit(config: &Config, factors: &[Magnitude], headroom_bits: u32) -> Result<()> {
-    let room = 126.0 - f64::from(headroom_bits);
-    let fits = |decimals| factors.iter().map(|factor| factor.bits(decimals)).sum::<f64>() <= room;
+/// The bits of an `i128` that must stay free.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Headroom {
+    /// For the input as it is.
+    pub needed: u32,
+    /// For a rounding that is to be recommended: enough to pass every later check too.
+    pub advised: u32,
+}
+
+impl Headroom {
+    pub fn of(bits: u32) -> Self {
+        Self { needed: bits, advised: bits + 1 }
+    }
+}
+
+/// Whether the product of the factors, each rounded to `decimals` and counted in its own unit, leaves
+/// `headroom_bits` free.
+pub(crate) fn fits(factors: &[Magnitude], decimals: u32, headroom_bits: u32) -> bool {
+    factors.iter().map(|factor| factor.bits(decimals)).sum::<f64>() + f64::from(headroom_bits) <= 126.0
+}
+
+/// Refuses the input unless the product of the factors fits, with the finest rounding under which it would.
+pub(crate) fn require_fit(config: &Config, factors: &[Magnitude], headroom: Headroom) -> Result<()> {
     let finest = factors.iter().map(|factor| factor.places).max().unwrap_or(0);
-    if fits(finest) {
+    if fits(factors, finest, headroom.needed) {
         return Ok(());
     }
-    let remedy = match (0..finest.min(super::number::MAX_DIGITS)).rev().find(|&decimals| fits(decimals)) {
+    let mut roundings = (0..finest.min(super::number::MAX_DIGITS)).rev();
+    let remedy = match roundings.find(|&decimals| fits(factors, decimals, headroom.advised)) {
         Some(decimals) => format!("they use {finest} decimal places; set problem.decimals = {decimals}"),
         None => "they are too large even as whole numbers; state them in a larger unit".into(),
     };

@@ -13,9 +13,9 @@ pub(crate) enum Checked {
     /// The domain's plugin refuses the graph that the config describes.
     InvalidDomain(Error),
     /// The objective is the network's dual on this domain, which is L-convex whatever the network.
-    Network { network: Network, domain: String },
+    Network { network: Box<Network>, domain: String },
     /// The user's own terms.
-    Terms { statement: Statement, verdict: Verdict },
+    Terms { statement: Box<Statement>, verdict: Verdict },
 }
 
 pub(crate) fn check(config: &Config) -> Result<Checked> {
@@ -25,7 +25,7 @@ pub(crate) fn check(config: &Config) -> Result<Checked> {
         Ok(Some(statement)) => {
             let verdict =
                 convexity::judge(&statement.objective, &statement.domain, statement.places, &control)?;
-            Ok(Checked::Terms { statement, verdict })
+            Ok(Checked::Terms { statement: Box::new(statement), verdict })
         }
         Ok(None) => {
             let network = Network::read(config)?;
@@ -34,7 +34,7 @@ pub(crate) fn check(config: &Config) -> Result<Checked> {
             } else {
                 multiflow::Star::open(&mut context, &network)?;
             }
-            Ok(Checked::Network { network, domain: context.domain_name })
+            Ok(Checked::Network { network: Box::new(network), domain: context.domain_name })
         }
         Err(error) => {
             // Opening the domain alone tells whether the error was its refusal.

@@ -23,6 +23,15 @@ impl Curve {
         self.function == Function::Linear
     }
 
+    /// The power of its argument that it grows as.
+    pub fn degree(&self) -> usize {
+        match self.function {
+            Function::Square => 2,
+            Function::Within(_) => 0,
+            _ => 1,
+        }
+    }
+
     /// `weight` × this function of `period` × measure − `offset`, in units of 10^−`places`.
     pub fn penalty(
         &self,

@@ -12,6 +12,7 @@ mod network;
 mod node;
 mod start;
 mod statement;
+mod width;
 
 pub(crate) use check::{Checked, check};
 use context::Context;

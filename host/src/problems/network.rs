@@ -44,9 +44,20 @@ pub(super) fn half_of(halves: i128, places: u32) -> Result<Decimal> {
     Ok(Decimal::new(halves.checked_mul(5).ok_or_else(Error::overflow)?, places + 1))
 }
 
-/// A rounded solution is optimal if it meets the bound rounded up: every solution is worth whole units.
-pub(super) fn rounded_status(answer: Answer, value: i128, bound_in_halves: i128) -> Status {
-    if 2 * value <= bound_in_halves + 1 { Status::Optimal(answer) } else { Status::Approximate(answer) }
+/// A solution is made of things with these `prices`, so its value is a multiple of their greatest common
+/// divisor. It is optimal if it meets the bound rounded up to such a multiple.
+pub(super) fn rounded_status(
+    answer: Answer,
+    value: i128,
+    bound_in_halves: i128,
+    prices: impl Iterator<Item = i128>,
+) -> Status {
+    let grain = prices.fold(0, greatest_common_divisor).max(1);
+    if 2 * (value - grain) < bound_in_halves { Status::Optimal(answer) } else { Status::Approximate(answer) }
+}
+
+fn greatest_common_divisor(a: i128, b: i128) -> i128 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 /// For each node, its index among the terminals if it is one.

@@ -93,7 +93,7 @@ impl Statement {
             convex,
             proof,
             unit: 0.1_f64.powi(self.places as i32),
-            ..Task::new(&self.objective, "descent")
+            ..Task::new(&self.objective, if self.by_length { "unit lengths" } else { "descent" })
         };
         let minimum = context.solver.minimize(&self.domain, &task, start)?;
         if proof == Proof::Checked && minimum.finished {

@@ -13,7 +13,7 @@ use lconvex_sdk::{Decimal, Result};
 
 use super::names::Names;
 use super::table::Sheet;
-use super::width::{Magnitude, require_fit};
+use super::width::{Headroom, Magnitude, require_fit};
 use crate::config::Config;
 use crate::report::{Link, Name, Path};
 pub(crate) use sites::Sites;
@@ -88,8 +88,8 @@ impl Network {
     }
 
     /// Refuses the input, with the `problem.decimals` that would fit, unless the sum of the costs times the
-    /// sum of the finite capacities and demands leaves `headroom_bits` of an `i128` free.
-    pub fn require_headroom(&self, config: &Config, headroom_bits: u32) -> Result<()> {
-        require_fit(config, &self.magnitudes, headroom_bits)
+    /// sum of the finite capacities and demands leaves the `headroom` free.
+    pub fn require_headroom(&self, config: &Config, headroom: Headroom) -> Result<()> {
+        require_fit(config, &self.magnitudes, headroom)
     }
 }

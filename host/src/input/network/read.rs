@@ -8,11 +8,11 @@ use super::file::NetworkFile;
 use super::{Edge, Network, Terminal};
 use crate::config::{Config, Section};
 use crate::input::table::{self, Rules, Sheet, UNLIMITED};
-use crate::input::width::{Magnitude, require_fit};
+use crate::input::width::{Headroom, Magnitude, fits};
 use crate::report::Kind;
 
-/// Asked of an input that must be rounded anyway, so that the advice also satisfies the problem's own check.
-const AMPLE_HEADROOM_BITS: u32 = 24;
+/// No kind needs more headroom than this and the square of the network's size.
+const AMPLE_HEADROOM_BITS: u32 = 16;
 
 /// The numbers as written, until their common units are known. `None` is unlimited.
 #[derive(Default)]
@@ -198,8 +198,9 @@ impl Reader<'_> {
         let costs = Magnitude::of(amounts.costs.iter().copied());
         let flows = Magnitude::of(limits.chain(&amounts.demands).copied());
         network.magnitudes = [costs, flows];
-        if [costs, flows].iter().any(|&alone| require_fit(problem.config, &[alone], 0).is_err()) {
-            network.require_headroom(problem.config, AMPLE_HEADROOM_BITS)?;
+        if [costs, flows].iter().any(|&alone| !fits(&[alone], alone.places, 0)) {
+            let size = network.node_count() + network.edges.len();
+            network.require_headroom(problem.config, Headroom::of(AMPLE_HEADROOM_BITS + 2 * size.ilog2()))?;
         }
         (network.cost_places, network.capacity_places) = (costs.places, flows.places);
         let flow_units = |number: Decimal| number.scaled(flows.places).ok_or_else(Error::overflow);

@@ -50,9 +50,7 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
     let solution =
         Solution::Purchases((0..).zip(units).filter(|&(_, units)| units > 0).map(purchase).collect());
     let answer = Answer { objective: Decimal::new(cost, network.cost_places), solution };
-    // Every purchase costs a multiple of this, so the bound may be rounded up to one.
-    let grain = network.edges.iter().map(|edge| edge.cost).fold(0, greatest_common_divisor).max(1);
-    report.status = rounded_status(answer, cost / grain, flow.halves / grain);
+    report.status = rounded_status(answer, cost, flow.halves, network.edges.iter().map(|edge| edge.cost));
     Ok(report)
 }
 
@@ -67,8 +65,4 @@ fn spots(network: &Network, places: &[Place]) -> Vec<Spot> {
 fn other_end(network: &Network, edge: u32, node: u32) -> u32 {
     let edge = &network.edges[edge as usize];
     if edge.u == node { edge.v } else { edge.u }
-}
-
-fn greatest_common_divisor(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }

@@ -8,8 +8,10 @@ use super::{EIGHT_NEIGHBOURS, FOUR_NEIGHBOURS, Integers, function, neighbour_pai
 use crate::Config;
 use crate::input::image::Image;
 use crate::input::names::Names;
+use crate::input::width::Magnitude;
 use crate::objective::Objective;
 use crate::plugins::Plugin;
+use crate::problems::width::require_room;
 use crate::problems::{Context, Statement, feasible};
 use crate::report::{Grid, Report, Solution};
 
@@ -44,6 +46,13 @@ pub(super) fn state(config: &Config, image: &Image, plugin: &Plugin) -> Result<S
     let (data_weight, smooth_weight) = (weight("data_weight")?, weight("smooth_weight")?);
     let places = (data.places + data_weight.places()).max(smooth.places + smooth_weight.places());
     let [darkest, brightest] = range(image);
+    let weights = Magnitude::of([data_weight, smooth_weight]);
+    require_room(
+        config,
+        Magnitude { total: weights.total * (image.levels.len() * steps.len()) as f64, ..weights },
+        Magnitude::of([Decimal::from(i128::from(brightest - darkest))]),
+        data.degree().max(smooth.degree()),
+    )?;
     let (domain, difference) =
         open_lattice(plugin, &Options::default().with_text("min", darkest).with_text("max", brightest))?;
 
@@ -71,7 +80,8 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
         if is_scaled { 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2() } else { 1 };
     // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
     let top = (brightest - darkest) / stride;
-    let on_grid = |level: i32| darkest + ((level - darkest + stride / 2) / stride).clamp(0, top) * stride;
+    let on_grid =
+        |level: i32| darkest + ((level - darkest).saturating_add(stride / 2) / stride).clamp(0, top) * stride;
     let mut integers = Integers::of(&statement.domain);
     let start: Vec<Vertex> =
         filled(image).into_iter().map(|level| integers.vertex(on_grid(level))).collect::<Result<_>>()?;

@@ -7,15 +7,13 @@ use rustc_hash::FxHashMap;
 use super::tables::{self, WrittenTable};
 use crate::Config;
 use crate::input::names::Names;
-use crate::input::width::{Magnitude, require_fit};
+use crate::input::width::Magnitude;
 use crate::objective::Objective;
 use crate::plugins::Registry;
 use crate::problems::Statement;
 use crate::problems::context::users_domain;
 use crate::problems::functions::{Curve, Functions};
-
-/// Room for the distances that weights are multiplied by. Sums are checked all the same.
-const HEADROOM_BITS: u32 = 16;
+use crate::problems::width::{extent, require_room};
 
 /// Both tables have their two ends first.
 const WEIGHT: usize = 2;
@@ -217,13 +215,19 @@ impl Reader<'_> {
 
     /// The objective, and the decimal places of its unit.
     fn state(&self, config: &Config, tables: &[WrittenTable]) -> Result<(Objective, u32)> {
-        let weights = Magnitude::of(self.rows.iter().map(|row| row.shape.weight));
-        require_fit(config, &[weights], HEADROOM_BITS)?;
+        let vertices = self.rows.iter().filter_map(|row| match row.other {
+            Other::Vertex(vertex) => Some(vertex),
+            Other::Variable(_) => None,
+        });
+        let weights = self.rows.iter().map(|row| row.shape.weight);
+        let weights = Magnitude::of(weights.chain(tables.iter().flat_map(WrittenTable::values)));
+        let degree = self.curves.iter().map(Curve::degree).max().unwrap_or(0);
+        require_room(config, weights, extent(self.vocabulary.domain, vertices)?, degree)?;
         let row_places = self
             .rows
             .iter()
             .map(|row| row.shape.weight.places() + self.curves[row.shape.curve as usize].places);
-        let places = row_places.chain(tables.iter().map(WrittenTable::places)).max().unwrap_or(0);
+        let places = row_places.fold(weights.places, u32::max);
         let measure = self.vocabulary.domain.properties().measure("difference").unwrap_or(Measure::DISTANCE);
         let (mut objective, mut penalties) =
             (Objective::new(self.vocabulary.variables.len()), FxHashMap::default());

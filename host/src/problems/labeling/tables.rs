@@ -22,8 +22,9 @@ pub(super) struct WrittenTable {
 }
 
 impl WrittenTable {
-    pub fn places(&self) -> u32 {
-        self.rows.values().chain([&self.default]).flatten().map(|value| value.places()).max().unwrap_or(0)
+    /// The finite values.
+    pub fn values(&self) -> impl Iterator<Item = Decimal> {
+        self.rows.values().chain([&self.default]).flatten().copied()
     }
 
     pub fn add_to(&self, objective: &mut Objective, places: u32) -> Result<()> {

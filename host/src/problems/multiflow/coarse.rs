@@ -20,23 +20,7 @@ pub(super) struct CoarseLengths {
 
 impl CoarseLengths {
     pub fn new(network: &Network, lengths: &[i128]) -> Self {
-        let adjacency = Adjacency::of(network);
-        let mut nearest: Vec<(i128, u32)> = vec![(i128::MAX, 0); network.node_count()];
-        let mut queue = BinaryHeap::new();
-        for (index, terminal) in (0..).zip(&network.terminals) {
-            nearest[terminal.node as usize] = (0, index);
-            queue.push(Reverse((0, terminal.node)));
-        }
-        while let Some(Reverse((distance, node))) = queue.pop() {
-            let (known, terminal) = nearest[node as usize];
-            for &(edge, next) in adjacency.around(node).iter().filter(|_| known == distance) {
-                let further = distance + lengths[edge as usize];
-                if further < nearest[next as usize].0 && network.edges[edge as usize].capacity != Some(0) {
-                    nearest[next as usize] = (further, terminal);
-                    queue.push(Reverse((further, next)));
-                }
-            }
-        }
+        let nearest = nearest_terminals(network, lengths);
         let mut to_another = vec![None; network.terminals.len()];
         let parts = network.edges.iter().zip(lengths).map(|(edge, &length)| {
             let [(u, first), (v, second)] = [edge.u, edge.v].map(|node| nearest[node as usize]);
@@ -60,4 +44,27 @@ impl CoarseLengths {
         let ([u, v, rest], bits) = (self.parts[edge], stride.ilog2() + 1);
         (((u >> bits) - (v >> bits)).abs() + ((rest + stride) >> bits)) << bits
     }
+}
+
+/// For each node, its distance from the nearest terminal and that terminal's index. The distance is
+/// `i128::MAX` where no flow can get.
+pub(super) fn nearest_terminals(network: &Network, lengths: &[i128]) -> Vec<(i128, u32)> {
+    let adjacency = Adjacency::of(network);
+    let mut nearest: Vec<(i128, u32)> = vec![(i128::MAX, 0); network.node_count()];
+    let mut queue = BinaryHeap::new();
+    for (index, terminal) in (0..).zip(&network.terminals) {
+        nearest[terminal.node as usize] = (0, index);
+        queue.push(Reverse((0, terminal.node)));
+    }
+    while let Some(Reverse((distance, node))) = queue.pop() {
+        let (known, terminal) = nearest[node as usize];
+        for &(edge, next) in adjacency.around(node).iter().filter(|_| known == distance) {
+            let further = distance + lengths[edge as usize];
+            if further < nearest[next as usize].0 && network.edges[edge as usize].capacity != Some(0) {
+                nearest[next as usize] = (further, terminal);
+                queue.push(Reverse((further, next)));
+            }
+        }
+    }
+    nearest
 }

@@ -41,7 +41,8 @@ pub(in crate::problems) fn multiway_cut(context: &mut Context, network: &Network
     let (value, bound) = (cut.iter().map(|&edge| capacity(edge)).sum(), isolation.capacities.iter().sum());
     let solution = Solution::CutEdges(cut.into_iter().map(|edge| network.link(edge)).collect());
     let answer = Answer { objective: Decimal::new(value, network.capacity_places), solution };
-    let mut report = Report::new(Kind::MultiwayCut, rounded_status(answer, value, bound));
+    let prices = network.edges.iter().filter_map(|edge| edge.capacity);
+    let mut report = Report::new(Kind::MultiwayCut, rounded_status(answer, value, bound, prices));
     report.bound = Some(half_of(bound, network.capacity_places)?);
     report.certificate.cuts = Some(isolation.named(network));
     Ok(report)

@@ -20,6 +20,9 @@ use super::network::{HalfPath, half_of, terminal_indices, unlimited_path};
 use crate::input::network::Network;
 use crate::report::{Answer, Report, Solution, StarPoint, Status, TerminalRow};
 
+/// Each free edge on a path costs an unscaled descent about a step, and scaling takes about this many in all.
+const MAX_FREE_EDGES_UNSCALED: i128 = 100;
+
 /// An optimal half-integral multiflow.
 pub(super) struct Multiflow {
     pub paths: Vec<HalfPath>,
@@ -101,7 +104,7 @@ fn cheapest(
     demands: &[i128],
 ) -> Result<(Report, Option<Multiflow>, i128)> {
     let costs: Vec<i128> = network.edges.iter().map(|edge| edge.cost).collect();
-    let potential = Potential::best(context, network, star, &costs, demands, None)?;
+    let potential = Potential::best(context, network, star, &costs, demands, None, 1)?;
     let mut report = Report::new(context.config.kind()?, Status::Stopped(None));
     let point = |(node, place): (u32, &Place)| {
         let terminal = Some(network.name(network.terminals[place.ray as usize].node));
@@ -133,14 +136,18 @@ fn flow_of(
 ) -> Result<Multiflow> {
     let bound = potential.halves;
     if potential.is_optimal
-        && let Some(factor) = make_positive(network, &mut costs, demands)?
+        && let Some(factor) = free_edge_factor(network)
     {
+        for cost in &mut costs {
+            *cost = cost.checked_mul(factor).ok_or_else(Error::overflow)?.max(1);
+        }
         let raised = |place: &Place| Some(Place { height: place.height.checked_mul(factor)?, ..*place });
         let start: Vec<Place> =
             potential.places.iter().map(raised).collect::<Option<_>>().ok_or_else(Error::overflow)?;
-        // Where nothing costs anything, there is nothing to start from.
-        let start = (bound > 0).then_some(&start[..]);
-        potential = Potential::best(context, network, star, &costs, demands, start)?;
+        // Where nothing costs anything there is nothing to start from, and a far start is slower than scaling.
+        let is_near = bound > 0 && most_free_edges(network, &costs, factor) <= MAX_FREE_EDGES_UNSCALED;
+        let start = is_near.then_some(&start[..]);
+        potential = Potential::best(context, network, star, &costs, demands, start, factor)?;
     }
     if !potential.is_optimal {
         return Err(Error::interrupted());
@@ -155,21 +162,19 @@ fn flow_of(
     }
 }
 
-/// A path is read off the heights that it passes, so an edge of no cost needs a little. The other costs are
-/// raised so far that no saving on such edges outweighs half a unit of theirs. Returns that factor,
-/// if there are such edges.
-fn make_positive(network: &Network, costs: &mut [i128], demands: &[i128]) -> Result<Option<i128>> {
-    let total_demand: i128 = demands.iter().sum();
-    let mut free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).peekable();
-    if free.peek().is_none() {
-        return Ok(None);
-    }
-    let mut loads = free.map(|(_, edge)| edge.capacity.unwrap_or(total_demand).min(total_demand));
-    let factor = loads
-        .try_fold(2_i128, |sum, load| sum.checked_add(load.checked_mul(2)?))
-        .ok_or_else(Error::overflow)?;
-    for cost in costs {
-        *cost = cost.checked_mul(factor).ok_or_else(Error::overflow)?.max(1);
-    }
-    Ok(Some(factor))
+/// A path is read off the heights that it passes, so an edge of no cost is given the cost 1, and the other
+/// costs are multiplied by this factor.
+///
+/// A half-integral multiflow that is not cheapest can be improved by half a unit of cost without adding more
+/// than 1 to any edge: within such bounds on the loads, the problem is still half-integral. So no saving on
+/// the free edges outweighs a true one, whatever the capacities.
+fn free_edge_factor(network: &Network) -> Option<i128> {
+    let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
+    (free > 0).then_some(2 + 2 * free as i128)
+}
+
+/// The most free edges on a shortest path from the terminals to a node. Only they leave a remainder.
+fn most_free_edges(network: &Network, raised_costs: &[i128], factor: i128) -> i128 {
+    let distances = coarse::nearest_terminals(network, raised_costs).into_iter().map(|nearest| nearest.0);
+    distances.filter(|&distance| distance < i128::MAX).map(|distance| distance % factor).max().unwrap_or(0)
 }

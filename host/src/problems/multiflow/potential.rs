@@ -23,7 +23,8 @@ pub(super) struct Potential {
 }
 
 impl Potential {
-    /// The demands must be feasible. A `start` must be near the end: there is no scaling from it.
+    /// The demands must be feasible. A `start` must be near the end: there is no scaling from it. The
+    /// `costs` are `factor` times the network's, but for those of its free edges.
     pub fn best(
         context: &mut Context,
         network: &Network,
@@ -31,6 +32,7 @@ impl Potential {
         costs: &[i128],
         demands: &[i128],
         start: Option<&[Place]>,
+        factor: i128,
     ) -> Result<Self> {
         // Some best potential has every level of a ray crossed by an edge that is no longer than its cost.
         let total = costs
@@ -54,8 +56,8 @@ impl Potential {
             spread: coarse.as_ref().map_or(0, |coarse| coarse.spread),
             coarsen: Some(&coarsen),
             proof: Proof::Elsewhere,
-            unit: -0.5 / 10_f64.powi((network.cost_places + network.capacity_places) as i32),
-            ..Task::new(&objective, if start.is_none() { "potential" } else { "free edges" })
+            unit: -0.5 / factor as f64 / 10_f64.powi((network.cost_places + network.capacity_places) as i32),
+            ..Task::new(&objective, if factor == 1 { "potential" } else { "free edges" })
         };
         let start = match start {
             Some(places) => star.vertices(places)?,

@@ -4,7 +4,9 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Options, Result, Vertex};
 use rustc_hash::FxHashMap;
 
+use super::free_edge_factor;
 use crate::input::network::Network;
+use crate::input::width::Headroom;
 use crate::problems::Context;
 use crate::problems::context::domain_plugin;
 
@@ -33,7 +35,11 @@ pub(crate) struct Star {
 
 impl Star {
     pub fn open(context: &mut Context, network: &Network) -> Result<Self> {
-        network.require_headroom(context.config, HEADROOM_BITS)?;
+        let bits = |factor: i128| HEADROOM_BITS + factor.ilog2();
+        // Rounding may take the cost from any edge.
+        let (needed, advised) = (free_edge_factor(network).unwrap_or(1), 2 + 2 * network.edges.len() as i128);
+        network
+            .require_headroom(context.config, Headroom { needed: bits(needed), advised: bits(advised) })?;
         let plugin = domain_plugin(context.config, &context.registry, "tree-grid", &["star"])?;
         context.start_solving(plugin.name());
         let domain =

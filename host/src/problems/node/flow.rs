@@ -118,8 +118,9 @@ impl Balls {
                 let (node, place) = self.members[entry as usize];
                 let ball = &self.balls[node as usize];
                 let exits = (0..ball.ports().len()).filter(|&port| port != place / 2);
-                let (room, port) = exits.map(|port| (ball.capacity([2 * port + 1, place]), port)).max()?;
-                let index = *leaving[ball.ports()[port].nodes[1] as usize].last().filter(|_| room > 0)?;
+                let mut rooms = exits.map(|port| (ball.capacity([2 * port + 1, place]), port));
+                let (room, port) = rooms.find(|&(room, _)| room > 0)?;
+                let index = *leaving[ball.ports()[port].nodes[1] as usize].last()?;
                 halves = halves.min(room).min(left[index]);
                 crossings.push((node, [2 * port + 1, place]));
                 walk.push(index);

@@ -96,8 +96,10 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
             let cut = cut::round(&nodes, &weights);
             let value: Option<i128> = cut.iter().map(|&node| network.node_capacities[node as usize]).sum();
             let solution = Solution::CutNodes(cut.into_iter().map(|node| network.name(node)).collect());
+            let inner = (0..).zip(&network.node_capacities).filter(|&(node, _)| !nodes.is_terminal(node));
+            let prices = inner.filter_map(|(_, &capacity)| capacity);
             match value.map(|value| (value, Answer { objective: Decimal::new(value, places), solution })) {
-                Some((value, answer)) if paths.is_some() => rounded_status(answer, value, halves),
+                Some((value, answer)) if paths.is_some() => rounded_status(answer, value, halves, prices),
                 answer => Status::Stopped(answer.map(|(_, answer)| answer)),
             }
         }

@@ -23,27 +23,7 @@ impl Potential {
     pub fn best(context: &mut Context, nodes: &NodeNetwork, tree: &RayTree) -> Result<Self> {
         let network = nodes.network;
         let points = tree.level(network.terminals.len(), tree.height)?;
-        let (empty, reaching_all) = (tree.ball(0)?, tree.ball(tree.height + tree.diameter)?);
-        // Terminals keep their numbers as variables, but no term mentions them.
-        let (mut objective, mut start) =
-            (Objective::new(network.node_count()), vec![empty; network.node_count()]);
-        let capped =
-            |measure, weight, offset| Penalty { measure, offset, ..Penalty::new(Function::Capped, weight) };
-        let near = objective.add_penalty(capped(tree.gap, 0, EDGE_GAP));
-        for edge in network.edges.iter().filter(|edge| edge.u != edge.v) {
-            let [inner, other] = if nodes.is_terminal(edge.u) { [edge.v, edge.u] } else { [edge.u, edge.v] };
-            match nodes.terminals[other as usize] {
-                Some(terminal) => {
-                    objective.add_anchor(inner, points[terminal as usize], near);
-                    start[inner as usize] = reaching_all;
-                }
-                None => objective.add_link([inner, other], near),
-            }
-        }
-        for (node, &capacity) in (0..).zip(&nodes.capacities).filter(|&(node, _)| !nodes.is_terminal(node)) {
-            let size = objective.add_penalty(capped(tree.minus_diameter, -capacity, 0));
-            objective.add_anchor(node, empty, size);
-        }
+        let (objective, start) = sum_of_diameters(nodes, tree, &points)?;
         // Twice the height times the flow value is most of the objective.
         let unit = 0.5 / tree.height as f64 / 10_f64.powi(network.capacity_places as i32);
         let task = Task { proof: Proof::Elsewhere, unit, ..Task::new(&objective, "potential") };
@@ -56,10 +36,90 @@ impl Potential {
             .for_each(|(terminal, point)| balls[terminal.node as usize] = point);
         let diameters = tree
             .domain
-            .tabulate(tree.minus_diameter, &balls, &[empty])?
+            .tabulate(tree.minus_diameter, &balls, &[tree.ball(0)?])?
             .into_iter()
             .map(|minus| -minus)
             .collect();
         Ok(Self { balls, diameters, is_optimal: minimum.finished })
+    }
+}
+
+/// The objective for terminals at these `points`, and balls at which it is finite.
+fn sum_of_diameters(
+    nodes: &NodeNetwork,
+    tree: &RayTree,
+    points: &[Vertex],
+) -> Result<(Objective, Vec<Vertex>)> {
+    let network = nodes.network;
+    let (empty, reaching_all) = (tree.ball(0)?, tree.ball(tree.height + tree.diameter)?);
+    // Terminals keep their numbers as variables, but no term mentions them.
+    let (mut objective, mut start) =
+        (Objective::new(network.node_count()), vec![empty; network.node_count()]);
+    let capped =
+        |measure, weight, offset| Penalty { measure, offset, ..Penalty::new(Function::Capped, weight) };
+    let near = objective.add_penalty(capped(tree.gap, 0, EDGE_GAP));
+    for edge in network.edges.iter().filter(|edge| edge.u != edge.v) {
+        let [inner, other] = if nodes.is_terminal(edge.u) { [edge.v, edge.u] } else { [edge.u, edge.v] };
+        match nodes.terminals[other as usize] {
+            Some(terminal) => {
+                objective.add_anchor(inner, points[terminal as usize], near);
+                start[inner as usize] = reaching_all;
+            }
+            None => objective.add_link([inner, other], near),
+        }
+    }
+    for (node, &capacity) in (0..).zip(&nodes.capacities).filter(|&(node, _)| !nodes.is_terminal(node)) {
+        let size = objective.add_penalty(capped(tree.minus_diameter, -capacity, 0));
+        objective.add_anchor(node, empty, size);
+    }
+    Ok((objective, start))
+}
+
+#[cfg(test)]
+mod tests {
+    use lconvex_sdk::{Control, Side};
+
+    use super::*;
+    use crate::input::network::Network;
+    use crate::{Config, Monitor};
+
+    #[test]
+    fn the_objective_satisfies_the_midpoint_inequality() -> Result<()> {
+        let (mut rng, monitor, mut refused) = (fastrand::Rng::with_seed(1), Monitor::default(), 0);
+        for tree in ["star", "trivalent"] {
+            let config = Config::from_text(&format!(
+                "[problem]\nkind = 'node-multiflow'\ntree = '{tree}'\nterminals = ['a', 'b', 'c']
+                 edges = [{{ u = 'a', v = 1 }}, {{ u = 'b', v = 2 }}, {{ u = 'c', v = 3 }}, {{ u = 1, v = 2 }},
+                          {{ u = 2, v = 3 }}, {{ u = 3, v = 4 }}, {{ u = 4, v = 1 }}]
+                 nodes = [{{ node = 1, capacity = 3 }}, {{ node = 2, capacity = 2 }}]"
+            ))?;
+            let network = Network::read(&config)?;
+            let tree = RayTree::open(&mut Context::new(&config, &monitor, Control::default())?, &network)?;
+            let (objective, mut point) =
+                sum_of_diameters(&NodeNetwork::new(&network), &tree, &tree.level(3, 2)?)?;
+            let (domain, mut feasible) = (&tree.domain, Vec::new());
+            // Small balls, so that a random walk soon meets the limits.
+            point.fill(tree.ball(2 + tree.diameter)?);
+            while feasible.len() < 2000 {
+                let (mut next, node) = (point.clone(), rng.usize(..point.len()));
+                let around = domain.neighbourhood(point[node], Side::BOTH[rng.usize(..2)])?;
+                next[node] = rng.choice(around).unwrap();
+                if objective.value(domain, &next)?.is_finite() {
+                    feasible.push(std::mem::replace(&mut point, next));
+                } else {
+                    refused += 1;
+                }
+            }
+            let sum =
+                |x: &[Vertex], y: &[Vertex]| objective.value(domain, x)?.plus(objective.value(domain, y)?);
+            for _ in 0..1000 {
+                let [x, y] = [(); 2].map(|()| rng.choice(&feasible).unwrap());
+                let midpoints = x.iter().zip(y).map(|(&a, &b)| domain.midpoints(a, b).unwrap().unwrap());
+                let (lower, upper): (Vec<_>, Vec<_>) = midpoints.map(<(_, _)>::from).unzip();
+                assert!(sum(&lower, &upper)? <= sum(x, y)?, "{x:?} {y:?}");
+            }
+        }
+        assert!(refused > 50, "{refused}");
+        Ok(())
     }
 }

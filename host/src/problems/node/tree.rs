@@ -4,11 +4,12 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Measure, Options, Result, Table, Vertex};
 
 use crate::input::network::Network;
+use crate::input::width::Headroom;
 use crate::problems::Context;
 use crate::problems::context::domain_plugin;
 
-/// The objective multiplies capacities by heights, which stay below 2³⁸.
-const HEADROOM_BITS: u32 = 44;
+/// Beyond the product of capacities and heights: a diameter is two radii, and an unlimited node counts double.
+const HEADROOM_BITS: u32 = 8;
 
 pub(crate) struct RayTree {
     pub domain: DomainHandle,
@@ -24,7 +25,6 @@ pub(crate) struct RayTree {
 
 impl RayTree {
     pub fn open(context: &mut Context, network: &Network) -> Result<Self> {
-        network.require_headroom(context.config, HEADROOM_BITS)?;
         let is_trivalent =
             context.config.problem()?.word("tree", &["star", "trivalent"])? == Some("trivalent");
         let plugin = domain_plugin(
@@ -43,6 +43,9 @@ impl RayTree {
         } else {
             (options.with_list("first", 0..terminals), "O", 0, 2 * network.node_count() as i128 + 4)
         };
+        let unlimited = network.node_capacities.iter().filter(|capacity| capacity.is_none()).count();
+        let bits = HEADROOM_BITS + (height * (1 + unlimited as i128)).ilog2();
+        network.require_headroom(context.config, Headroom::of(bits))?;
         let domain = plugin.handle.open_domain(&options)?;
         let measure = |name| {
             domain
