@@ -12,6 +12,8 @@ mod network;
 mod node;
 mod start;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod width;
 
 pub(crate) use check::{Checked, check};
