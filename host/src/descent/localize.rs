@@ -9,14 +9,11 @@ use lconvex_sdk::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{Position, shares, structured};
+use super::{BATCH, Position, shares, structured};
 use crate::objective::{Objective, Scale, TableTerm};
 
 /// The most entries in the table of one term.
 const MAX_TABLE: usize = 1 << 24;
-
-/// Variables per call into the domain.
-const BATCH: usize = 1024;
 
 /// What has to be localized again.
 pub(super) struct Stale {

@@ -25,21 +25,17 @@ impl LongSteps {
         Self { enabled, failures, pause: (1 << failures) / 2 }
     }
 
-    /// Carries on a step that has been taken once. Returns how often it has then been taken in all.
-    pub fn extend(
-        &mut self,
-        position: &mut Position,
-        step: &Step,
-        from: &[Vertex],
-        to: &[Vertex],
-    ) -> Result<i128> {
-        if !self.enabled {
-            return Ok(1);
-        }
-        if self.pause > 0 {
-            self.pause -= 1;
-            return Ok(1);
-        }
+    /// Whether to try with the next step.
+    pub fn is_due(&mut self) -> bool {
+        let is_due = self.enabled && self.pause == 0;
+        self.pause = self.pause.saturating_sub(1);
+        is_due
+    }
+
+    /// Carries on a step that has been taken once, `from` those vertices. Returns how often it has then been
+    /// taken in all.
+    pub fn extend(&mut self, position: &mut Position, step: &Step, from: &[Vertex]) -> Result<i128> {
+        let to = &position.vertices(&step.moves);
         let mut line = Line { position, step, from, to, after_one: None };
         let (mut good, mut bad, mut farthest) = (1_i128, None, None);
         while let Some(trial) =

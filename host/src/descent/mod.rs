@@ -31,6 +31,9 @@ use crate::objective::{Incidence, Objective};
 
 const FIRST_AUDIT: u64 = 256;
 
+/// Variables per call into the domain.
+const BATCH: usize = 1024;
+
 /// A point of an objective on a domain at some scale.
 struct Position<'a> {
     objective: &'a Objective,
@@ -136,12 +139,14 @@ impl Descent<'_, '_> {
     }
 
     fn take(&mut self, step: &Step) -> Result<()> {
-        let from: Vec<Vertex> = step.moves.iter().map(|m| self.position.slots[m.variable as usize]).collect();
-        let labels: Vec<Label> = step.moves.iter().map(|m| m.label).collect();
-        let mut to = from.clone();
-        self.position.domain.step(step.side, &labels, &mut to)?;
-        self.position.place(&step.moves, &to);
-        let repeats = self.long_steps.extend(&mut self.position, step, &from, &to)?;
+        let repeats = if self.long_steps.is_due() {
+            let from = self.position.vertices(&step.moves);
+            self.position.advance(step.side, &step.moves)?;
+            self.long_steps.extend(&mut self.position, step, &from)?
+        } else {
+            self.position.advance(step.side, &step.moves)?;
+            1
+        };
         self.value = self.value.plus(step.change.times(repeats)?)?;
         log::trace!("{} variables moved {repeats} times in the {:?}", step.moves.len(), step.side);
         self.lanes.invalidate(step);
@@ -155,6 +160,21 @@ impl Descent<'_, '_> {
 }
 
 impl Position<'_> {
+    /// Where the moving variables are.
+    fn vertices(&self, moves: &[Move]) -> Vec<Vertex> {
+        moves.iter().map(|step| self.slots[step.variable as usize]).collect()
+    }
+
+    fn advance(&mut self, side: Side, moves: &[Move]) -> Result<()> {
+        for batch in moves.chunks(BATCH) {
+            let (labels, mut vertices): (Vec<Label>, _) =
+                (batch.iter().map(|step| step.label).collect(), self.vertices(batch));
+            self.domain.step(side, &labels, &mut vertices)?;
+            self.place(batch, &vertices);
+        }
+        Ok(())
+    }
+
     fn place(&mut self, moves: &[Move], vertices: &[Vertex]) {
         for (step, &vertex) in moves.iter().zip(vertices) {
             self.slots[step.variable as usize] = vertex;

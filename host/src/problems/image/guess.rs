@@ -8,74 +8,105 @@
 
 use std::f32::consts::TAU;
 
+use lconvex_sdk::{Control, Result};
 use num_complex::Complex32;
 
-use super::{FOUR_NEIGHBOURS, neighbour_pairs};
 use crate::input::image::Image;
 
 /// Reliabilities are sorted into this many classes.
-const CLASSES: usize = 256;
+const CLASSES: usize = 64;
 
 /// Passes of the 1, 2, 1 filter in each direction: slopes are the noisier, and vary the more slowly.
 const SLOPE_PASSES: usize = 6;
 const PHASE_PASSES: usize = 2;
 
-pub(super) fn wraps(image: &Image) -> Vec<i32> {
+pub(super) fn wraps(image: &Image, control: &Control) -> Result<Vec<i32>> {
     let pixels = 0..image.levels.len();
     let turns = |pixel: usize| image.levels[pixel].rem_euclid(image.period) as f32 / image.period as f32;
     let on_circle =
         |pixel| if image.known[pixel] { Complex32::cis(TAU * turns(pixel)) } else { Complex32::ZERO };
     let mut phases: Vec<Complex32> = pixels.clone().map(on_circle).collect();
-    let slopes = [0, 1].map(|axis| slopes(image, &phases, axis));
-    for axis in (0..2 * PHASE_PASSES).map(|pass| pass % 2) {
-        blur(image, &mut phases, axis, |pixel| slopes[axis][pixel]);
-    }
+    let slopes = control
+        .map([0, 1], |axis| slopes(image, &phases, axis, control))
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
+    blur(image, &mut phases, PHASE_PASSES, control, |value, axis, pixel, ahead| {
+        value * if ahead { slopes[axis][pixel] } else { slopes[axis][pixel].conj() }
+    })?;
     let (smooth, coherence): (Vec<f32>, Vec<f32>) =
         phases.iter().map(|mean| (mean.arg() / TAU, mean.norm_sqr().sqrt())).unzip();
 
-    let mut classes: Vec<Vec<([u32; 2], i32)>> = vec![Vec::new(); CLASSES];
-    for pair in neighbour_pairs(image, FOUR_NEIGHBOURS) {
-        let [u, v] = [pair[0] as usize, pair[1] as usize];
-        if image.known[u] && image.known[v] {
-            let rise = smooth[u] + slopes[usize::from(v - u == image.width)][u].arg() / TAU - smooth[v];
-            let reliability = coherence[u].min(coherence[v]) * (1.0 - 2.0 * (rise - rise.round()).abs());
-            classes[((reliability * CLASSES as f32) as usize).min(CLASSES - 1)]
-                .push((pair, rise.round() as i32));
-        }
-    }
+    let by_reliability = |axis: usize| {
+        let mut classes: Vec<Vec<([u32; 2], i32)>> = vec![Vec::new(); CLASSES];
+        for_pairs(image, axis, control, |u, v| {
+            if image.known[u] && image.known[v] {
+                let rise = smooth[u] + slopes[axis][u].arg() / TAU - smooth[v];
+                let reliability = coherence[u].min(coherence[v]) * (1.0 - 2.0 * (rise - rise.round()).abs());
+                classes[((reliability * CLASSES as f32) as usize).min(CLASSES - 1)]
+                    .push(([u as u32, v as u32], rise.round() as i32));
+            }
+        })?;
+        Ok(classes)
+    };
+    let classes = control.map([0, 1], by_reliability).into_iter().collect::<Result<Vec<_>>>()?;
     let mut regions =
         Regions(pixels.clone().map(|pixel| Member { parent: pixel as u32, shift: 0, size: 1 }).collect());
-    classes.into_iter().rev().flatten().for_each(|([u, v], rise)| regions.join(u, v, rise));
+    for &([u, v], rise) in
+        (0..CLASSES).rev().flat_map(|class| classes.iter().flat_map(move |axis| &axis[class]))
+    {
+        control.check()?;
+        regions.join(u, v, rise);
+    }
     let nearest = |pixel: usize| {
         let whole_periods = image.levels[pixel].div_euclid(image.period);
         regions.root(pixel as u32).1 + (smooth[pixel] - turns(pixel)).round() as i32 - whole_periods
     };
-    pixels.map(nearest).collect()
+    Ok(pixels.map(nearest).collect())
 }
 
 /// The rotation that takes each pixel's phase to that of the next one to the right (axis 0) or below.
-fn slopes(image: &Image, phases: &[Complex32], axis: usize) -> Vec<Complex32> {
+fn slopes(image: &Image, phases: &[Complex32], axis: usize, control: &Control) -> Result<Vec<Complex32>> {
     let mut slopes = vec![Complex32::ZERO; phases.len()];
-    for_pairs(image, axis, |u, v| slopes[u] = phases[v] * phases[u].conj());
-    (0..2 * SLOPE_PASSES).for_each(|pass| blur(image, &mut slopes, pass % 2, |_| Complex32::ONE));
-    slopes.iter().map(|mean| mean / mean.norm_sqr().sqrt().max(f32::MIN_POSITIVE)).collect()
+    for_pairs(image, axis, control, |u, v| slopes[u] = phases[v] * phases[u].conj())?;
+    blur(image, &mut slopes, SLOPE_PASSES, control, |value, _, _, _| value)?;
+    slopes.iter_mut().for_each(|mean| *mean /= mean.norm_sqr().sqrt().max(f32::MIN_POSITIVE));
+    Ok(slopes)
 }
 
-/// Averages each value with its two neighbours along `axis`, turned back by the `slope` between them.
-fn blur(image: &Image, values: &mut Vec<Complex32>, axis: usize, slope: impl Fn(usize) -> Complex32) {
-    let mut means: Vec<Complex32> = values.iter().map(|value| value * 0.5).collect();
-    for_pairs(image, axis, |u, v| {
-        means[u] += values[v] * slope(u).conj() * 0.25;
-        means[v] += values[u] * slope(u) * 0.25;
-    });
-    *values = means;
+/// Averages each value with its neighbours. `carry` takes a value along an axis, over the pair that starts
+/// at a pixel, ahead or back.
+fn blur(
+    image: &Image,
+    values: &mut Vec<Complex32>,
+    passes: usize,
+    control: &Control,
+    carry: impl Fn(Complex32, usize, usize, bool) -> Complex32,
+) -> Result<()> {
+    let mut means = Vec::with_capacity(values.len());
+    for axis in (0..2 * passes).map(|pass| pass % 2) {
+        means.clear();
+        means.extend(values.iter().map(|value| value * 0.5));
+        for_pairs(image, axis, control, |u, v| {
+            means[u] += carry(values[v], axis, u, false) * 0.25;
+            means[v] += carry(values[u], axis, u, true) * 0.25;
+        })?;
+        std::mem::swap(values, &mut means);
+    }
+    Ok(())
 }
 
-fn for_pairs(image: &Image, axis: usize, mut visit: impl FnMut(usize, usize)) {
+fn for_pairs(
+    image: &Image,
+    axis: usize,
+    control: &Control,
+    mut visit: impl FnMut(usize, usize),
+) -> Result<()> {
     let [right, down] = [1 - axis, axis];
     for row in (0..image.height - down).map(|y| y * image.width) {
+        control.check()?;
         (row..row + image.width - right).for_each(|pixel| visit(pixel, pixel + right + down * image.width));
     }
+    Ok(())
 }
 
 #[derive(Clone, Copy)]

@@ -51,7 +51,10 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
     let statement = state(context.config, image, plugin)?;
     let convex = statement.judge(context)?;
     let mut integers = Integers::of(&statement.domain);
-    let start = guess::wraps(image).into_iter().map(|wraps| integers.vertex(wraps)).collect::<Result<_>>()?;
+    let start = guess::wraps(image, &context.solver.control())?
+        .into_iter()
+        .map(|wraps| integers.vertex(wraps))
+        .collect::<Result<_>>()?;
     let start = match feasible::from(context, &statement, start, convex)? {
         Ok(start) => start,
         Err(infeasible) => return Ok(infeasible),
