@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-import topohub  # type: ignore[import-untyped]
+import topohub
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from skimage import data
@@ -43,7 +43,7 @@ def write_image(name: str, levels: Floats) -> None:
 
 def write_photographs() -> None:
     random = np.random.default_rng(2)
-    photograph = np.asarray(data.camera(), dtype=np.float64)  # type: ignore[no-untyped-call]
+    photograph = np.asarray(data.camera(), dtype=np.float64)
     photograph = photograph.reshape(SIDE, 2, SIDE, 2).mean(axis=(1, 3))
     write_image("camera-noisy.png", photograph + random.normal(0, 18, photograph.shape))
 
