@@ -24,6 +24,9 @@ pub struct BallPort<C> {
     pub flows: [C; 2],
 }
 
+/// Ports, each after the flow that bypasses it.
+type Busiest<C> = [(C, usize); 3];
+
 const ENTRY: usize = 0;
 const EXIT: usize = 1;
 
@@ -162,9 +165,34 @@ impl<C: Capacity> Ball<C> {
         self.total - port.flows[ENTRY] - port.flows[EXIT]
     }
 
-    /// The exchange capacity between two different places.
+    /// The three ports that the least flow bypasses. Whichever two an exchange uses, the tightest of the
+    /// others is among them.
     #[inline]
-    pub fn capacity(&self, [from, to]: [usize; 2]) -> C {
+    fn busiest(&self) -> Busiest<C> {
+        let mut busiest = [(C::MAX, usize::MAX); 3];
+        for (index, port) in self.ports.iter().enumerate() {
+            if self.bypassing(port) < busiest[2].0 {
+                busiest[2] = (self.bypassing(port), index);
+                busiest.sort_unstable();
+            }
+        }
+        busiest
+    }
+
+    /// The exchange capacity between two different places.
+    pub fn capacity(&self, places: [usize; 2]) -> C {
+        self.capacity_given(places, || self.busiest())
+    }
+
+    /// The most that can be sent back to an entry from the exit of another port, and the place of that exit.
+    pub fn widest_way_back(&self, entry: usize) -> Option<(C, usize)> {
+        let (busiest, exits) =
+            (self.busiest(), (1..2 * self.ports.len()).step_by(2).filter(|&exit| exit != entry + 1));
+        exits.map(|exit| (self.capacity_given([exit, entry], || busiest), exit)).max()
+    }
+
+    #[inline]
+    fn capacity_given(&self, [from, to]: [usize; 2], busiest: impl FnOnce() -> Busiest<C>) -> C {
         let (first, second) = (&self.ports[from / 2], &self.ports[to / 2]);
         let room = |port: &BallPort<C>, side: usize| self.capacity - port.flows[side];
         match (from % 2, to % 2) {
@@ -174,14 +202,12 @@ impl<C: Capacity> Ball<C> {
             }
             (ENTRY, _) => room(first, ENTRY).min(second.flows[ENTRY]).min(self.bypassing(first)),
             (_, EXIT) => first.flows[EXIT].min(room(second, EXIT)).min(self.bypassing(second)),
+            _ if self.saturated => C::ZERO,
             _ => {
-                let back = if self.saturated { C::ZERO } else { first.flows[EXIT].min(second.flows[ENTRY]) };
-                if back == C::ZERO {
-                    return back;
-                }
-                let others =
-                    self.ports.iter().enumerate().filter(|(index, _)| ![from / 2, to / 2].contains(index));
-                others.map(|(_, port)| self.bypassing(port)).fold(back, C::min)
+                let others = busiest().into_iter().filter(|&(_, index)| index != from / 2 && index != to / 2);
+                others
+                    .map(|(bypassing, _)| bypassing)
+                    .fold(first.flows[EXIT].min(second.flows[ENTRY]), C::min)
             }
         }
     }
@@ -191,8 +217,9 @@ impl<C: Capacity> Ball<C> {
     pub fn exits(&self, from: usize, mut visit: impl FnMut(NodeId)) {
         let flow = self.ports[from / 2].flows[from % 2];
         if self.is_block() && flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
-            let open =
-                (0..2 * self.ports.len()).filter(|&to| to != from && self.capacity([from, to]) > C::ZERO);
+            let busiest = self.busiest();
+            let open = (0..2 * self.ports.len())
+                .filter(|&to| to != from && self.capacity_given([from, to], || busiest) > C::ZERO);
             open.for_each(|to| visit(self.node(to)));
         }
     }

@@ -28,8 +28,8 @@ pub trait Exchanges<C>: Frontier<C> {
     /// Whether `node` may have any [exits](Self::exits).
     fn is_in_block(&self, node: NodeId) -> bool;
 
-    /// Names each node that flow can get to from `node` through a block.
-    fn exits(&self, node: NodeId, visit: impl FnMut(BlockId, NodeId));
+    /// Names each node that flow can get to from `node` through a block other than `except`.
+    fn exits(&self, node: NodeId, except: Option<BlockId>, visit: impl FnMut(BlockId, NodeId));
 
     /// The exchange capacity.
     fn capacity(&self, block: BlockId, ends: [NodeId; 2]) -> C;
@@ -107,7 +107,7 @@ impl ExchangeSearch {
         self.queue.clear();
         self.queue.push(Visit { node: gate, from: 0, via: Via::Arc(0) });
         let mut next = 0;
-        while let Some(&Visit { node, .. }) = self.queue.get(next) {
+        while let Some(&Visit { node, via, .. }) = self.queue.get(next) {
             blocks.expand(network, node);
             self.is_seen.resize(network.node_count(), false);
             let known = self.queue.len();
@@ -122,7 +122,9 @@ impl ExchangeSearch {
                 reach(Via::Arc(arc), data.head);
             }
             if blocks.is_in_block(node) {
-                blocks.exits(node, |block, exit| reach(Via::Block(block), exit));
+                // Exchanges are transitive: the block that led here leads nowhere new.
+                let came_through = if let Via::Block(block) = via { Some(block) } else { None };
+                blocks.exits(node, came_through, |block, exit| reach(Via::Block(block), exit));
             }
             let drains =
                 |node: NodeId| self.forest.tree(node) == Tree::Sink || network.excess(node) < C::ZERO;

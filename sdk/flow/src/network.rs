@@ -34,6 +34,8 @@ pub(crate) struct Node<C> {
 pub struct Network<C> {
     pub(crate) nodes: Vec<Node<C>>,
     pub(crate) arcs: Vec<Arc<C>>,
+    /// The arc before each in its node's list. It is kept only once an arc has been removed.
+    previous: Vec<ArcId>,
     free_arcs: Vec<ArcId>,
     edited: Vec<NodeId>,
     is_edited: Vec<bool>,
@@ -127,6 +129,13 @@ impl<C: Capacity> Network<C> {
             }
         };
         (self.nodes[tail as usize].first, self.nodes[head as usize].first) = (arc, arc ^ 1);
+        if !self.previous.is_empty() {
+            self.previous.resize(self.arcs.len(), NO_ARC);
+            for (arc, Arc { next, .. }) in [(arc, pair[0]), (arc ^ 1, pair[1])] {
+                self.previous[arc as usize] = NO_ARC;
+                self.set_previous(next, arc);
+            }
+        }
         self.reset_arc(arc, C::ZERO, capacities, flow);
         arc
     }
@@ -144,19 +153,27 @@ impl<C: Capacity> Network<C> {
     pub fn remove_arc(&mut self, arc: ArcId, forward: C) -> C {
         let flow = forward - self.residual(arc);
         self.reset_arc(arc, forward, [C::ZERO; 2], C::ZERO);
-        for (arc, tail) in [arc, arc ^ 1].into_iter().zip(self.ends(arc)) {
-            let (next, mut before) = (self.arcs[arc as usize].next, self.nodes[tail as usize].first);
-            if before == arc {
-                self.nodes[tail as usize].first = next;
-                continue;
+        if self.previous.is_empty() {
+            self.previous = vec![NO_ARC; self.arcs.len()];
+            (0..self.arcs.len()).for_each(|arc| self.set_previous(self.arcs[arc].next, arc as ArcId));
+        }
+        for arc in [arc, arc ^ 1] {
+            let (before, next) = (self.previous[arc as usize], self.arcs[arc as usize].next);
+            match before {
+                NO_ARC => self.nodes[self.arcs[arc as usize ^ 1].head as usize].first = next,
+                _ => self.arcs[before as usize].next = next,
             }
-            while self.arcs[before as usize].next != arc {
-                before = self.arcs[before as usize].next;
-            }
-            self.arcs[before as usize].next = next;
+            self.set_previous(next, before);
         }
         self.free_arcs.push(arc);
         flow
+    }
+
+    #[inline(always)]
+    fn set_previous(&mut self, arc: ArcId, before: ArcId) {
+        if arc != NO_ARC {
+            self.previous[arc as usize] = before;
+        }
     }
 
     /// Drops the log, and keeps none.

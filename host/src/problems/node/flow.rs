@@ -117,12 +117,10 @@ impl Balls {
             while let entry @ 1.. = flows.ends(passages[walk[walk.len() - 1]].arc)[1] {
                 let (node, place) = self.members[entry as usize];
                 let ball = &self.balls[node as usize];
-                let exits = (0..ball.ports().len()).filter(|&port| port != place / 2);
-                let mut rooms = exits.map(|port| (ball.capacity([2 * port + 1, place]), port));
-                let (room, port) = rooms.find(|&(room, _)| room > 0)?;
-                let index = *leaving[ball.ports()[port].nodes[1] as usize].last()?;
+                let (room, exit) = ball.widest_way_back(place)?;
+                let index = *leaving[ball.ports()[exit / 2].nodes[1] as usize].last().filter(|_| room > 0)?;
                 halves = halves.min(room).min(left[index]);
-                crossings.push((node, [2 * port + 1, place]));
+                crossings.push((node, [exit, place]));
                 walk.push(index);
             }
             crossings
@@ -156,9 +154,11 @@ impl Exchanges<i128> for Balls {
         node != HUB && self.balls[self.members[node as usize].0 as usize].is_block()
     }
 
-    fn exits(&self, node: NodeId, mut visit: impl FnMut(BlockId, NodeId)) {
+    fn exits(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
         let (ball, place) = self.members[node as usize];
-        self.balls[ball as usize].exits(place, |exit| visit(ball, exit));
+        if except != Some(ball) {
+            self.balls[ball as usize].exits(place, |exit| visit(ball, exit));
+        }
     }
 
     fn capacity(&self, ball: BlockId, ends: [NodeId; 2]) -> i128 {

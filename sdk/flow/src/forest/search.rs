@@ -11,6 +11,9 @@ use crate::{ArcId, Capacity, NodeId, Part};
 pub(super) const ROOT: ArcId = NO_ARC;
 const ORPHAN: ArcId = NO_ARC - 1;
 
+/// An orphan compares this many neighbours, and then takes the first parent that will do.
+const CHOOSY: usize = 8;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Tree {
     Source,
@@ -276,7 +279,9 @@ impl<C: Capacity> Search<'_, C> {
     #[inline(always)]
     fn adopt(&mut self, node: NodeId, tree: Tree) {
         let (mut best, mut arc, mut has_kin) = ((u32::MAX, NO_ARC, node), self.part.node(node).first, false);
-        while let Some(data) = self.part.arc(arc) {
+        let mut scanned = 0;
+        while let Some(data) = self.part.arc(arc).filter(|_| scanned < CHOOSY || best.1 == NO_ARC) {
+            scanned += 1;
             let neighbour = *self.state(data.head);
             if neighbour.tree == tree {
                 let can_feed = self.part.residual(tree.carrier(arc)) > C::ZERO;

@@ -240,11 +240,16 @@ impl<C: Capacity> Exchanges<C> for Layout<C> {
     }
 
     #[inline]
-    fn exits(&self, node: NodeId, mut visit: impl FnMut(BlockId, NodeId)) {
+    fn exits(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
         match self.nodes.ball_of(node) {
+            Some(_) if except.is_some() => {}
             Some(ball) => ball.exits(self.nodes.place(node), |exit| visit(OWN_BALL, exit)),
             None => {
-                for (term, function) in self.terms.set_functions_of(self.nodes.variable(node)) {
+                for (term, function) in self
+                    .terms
+                    .set_functions_of(self.nodes.variable(node))
+                    .filter(|block| Some(block.0) != except)
+                {
                     function.exits(node, |exit| visit(term, exit));
                 }
             }
