@@ -33,23 +33,23 @@ struct Balls {
     members: Vec<(u32, usize)>,
 }
 
-/// The multiflow, if the potential is optimal.
+/// The multiflow along the edges `pairs`, if the potential is optimal.
 pub(super) fn paths(
     nodes: &NodeNetwork,
+    pairs: &[[u32; 2]],
     tree: &RayTree,
     potential: &Potential,
     control: &Control,
 ) -> Result<Option<Vec<HalfPath>>> {
-    let pairs: Vec<[u32; 2]> = nodes.network.edges.iter().map(|edge| [edge.u, edge.v]).collect();
     let mut relations = [Vec::new(), Vec::new()];
     for (side, relations) in Side::BOTH.into_iter().zip(&mut relations) {
-        tree.domain.relate(tree.gap, side, &potential.balls, &pairs, relations)?;
+        tree.domain.relate(tree.gap, side, &potential.balls, pairs, relations)?;
     }
     let (mut flows, mut passages) = (FlowNetwork::with_nodes(1), Vec::new());
     let mut balls = Balls { balls: vec![Ball::default(); potential.balls.len()], members: vec![(0, 0)] };
     let unlimited = nodes.capacities.iter().max().map_or(0, |largest| largest + 1);
     for (edge, &[u, v]) in
-        (0..).zip(&pairs).filter(|&(edge, _)| relations[0][edge as usize].value.0 == EDGE_GAP)
+        (0..).zip(pairs).filter(|&(edge, _)| relations[0][edge as usize].value.0 == EDGE_GAP)
     {
         // A tight edge's ports move on one of the two sides.
         let port = |end: usize| {

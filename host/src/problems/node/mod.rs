@@ -9,11 +9,13 @@
 mod cut;
 mod flow;
 mod potential;
+mod series;
 mod tree;
 mod weights;
 
 use lconvex_sdk::{Decimal, ErrorKind, Result};
 use potential::Potential;
+use series::Reduced;
 pub(super) use tree::RayTree;
 
 use super::Context;
@@ -66,22 +68,25 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         };
         return Ok(Report::new(kind, status));
     }
-    let potential = Potential::best(context, &nodes, &tree)?;
+    let reduced = Reduced::of(&nodes);
+    let potential = Potential::best(context, &nodes, &reduced.edges, &tree)?;
     let fault = |what| context.solver.minimizers.stopped_short(what);
-    let paths =
-        match potential.is_optimal.then(|| flow::paths(&nodes, &tree, &potential, &context.solver.control()))
-        {
-            Some(Err(error)) if error.kind() == ErrorKind::Interrupted => None,
-            Some(paths) => Some(paths?.ok_or_else(|| fault("no multiflow fits its potential"))?),
-            None => None,
-        };
+    let paths = match potential
+        .is_optimal
+        .then(|| flow::paths(&nodes, &reduced.edges, &tree, &potential, &context.solver.control()))
+    {
+        Some(Err(error)) if error.kind() == ErrorKind::Interrupted => None,
+        Some(paths) => Some(paths?.ok_or_else(|| fault("no multiflow fits its potential"))?),
+        None => None,
+    };
     let flow = paths.as_ref().map(|paths| paths.iter().map(|path| path.halves).sum());
     // In halves, as the flow is.
     let weights = weights::find(&nodes, &tree, &potential, flow)?
         .ok_or_else(|| fault("no weights match its multiflow"))?;
     let (halves, places) = (nodes.weigh(&weights), network.capacity_places);
 
-    let named = |paths: Vec<HalfPath>| paths.into_iter().map(|path| path.named(network)).collect();
+    let named =
+        |paths: Vec<HalfPath>| paths.into_iter().map(|path| reduced.expand(path).named(network)).collect();
     let mut paths: Option<Vec<Path>> = paths.map(named).transpose()?;
 
     let status = match kind {

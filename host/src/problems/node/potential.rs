@@ -20,10 +20,15 @@ pub(super) struct Potential {
 }
 
 impl Potential {
-    pub fn best(context: &mut Context, nodes: &NodeNetwork, tree: &RayTree) -> Result<Self> {
+    pub fn best(
+        context: &mut Context,
+        nodes: &NodeNetwork,
+        edges: &[[u32; 2]],
+        tree: &RayTree,
+    ) -> Result<Self> {
         let network = nodes.network;
         let points = tree.level(network.terminals.len(), tree.height)?;
-        let (objective, start) = sum_of_diameters(nodes, tree, &points)?;
+        let (objective, start) = sum_of_diameters(nodes, edges, tree, &points)?;
         // Twice the height times the flow value is most of the objective.
         let unit = 0.5 / tree.height as f64 / 10_f64.powi(network.capacity_places as i32);
         let task = Task { proof: Proof::Elsewhere, unit, ..Task::new(&objective, "potential") };
@@ -47,6 +52,7 @@ impl Potential {
 /// The objective for terminals at these `points`, and balls at which it is finite.
 fn sum_of_diameters(
     nodes: &NodeNetwork,
+    edges: &[[u32; 2]],
     tree: &RayTree,
     points: &[Vertex],
 ) -> Result<(Objective, Vec<Vertex>)> {
@@ -58,8 +64,8 @@ fn sum_of_diameters(
     let capped =
         |measure, weight, offset| Penalty { measure, offset, ..Penalty::new(Function::Capped, weight) };
     let near = objective.add_penalty(capped(tree.gap, 0, EDGE_GAP));
-    for edge in network.edges.iter().filter(|edge| edge.u != edge.v) {
-        let [inner, other] = if nodes.is_terminal(edge.u) { [edge.v, edge.u] } else { [edge.u, edge.v] };
+    for &[u, v] in edges {
+        let [inner, other] = if nodes.is_terminal(u) { [v, u] } else { [u, v] };
         match nodes.terminals[other as usize] {
             Some(terminal) => {
                 objective.add_anchor(inner, points[terminal as usize], near);
@@ -95,8 +101,9 @@ mod tests {
             ))?;
             let network = Network::read(&config)?;
             let tree = RayTree::open(&mut Context::new(&config, &monitor, Control::default())?, &network)?;
+            let edges: Vec<[u32; 2]> = network.edges.iter().map(|edge| [edge.u, edge.v]).collect();
             let (objective, mut point) =
-                sum_of_diameters(&NodeNetwork::new(&network), &tree, &tree.level(3, 2)?)?;
+                sum_of_diameters(&NodeNetwork::new(&network), &edges, &tree, &tree.level(3, 2)?)?;
             let (domain, mut feasible) = (&tree.domain, Vec::new());
             // Small balls, so that a random walk soon meets the limits.
             point.fill(tree.ball(2 + tree.diameter)?);
