@@ -6,9 +6,9 @@ use fixedbitset::{Block, FixedBitSet};
 use lconvex_sdk::{Control, Cost, Result, TermId};
 
 /// Terms per share: a multiple of the bits in a block.
-const SHARE: usize = 1 << 13;
+const SHARE: usize = 1 << 12;
 
-/// With fewer terms than this, starting a thread costs more than it saves.
+/// With fewer terms than this, waking a thread costs more than it saves.
 const MIN_SHARED: usize = 1 << 13;
 
 /// How many of `all` terms to give each share of a pass that visits `visited` of them.

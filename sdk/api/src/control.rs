@@ -1,9 +1,10 @@
 //! How the host steers a running minimizer.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use abi_stable::StableAbi;
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Error, Result};
 
@@ -40,20 +41,30 @@ impl<'a> Control<'a> {
     ) -> Vec<R> {
         let jobs: Vec<J> = jobs.into_iter().collect();
         let helpers = self.threads().min(jobs.len()).saturating_sub(1);
-        if helpers == 0 {
+        let Some(pool) = (helpers > 0).then(|| pool_of(self.threads() - 1)).flatten() else {
             return jobs.into_iter().map(work).collect();
-        }
+        };
         let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
         let queue = Mutex::new(jobs.into_iter().zip(&mut results));
         let next = || queue.lock().ok()?.next();
         let worker = || std::iter::from_fn(next).for_each(|(job, result)| *result = Some(work(job)));
-        std::thread::scope(|scope| {
-            // A thread that cannot be had leaves its share to the others.
-            (0..helpers).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, worker));
+        pool.in_place_scope(|scope| {
+            (0..helpers).for_each(|_| scope.spawn(|_| worker()));
             worker();
         });
         results.into_iter().flatten().collect()
     }
+}
+
+/// Threads that outlive the call, if the system grants them. A new thread tends to start on its parent's
+/// core, and to wait there for longer than a pass over the terms takes.
+fn pool_of(threads: usize) -> Option<Arc<ThreadPool>> {
+    static POOL: Mutex<Option<Arc<ThreadPool>>> = Mutex::new(None);
+    let mut pool = POOL.lock().ok()?;
+    if pool.as_ref().is_none_or(|pool| pool.current_num_threads() != threads) {
+        *pool = ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new);
+    }
+    pool.clone()
 }
 
 impl Default for Control<'_> {

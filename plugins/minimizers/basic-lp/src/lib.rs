@@ -13,7 +13,6 @@ mod rounding;
 mod search;
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use lconvex_sdk::{
     Changes, Control, Cost, Description, LocalProblem, Message, Minimizer, Move, Options, Piece, Result,
@@ -139,27 +138,16 @@ impl BasicLp {
         let parts = &self.presolved.parts;
         let sizes = parts.iter().map(|part| part.costs.len());
         let spare = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
-        let threads = if spare < PARALLEL_COSTS { 1 } else { control.threads().min(parts.len()) };
-        let mut results: Vec<Option<Result<Solution>>> = parts.iter().map(|_| None).collect();
-        let jobs = Mutex::new(parts.iter().zip(starts).zip(&mut results));
-        let next_job = || jobs.lock().ok()?.next();
-        let worker = || {
-            while let Some(((part, start), result)) = next_job() {
-                let mut search = Search::new(part, start, self.precision, control);
-                let outcome = control.check().and_then(|()| work(&mut search, part));
-                if result.insert(outcome.map(|()| search.into_solution())).is_err() {
-                    break;
-                }
-            }
+        let solve = |(part, start)| {
+            let mut search = Search::new(part, start, self.precision, control);
+            control.check().and_then(|()| work(&mut search, part)).map(|()| search.into_solution())
         };
-        std::thread::scope(|scope| {
-            for _ in 1..threads {
-                scope.spawn(worker);
-            }
-            worker();
-        });
-        // Jobs are taken in order, so one that was never begun comes after one that failed.
-        results.into_iter().flatten().collect()
+        let jobs = parts.iter().zip(starts);
+        if spare < PARALLEL_COSTS {
+            jobs.map(solve).collect()
+        } else {
+            control.map(jobs, solve).into_iter().collect()
+        }
     }
 
     /// Keeps the messages for the proof and the next step, and returns the moves.
