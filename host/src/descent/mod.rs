@@ -9,6 +9,7 @@ mod lane;
 mod localize;
 mod long_step;
 mod minimizers;
+mod progress;
 mod schedule;
 mod shares;
 mod solver;
@@ -22,13 +23,14 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Cost, Label, Message, Move, Result, Side, Vertex};
 use long_step::LongSteps;
 pub(crate) use minimizers::{Candidate, Minimizers};
+pub use progress::{Monitor, Progress};
 use schedule::Schedule;
 use solver::check_promise;
 pub(crate) use solver::{Minimum, Proof, Settings, Solver, Task};
-pub use solver::{Monitor, Progress};
 
 use crate::objective::{Incidence, Objective};
 
+/// The step after which a descent is first valued afresh.
 const FIRST_AUDIT: u64 = 256;
 
 /// Variables per call into the domain.

@@ -1,19 +1,14 @@
 //! Runs descents for a problem: from coarse scales to the true one, within the user's limits.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
 
 use super::lane::Lanes;
 use super::long_step::LongSteps;
+use super::progress::{History, Monitor, Progress};
 use super::schedule::Schedule;
 use super::{Descent, LocalDual, Minimizers, Position, shares};
 use crate::objective::{Incidence, Objective, Scale};
-
-/// A longer history is thinned by half.
-const MAX_HISTORY: usize = 500;
 
 /// The strategies and limits of the descent.
 #[derive(Clone, Copy, Debug)]
@@ -28,29 +23,6 @@ impl Settings {
     pub fn is_plain(self) -> bool {
         !self.scaling && !self.long_steps
     }
-}
-
-/// Where a solve stands at the start of an iteration.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What the present descent is for, such as `feasibility`.
-    pub stage: &'static str,
-    /// The scaling phase, counted down: a step spans 2^`phase` edges.
-    pub phase: u32,
-    /// Counted from 1, over all stages.
-    pub iteration: u64,
-    /// The stage's objective, roughly and in the user's units.
-    pub objective: f64,
-}
-
-/// A caller's hold on a running solve.
-#[derive(Default)]
-pub struct Monitor {
-    /// Raise it to stop the solve, which then reports its best point.
-    pub stop: Arc<AtomicBool>,
-    /// Called at every iteration.
-    pub on_progress: Option<Box<dyn Fn(Progress)>>,
 }
 
 /// How a minimizer is proved to be one.
@@ -103,20 +75,18 @@ pub(crate) struct Minimum {
 pub(crate) struct Solver<'a> {
     pub settings: Settings,
     pub minimizers: Minimizers<'a>,
-    /// Evenly spaced iterations, and the latest.
-    pub history: Vec<Progress>,
-    spacing: u64,
+    pub history: History,
     monitor: &'a Monitor,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(settings: Settings, minimizers: Minimizers<'a>, monitor: &'a Monitor) -> Self {
-        Self { settings, minimizers, history: Vec::new(), spacing: 1, monitor }
+        Self { settings, minimizers, history: History::default(), monitor }
     }
 
     /// The points at which local problems were solved.
     pub fn iterations(&self) -> u64 {
-        self.history.last().map_or(0, |latest| latest.iteration)
+        self.history.iterations()
     }
 
     pub fn control(&self) -> Control<'a> {
@@ -253,12 +223,7 @@ impl<'a> Solver<'a> {
             iteration: self.iterations() + 1,
             objective,
         };
-        if self.history.len() == MAX_HISTORY {
-            self.spacing *= 2;
-            self.history.retain(|sample| (sample.iteration - 1) % self.spacing == 0);
-        }
-        self.history.pop_if(|latest| (latest.iteration - 1) % self.spacing != 0);
-        self.history.push(progress);
+        self.history.record(progress);
         self.monitor.on_progress.iter().for_each(|report| report(progress));
         Ok(())
     }

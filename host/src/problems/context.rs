@@ -86,7 +86,7 @@ impl<'a> Context<'a> {
         report
             .notes
             .splice(..0, self.notes.into_iter().chain(self.solver.minimizers.notes().iter().cloned()));
-        report.history = self.solver.history.into_iter().map(Into::into).collect();
+        report.history = self.solver.history.samples.into_iter().map(Into::into).collect();
         Ok(report)
     }
 }
