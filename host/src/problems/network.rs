@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use lconvex_flow::Rows;
 use lconvex_sdk::{Decimal, Error, Result};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -67,33 +68,19 @@ pub(super) fn terminal_indices(network: &Network) -> Vec<Option<u32>> {
     indices
 }
 
-/// Compressed rows: for each node, its edges and their other ends. Loops are left out.
-pub(super) struct Adjacency {
-    starts: Vec<u32>,
-    entries: Vec<(u32, u32)>,
-}
+/// For each node, its edges and their other ends. Loops are left out.
+pub(super) struct Adjacency(Rows<(u32, u32)>);
 
 impl Adjacency {
     pub fn of(network: &Network) -> Self {
         let edges = || (0..).zip(&network.edges).filter(|(_, edge)| edge.u != edge.v);
-        let ends = || {
-            edges()
-                .flat_map(|(index, &Edge { u, v, .. })| [(u as usize, (index, v)), (v as usize, (index, u))])
-        };
-        let mut starts = vec![0; network.node_count() + 1];
-        ends().for_each(|(node, _)| starts[node] += 1);
-        (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let mut entries = vec![(0, 0); starts[starts.len() - 1] as usize];
-        for (node, entry) in ends() {
-            starts[node] -= 1;
-            entries[starts[node] as usize] = entry;
-        }
-        Self { starts, entries }
+        let ends = || edges().flat_map(|(index, &Edge { u, v, .. })| [(u, (index, v)), (v, (index, u))]);
+        Self(Rows::new(network.node_count(), ends))
     }
 
     /// Each edge of `node` with its other end.
     pub fn around(&self, node: u32) -> &[(u32, u32)] {
-        &self.entries[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+        self.0.row(node)
     }
 }
 

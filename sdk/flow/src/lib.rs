@@ -31,6 +31,7 @@ mod forest;
 mod network;
 mod part;
 mod reduction;
+mod rows;
 mod set_function;
 
 pub use ball::{Ball, BallPort};
@@ -40,3 +41,4 @@ pub use forest::Forest;
 pub use network::{ArcId, Frontier, Network, NodeId};
 pub use part::Part;
 pub use reduction::{Blocks, Reduction};
+pub use rows::Rows;

@@ -10,7 +10,7 @@ use super::Blocks;
 use super::kink::{Mover, Target, apply, halves, kink_charges};
 use super::nodes::Nodes;
 use crate::set_function::SetFunction;
-use crate::{ArcId, Budget, Capacity, Network, NodeId};
+use crate::{ArcId, Budget, Capacity, Network, NodeId, Rows};
 
 const NO_ARC: ArcId = ArcId::MAX;
 
@@ -63,30 +63,21 @@ pub(super) struct Terms<C> {
     arcs: Vec<ArcState<C>>,
     table_charges: FxHashMap<TermId, Vec<(NodeId, C)>>,
     set_functions: FxHashMap<TermId, SetFunction<C>>,
-    /// Compressed rows: the terms of each variable that have other variables too.
-    starts: Vec<u32>,
-    incident: Vec<TermId>,
+    /// The terms of each variable that have other variables too.
+    incident: Rows<TermId>,
     budget: Budget<C>,
     blocks: Blocks,
 }
 
 impl<C: Capacity> Terms<C> {
     pub fn new(problem: &LocalProblem, budget: Budget<C>, blocks: Blocks) -> Self {
-        let shared = (0..problem.term_count()).filter(|&term| problem.scope(term).len() > 1);
-        let memberships = shared
-            .flat_map(|term| problem.scope(term).iter().map(move |&variable| (variable as usize, term)));
-        let mut starts = vec![0_u32; problem.variable_count() + 1];
-        memberships.clone().for_each(|(variable, _)| starts[variable] += 1);
-        (1..starts.len()).for_each(|variable| starts[variable] += starts[variable - 1]);
-        let mut incident = vec![0; starts[starts.len() - 1] as usize];
-        for (variable, term) in memberships {
-            starts[variable] -= 1;
-            incident[starts[variable] as usize] = term;
-        }
+        let shared = || (0..problem.term_count()).filter(|&term| problem.scope(term).len() > 1);
+        let mentions = |term| problem.scope(term).iter().map(move |&variable| (variable, term));
+        let incident = Rows::new(problem.variable_count(), || shared().flat_map(mentions));
         let absent = Installed { form: Form::Absent, first_arc: NO_ARC, memory: [C::ZERO; 2] };
         let (arcs, table_charges, set_functions) = Default::default();
         let installed = vec![absent; problem.term_count() as usize];
-        Self { installed, arcs, table_charges, set_functions, starts, incident, budget, blocks }
+        Self { installed, arcs, table_charges, set_functions, incident, budget, blocks }
     }
 
     /// Starts over, for a network that does. Flows are remembered, and halved as often as the stride is.
@@ -251,9 +242,9 @@ impl<C: Capacity> Terms<C> {
 
     /// Adds the arcs out of a node that were left until a search came by.
     pub fn expand(&mut self, nodes: &mut Nodes<C>, network: &mut Network<C>, node: NodeId) {
-        let variable = nodes.variable(node) as usize;
-        for index in self.starts[variable]..self.starts[variable + 1] {
-            self.add_arc_on_demand(nodes, network, self.incident[index as usize], node, false);
+        let variable = nodes.variable(node);
+        for index in 0..self.incident.row(variable).len() {
+            self.add_arc_on_demand(nodes, network, self.incident.row(variable)[index], node, false);
         }
     }
 

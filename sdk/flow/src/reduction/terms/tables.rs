@@ -91,8 +91,7 @@ impl<C: Capacity> Terms<C> {
 
     #[inline]
     pub fn set_functions_of(&self, variable: Variable) -> impl Iterator<Item = (TermId, &SetFunction<C>)> {
-        let range = self.starts[variable as usize] as usize..self.starts[variable as usize + 1] as usize;
-        let terms = if self.set_functions.is_empty() { &[] } else { &self.incident[range] };
+        let terms = if self.set_functions.is_empty() { &[] } else { self.incident.row(variable) };
         terms.iter().filter_map(|term| Some((*term, self.set_functions.get(term)?)))
     }
 
