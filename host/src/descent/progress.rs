@@ -22,6 +22,7 @@ pub struct Progress {
 
 /// A caller's hold on a running solve.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct Monitor {
     /// Raise it to stop the solve, which then reports its best point.
     pub stop: Arc<AtomicBool>,

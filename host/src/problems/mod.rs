@@ -16,6 +16,8 @@ mod statement;
 mod tests;
 mod width;
 
+use std::sync::atomic::AtomicBool;
+
 pub(crate) use check::{Checked, check};
 use context::Context;
 pub(crate) use feasible::relaxed;
@@ -27,9 +29,9 @@ use crate::plugins::Registry;
 use crate::report::{Kind, Report};
 use crate::{Config, Monitor};
 
-pub(crate) fn solve(config: &Config, monitor: &Monitor) -> Result<Report> {
+pub(crate) fn solve(config: &Config, monitor: &Monitor, stop: &AtomicBool) -> Result<Report> {
     let kind = config.kind()?;
-    let mut context = Context::new(config, monitor, Control::new(&monitor.stop, config.solver()?.threads))?;
+    let mut context = Context::new(config, monitor, Control::new(stop, config.solver()?.threads))?;
     let on_network = |context: &mut Context, solve: fn(&mut Context, &Network) -> Result<Report>| {
         let network = Network::read(config)?;
         context.notes.extend_from_slice(&network.notes);

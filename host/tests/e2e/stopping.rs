@@ -52,8 +52,20 @@ fn a_library_user_can_stop_a_solve() {
     let report = lconvex::solve_with(&config, &monitor).unwrap();
     assert!(matches!(report.status, Status::Stopped(Some(_))) && report.iterations == 3, "{report:?}");
 
+    monitor.stop.store(false, Ordering::Relaxed);
+    let stop = monitor.stop.clone();
+    monitor.on_progress = Some(Box::new(move |_| stop.store(true, Ordering::Relaxed)));
+    config.set("solver.time_limit=100000").unwrap();
+    assert!(matches!(lconvex::solve_with(&config, &monitor).unwrap().status, Status::Stopped(Some(_))));
+}
+
+#[test]
+fn a_time_limit_does_not_stop_the_next_solve_under_the_same_monitor() {
+    let (mut config, monitor) = (Config::from_text(LONG_WALK).unwrap(), Monitor::default());
     config.set("solver.time_limit=0.05").unwrap();
-    assert!(matches!(lconvex::solve(&config).unwrap().status, Status::Stopped(_)));
+    assert_eq!(lconvex::solve_with(&config, &monitor).unwrap().status.name(), "stopped");
+    config.set("solver={}").unwrap();
+    assert_eq!(lconvex::solve_with(&config, &monitor).unwrap().status.name(), "optimal");
 }
 
 #[test]
