@@ -8,6 +8,7 @@
 #![doc = include_str!("../examples/in_memory.rs")]
 //! ```
 
+// Public for the binary alone, and no part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
 mod config;

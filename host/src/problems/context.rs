@@ -8,7 +8,7 @@ use lconvex_sdk::{Control, Error, ErrorKind, Options, Result};
 use crate::config::Section;
 use crate::descent::{Candidate, Minimizers, Settings, Solver};
 use crate::plugins::{Plugin, Registry};
-use crate::report::{Report, Seconds, Status};
+use crate::report::{Report, Sample, Seconds, Status};
 use crate::{Config, Monitor};
 
 pub(crate) struct Context<'a> {
@@ -78,7 +78,7 @@ impl<'a> Context<'a> {
         report.seconds = Seconds {
             read: (read - self.started).as_secs_f64(),
             solve: read.elapsed().as_secs_f64(),
-            minimizer: Some(self.solver.minimizers.spent().as_secs_f64()),
+            minimizer: self.solver.minimizers.spent().as_secs_f64(),
         };
         report.domain = self.domain_name;
         report.minimizer = self.solver.minimizers.name().into();
@@ -86,7 +86,7 @@ impl<'a> Context<'a> {
         report
             .notes
             .splice(..0, self.notes.into_iter().chain(self.solver.minimizers.notes().iter().cloned()));
-        report.history = self.solver.history.samples.into_iter().map(Into::into).collect();
+        report.history = self.solver.history.samples.into_iter().map(Sample::of).collect();
         Ok(report)
     }
 }

@@ -45,7 +45,7 @@ pub struct StarPoint {
 }
 
 /// Dual solutions of the two local problems at the final point.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LocalDuals {
     /// For the steps upwards.
@@ -67,7 +67,7 @@ impl LocalDuals {
 }
 
 /// Costs shifted between terms and variables so that staying put is the least of each.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LocalDual {
     /// What every amount is divided by.

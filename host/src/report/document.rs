@@ -67,7 +67,8 @@ impl Serialize for Solution {
 
 #[derive(Deserialize)]
 struct Document {
-    format: u32,
+    #[serde(rename = "format", deserialize_with = "known_format")]
+    _format: (),
     kind: Kind,
     status: String,
     objective: Option<Exact>,
@@ -89,6 +90,14 @@ struct Document {
     terminals: Vec<TerminalRow>,
     #[serde(default)]
     history: Vec<Sample>,
+}
+
+/// Fails on the spot, before a later format's other keys can give a less helpful error.
+fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
+    match u32::deserialize(deserializer)? {
+        FORMAT => Ok(()),
+        other => Err(D::Error::custom(format_args!("the format is {other}; this version reads {FORMAT}"))),
+    }
 }
 
 #[derive(Deserialize)]
@@ -133,45 +142,35 @@ impl SolutionKeys {
 impl<'de> Deserialize<'de> for Report {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let document = Document::deserialize(deserializer)?;
-        let Document {
-            format, kind, domain, minimizer, iterations, seconds, notes, terminals, history, ..
-        } = document;
-        if format != FORMAT {
-            return Err(D::Error::custom(format_args!(
-                "the format is {format}; this version reads {FORMAT}"
-            )));
-        }
-        let answer = document.solution.ok_or_else(|| D::Error::missing_field("solution"));
-        let has_answer = answer.is_ok();
-        let answer = answer.and_then(|keys| {
-            let misfit = || D::Error::custom(format_args!("the solution is not one of {kind}"));
+        let (kind, has_solution) = (document.kind, document.solution.is_some());
+        let answer = || -> Result<Answer, D::Error> {
+            let keys = document.solution.ok_or_else(|| D::Error::missing_field("solution"))?;
             let objective = document.objective.ok_or_else(|| D::Error::missing_field("objective"))?.0;
+            let misfit = || D::Error::custom(format_args!("the solution is not one of {kind}"));
             Ok(Answer { objective, solution: keys.into_solution(kind).ok_or_else(misfit)? })
-        });
-        let witness = document.witness.ok_or_else(|| D::Error::missing_field("witness"));
+        };
+        let witness = || document.witness.ok_or_else(|| D::Error::missing_field("witness"));
         let status = match document.status.as_str() {
-            "optimal" => Status::Optimal(answer?),
-            "approximate" => Status::Approximate(answer?),
-            "local-minimum" => Status::LocalMinimum(answer?),
-            "stopped" => Status::Stopped(has_answer.then_some(answer).transpose()?),
-            "infeasible" => Status::Infeasible(witness?),
-            "unbounded" => Status::Unbounded(witness?),
+            "optimal" => Status::Optimal(answer()?),
+            "approximate" => Status::Approximate(answer()?),
+            "local-minimum" => Status::LocalMinimum(answer()?),
+            "stopped" => Status::Stopped(has_solution.then(answer).transpose()?),
+            "infeasible" => Status::Infeasible(witness()?),
+            "unbounded" => Status::Unbounded(witness()?),
             other => return Err(D::Error::custom(format_args!("unknown status {other:?}"))),
         };
-        let (bound, certificate) =
-            (document.bound.map(|bound| bound.0), document.certificate.unwrap_or_default());
         Ok(Self {
             kind,
             status,
-            bound,
-            certificate,
-            domain,
-            minimizer,
-            iterations,
-            seconds,
-            notes,
-            terminals,
-            history,
+            bound: document.bound.map(|bound| bound.0),
+            certificate: document.certificate.unwrap_or_default(),
+            domain: document.domain,
+            minimizer: document.minimizer,
+            iterations: document.iterations,
+            seconds: document.seconds,
+            notes: document.notes,
+            terminals: document.terminals,
+            history: document.history,
         })
     }
 }

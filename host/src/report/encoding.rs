@@ -115,7 +115,7 @@ impl<'de> Deserialize<'de> for Grid {
             }
 
             fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<Grid, A::Error> {
-                let mut grid = Grid::default();
+                let mut grid = Grid { width: 0, cells: Vec::new() };
                 while let Some(row) = rows.next_element::<Vec<Option<i32>>>()? {
                     if row.is_empty() || (grid.width != 0 && row.len() != grid.width) {
                         return Err(A::Error::custom("the rows differ in length, or one is empty"));

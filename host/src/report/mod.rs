@@ -1,4 +1,7 @@
-//! The result of a solve. With `serde_json` it is the result document, in both directions.
+//! The result of a solve.
+//!
+//! With `serde_json`, a [`Report`] is the result document, in both directions. Other serde formats are not
+//! supported: they have no numbers of arbitrary precision.
 
 mod certificate;
 mod document;
@@ -134,15 +137,15 @@ pub struct Answer {
 
 /// Wall-clock times.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Seconds {
     /// Reading the input and loading the plugins.
     pub read: f64,
     /// Everything between reading and writing.
     pub solve: f64,
-    /// The part of `solve` in which minimizers solved local problems. A document may lack it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub minimizer: Option<f64>,
+    /// The part of `solve` in which minimizers solved local problems.
+    pub minimizer: f64,
 }
 
 /// What one terminal asked for and got.
@@ -173,8 +176,9 @@ pub struct Sample {
     pub objective: f64,
 }
 
-impl From<Progress> for Sample {
-    fn from(Progress { stage, phase, iteration, objective, .. }: Progress) -> Self {
-        Self { stage: stage.into(), phase, iteration, objective }
+impl Sample {
+    pub(crate) fn of(Progress { stage, phase, iteration, objective }: Progress) -> Self {
+        // Adding zero turns −0 into 0.
+        Self { stage: stage.into(), phase, iteration, objective: objective + 0.0 }
     }
 }

@@ -72,7 +72,7 @@ pub struct Purchase {
 }
 
 /// A whole number for each pixel.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Grid {
     /// The pixels in a row.

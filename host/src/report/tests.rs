@@ -42,7 +42,7 @@ fn every_solution_is_read_back_with_all_its_digits() {
         cuts: Some(vec![(u, vec![v])]),
         local_duals: Some(LocalDuals {
             filter: LocalDual { denominator: 2, messages },
-            ..LocalDuals::default()
+            ideal: LocalDual { denominator: 1, messages: Vec::new() },
         }),
     };
     for (kind, solution) in solutions {
@@ -72,4 +72,10 @@ fn every_witness_is_read_back() {
         round_trip(&Report::new(Kind::MinCostMultiflow, Status::Infeasible(witness)));
     }
     round_trip(&Report::new(Kind::Labeling, Status::Stopped(None)));
+}
+
+#[test]
+fn configs_and_reports_can_cross_threads() {
+    fn is_shareable<T: Send + Sync + 'static>() {}
+    is_shareable::<(crate::Config, Report, crate::Findings, crate::Error)>();
 }

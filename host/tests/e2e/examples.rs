@@ -22,6 +22,6 @@ fn every_example_runs() {
         assert_eq!(run.exits(0).stderr, "", "{config}");
         assert!(folder.text("r.csv").lines().count() > 1, "{config}");
         assert!(folder.text("r.svg").ends_with("</svg>\n"), "{config}");
-        folder.run(&["verify", config, "r.json"]).exits(0);
+        folder.run(&["verify", config, "r.json"]).exits(0).mentions(&[": verified"]);
     }
 }

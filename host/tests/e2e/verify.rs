@@ -22,8 +22,14 @@ const KINDS: [&str; 9] = [
     "image-restoration",
     "phase-unwrapping",
 ];
-const OTHER_STATUSES: [&str; 5] =
-    ["short-of-capacity", "adjacent-terminals", "unlimited-path", "conflicting-limits", "two-valleys"];
+const OTHER_STATUSES: [&str; 6] = [
+    "short-of-capacity",
+    "adjacent-terminals",
+    "unlimited-path",
+    "conflicting-limits",
+    "two-valleys",
+    "stopped-early",
+];
 
 fn fixture(name: &str, extension: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-1/{name}.{extension}"))
@@ -53,6 +59,28 @@ fn tampered(name: &str, edits: &[(&str, Value)]) -> Run {
 fn stored_documents_of_every_kind_and_status_verify() {
     for name in KINDS.iter().chain(&OTHER_STATUSES) {
         tampered(name, &[]).exits(0).mentions(&[": verified"]);
+    }
+}
+
+#[test]
+fn stored_documents_are_written_back_as_they_were() {
+    for name in KINDS.iter().chain(&OTHER_STATUSES) {
+        let mut document = stored(name);
+        let report: Report = serde_json::from_str(&document.to_string()).unwrap();
+        let mut written: Value = serde_json::from_str(&serde_json::to_string(&report).unwrap()).unwrap();
+        (document["seconds"], written["seconds"]) = (Value::Null, Value::Null);
+        assert_eq!(written, document);
+    }
+}
+
+#[test]
+fn keys_that_a_later_version_adds_are_ignored() {
+    for name in KINDS {
+        let mut document = stored(name);
+        for pointer in ["", "/seconds", "/solution", "/certificate"] {
+            document.pointer_mut(pointer).unwrap()["later"] = json!([1.5]);
+        }
+        verify(name, &document.to_string()).exits(0).mentions(&[": verified"]);
     }
 }
 
@@ -187,7 +215,9 @@ fn a_missing_certificate_is_said_plainly() {
 #[test]
 fn unreadable_input_is_not_a_fault() {
     verify("labeling", "{ \"format\": 1,").exits(2).mentions(&["result.json", "not a result document"]);
-    tampered("labeling", &[("/format", json!(2))]).exits(2).mentions(&["format is 2"]);
+    tampered("labeling", &[("/format", json!(2)), ("/kind", json!("new"))])
+        .exits(2)
+        .mentions(&["format is 2"]);
     Folder::new().run(&["verify", fixture("labeling", "toml").to_str().unwrap(), "absent.json"]).exits(2);
     verify("labeling", &stored("max-multiflow").to_string())
         .exits(1)
