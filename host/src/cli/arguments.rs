@@ -6,6 +6,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueHint};
 use lconvex_sdk::{Error, Result};
 
 use crate::Config;
+use crate::plugins::Registry;
 use crate::plugins::scaffold::Template;
 
 const EXAMPLES: &str = "\
@@ -115,10 +116,11 @@ impl ConfigArguments {
         for (section, plugin) in [("domain", &self.domain), ("minimizer", &self.minimizer)] {
             let Some(plugin) = plugin else { continue };
             // A library typed on the command line is relative to the working directory, not to the config.
-            let is_path =
-                plugin.contains(std::path::is_separator) || plugin.ends_with(std::env::consts::DLL_SUFFIX);
-            let plugin =
-                if is_path { std::path::absolute(plugin).map_err(Error::invalid)? } else { plugin.into() };
+            let plugin = if Registry::is_path(plugin) {
+                std::path::absolute(plugin).map_err(Error::invalid)?
+            } else {
+                plugin.into()
+            };
             config.set_text(
                 &format!("{section}.plugin"),
                 &plugin.to_string_lossy(),

@@ -39,7 +39,9 @@ pub(super) struct Budget(pub u64);
 impl Budget {
     /// Takes `work` if that much is left.
     pub fn spend(&mut self, work: u64) -> bool {
-        self.0.checked_sub(work).inspect(|&rest| self.0 = rest).is_some()
+        let Some(rest) = self.0.checked_sub(work) else { return false };
+        self.0 = rest;
+        true
     }
 }
 

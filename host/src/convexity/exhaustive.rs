@@ -62,7 +62,9 @@ fn test_locally(
             examiner.surroundings(point)?.filter(|around| examiner.exhaustive_budget.spend(around.work()));
         let Some(surroundings) = surroundings else { return Ok(Finding::Undecided) };
         let connect = |other: &[Vertex]| {
-            numbers.get(other).into_iter().for_each(|&other| _ = components.union(number, other))
+            if let Some(&other) = numbers.get(other) {
+                components.union(number, other);
+            }
         };
         if let Some(witness) = examiner.all_submodular_inequalities(subject, &surroundings, connect)? {
             return Ok(Finding::Violated(witness));

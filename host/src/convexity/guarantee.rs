@@ -53,10 +53,8 @@ impl<'a> Guarantee<'a> {
             if self.known_convex.as_ref() == Some(&penalty.function) {
                 return true;
             }
-            if self
-                .breaks(&Penalty { stretch: 1, offset: 0, weight: 1, ..penalty.clone() }, is_link)
-                .is_empty()
-            {
+            let plain = Penalty { stretch: 1, offset: 0, weight: 1, ..penalty.clone() };
+            if self.breaks(&plain, is_link).is_empty() {
                 self.known_convex = Some(penalty.function.clone());
                 return true;
             }

@@ -49,32 +49,36 @@ pub(crate) fn judge(
     // For each penalty, as an anchor and as a link, once a term has used it so.
     let mut covered = vec![[None; 2]; objective.penalties().len()];
     let (mut examiner, mut examined) = (Examiner::new(domain, *control), FxHashSet::default());
-    let mut verdict = Verdict::Proved;
+    let mut undecided = None;
     for term in objective.terms() {
-        let (id, anchor) = match objective.term(term) {
-            Term::Anchor { vertex, penalty, .. } => (penalty, Some(vertex)),
-            Term::Link { penalty, .. } => (penalty, None),
-            Term::Table(table) => {
-                if record(examine(&mut examiner, Subject::Table(table))?, term, domain, places, &mut verdict)?
-                {
-                    break;
+        let breaks;
+        let subject = match objective.term(term) {
+            Term::Table(table) => Subject::Table(table),
+            pair @ (Term::Anchor { penalty: id, .. } | Term::Link { penalty: id, .. }) => {
+                let anchor = if let Term::Anchor { vertex, .. } = pair { Some(vertex) } else { None };
+                let (penalty, is_link) = (&objective.penalties()[id as usize], anchor.is_none());
+                let is_covered = &mut covered[id as usize][usize::from(is_link)];
+                if *is_covered.get_or_insert_with(|| guarantee.covers(penalty, is_link)) {
+                    continue;
                 }
-                continue;
+                // Of a weight, only the sign bears on convexity.
+                if !examined.insert((Penalty { weight: penalty.weight.signum(), ..penalty.clone() }, anchor))
+                {
+                    continue;
+                }
+                breaks = guarantee.breaks(penalty, is_link);
+                Subject::Pair { penalty, anchor, breaks: &breaks }
             }
         };
-        let (penalty, is_link) = (&objective.penalties()[id as usize], anchor.is_none());
-        if *covered[id as usize][usize::from(is_link)]
-            .get_or_insert_with(|| guarantee.covers(penalty, is_link))
-            || !examined.insert((Penalty { weight: penalty.weight.signum(), ..penalty.clone() }, anchor))
-        {
-            continue;
-        }
-        let subject = Subject::Pair { penalty, anchor, breaks: &guarantee.breaks(penalty, is_link) };
-        if record(examine(&mut examiner, subject)?, term, domain, places, &mut verdict)? {
-            break;
+        match examine(&mut examiner, subject)? {
+            Finding::Convex => {}
+            Finding::Undecided => undecided = undecided.or(Some(term)),
+            Finding::Violated(witness) => {
+                return Ok(Verdict::Violated { term, witness: witness.show(domain, places)? });
+            }
         }
     }
-    Ok(verdict)
+    Ok(undecided.map_or(Verdict::Proved, |term| Verdict::Sampled { term }))
 }
 
 fn examine(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
@@ -82,12 +86,12 @@ fn examine(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
         return Ok(Finding::Convex);
     }
     let is_tiny = || Ok(examiner.domain.vertices(TINY_DOMAIN)?.is_some());
-    let means = match subject {
+    let [first, second] = match subject {
         Subject::Pair { .. } if !is_tiny()? => [search::refute, exhaustive::decide],
         _ => [exhaustive::decide, search::refute],
     };
-    match means[0](examiner, subject)? {
-        Finding::Undecided => means[1](examiner, subject),
+    match first(examiner, subject)? {
+        Finding::Undecided => second(examiner, subject),
         finding => Ok(finding),
     }
 }
@@ -96,31 +100,12 @@ fn examine(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
 fn breaks_out_of_reach(examiner: &mut Examiner, subject: Subject) -> Result<bool> {
     let Subject::Pair { penalty, anchor, breaks: &[first_break, ..] } = subject else { return Ok(false) };
     let (domain, budget) = (examiner.domain, &mut examiner.exhaustive_budget);
-    let vertices = domain.vertices(exhaustive::MAX_POINTS.min(budget.0 as usize))?;
-    let Some(vertices) =
-        vertices.filter(|all| penalty.measure == Measure::DISTANCE && budget.spend(all.len() as u64))
-    else {
+    if penalty.measure != Measure::DISTANCE {
         return Ok(false);
-    };
+    }
+    let vertices = domain.vertices(exhaustive::MAX_POINTS.min(budget.0 as usize))?;
+    let Some(vertices) = vertices.filter(|all| budget.spend(all.len() as u64)) else { return Ok(false) };
     let distances = domain.tabulate(Measure::DISTANCE, &[anchor.unwrap_or(domain.origin()?)], &vertices)?;
     let radius = distances.into_iter().max().unwrap_or(0);
     Ok(first_break >= radius * subject.arity() as i128)
-}
-
-/// Updates the verdict with one term's finding. Returns whether it is final.
-fn record(
-    finding: Finding,
-    term: TermId,
-    domain: &DomainHandle,
-    places: u32,
-    verdict: &mut Verdict,
-) -> Result<bool> {
-    match finding {
-        Finding::Violated(witness) => {
-            *verdict = Verdict::Violated { term, witness: witness.show(domain, places)? }
-        }
-        Finding::Undecided if *verdict == Verdict::Proved => *verdict = Verdict::Sampled { term },
-        Finding::Undecided | Finding::Convex => {}
-    }
-    Ok(matches!(verdict, Verdict::Violated { .. }))
 }

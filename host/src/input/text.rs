@@ -10,7 +10,7 @@ use lconvex_sdk::{Error, Result};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
-pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// Opens a file that is within the size limit.
 pub(crate) fn open(path: &Path) -> Result<File> {
@@ -21,7 +21,7 @@ pub(crate) fn open(path: &Path) -> Result<File> {
     Ok(file)
 }
 
-pub(crate) fn unreadable(path: &Path, cause: &io::Error) -> Error {
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::invalid(format_args!("{}: cannot be read: {cause}", path.display()))
 }
 

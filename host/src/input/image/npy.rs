@@ -60,12 +60,13 @@ fn check_header(start: &[u8]) -> Result<()> {
     let shape = header.split(['(', ')']).nth(1).unwrap_or_default();
     let is_plain = shape.bytes().all(|byte| byte.is_ascii_digit() || b", ".contains(&byte));
     let axes = shape.split([',', ' ']).filter(|axis| !axis.is_empty());
-    let count =
-        axes.into_iter().try_fold(1_u64, |count, axis| count.checked_mul(axis.parse::<u64>().ok()?.max(1)));
-    count
-        .filter(|_| is_plain)
-        .map(drop)
-        .ok_or_else(|| damaged(format_args!("the shape ({shape}) is impossible")))
+    let mut sizes = axes.map(|axis| axis.parse::<u64>().ok());
+    let count = sizes.try_fold(1_u64, |count, size| count.checked_mul(size?.max(1)));
+    if is_plain && count.is_some() {
+        Ok(())
+    } else {
+        Err(damaged(format_args!("the shape ({shape}) is impossible")))
+    }
 }
 
 fn by_rows<T: Deserialize + Copy>(

@@ -32,10 +32,10 @@ pub(super) fn parse(text: &str, source: &str, columns: &[Column], rules: &Rules)
     let mut sheet = Sheet::new(source, &headings);
     sheet.header_line = Some(start_of(&record, text).0);
     sheet.notation = if delimiter == b';' { Notation::Semicolons } else { Notation::Spreadsheet };
-    let mut last = (0, text.len());
+    let (mut line, mut offset) = (0, text.len());
     while next(&mut record)? {
         rules.config.check_stop(sheet.row_count())?;
-        last = start_of(&record, text);
+        (line, offset) = start_of(&record, text);
         if record.iter().all(|cell| clean(cell).is_empty()) {
             continue;
         }
@@ -44,20 +44,20 @@ pub(super) fn parse(text: &str, source: &str, columns: &[Column], rules: &Rules)
                 "{extra:?} stands beyond the {width} headings; quote a cell that holds a {:?}",
                 delimiter as char
             );
-            return Err(invalid_at(source, last.0, cause));
+            return Err(invalid_at(source, line, cause));
         }
         if record.iter().zip(sheet.headings()).all(|(cell, heading)| clean(cell) == heading) && width > 2 {
-            return Err(invalid_at(source, last.0, "the header is repeated here"));
+            return Err(invalid_at(source, line, "the header is repeated here"));
         }
-        sheet.begin_row(last.0);
+        sheet.begin_row(line);
         for (column, cell) in record.iter().enumerate() {
             sheet.push(column, clean(cell));
         }
     }
     // An open quote swallows all the rows after it into the last record.
-    let tail = text[last.1..].trim_end();
+    let tail = text[offset..].trim_end();
     if tail.contains('\n') && tail.matches('"').count() % 2 == 1 {
-        return Err(invalid_at(source, last.0, "a quote is opened and never closed"));
+        return Err(invalid_at(source, line, "a quote is opened and never closed"));
     }
     Ok(sheet)
 }
@@ -68,19 +68,20 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
 
 /// The delimiter, and the number of rows above the header.
 fn find_header(text: &str, score: impl Fn(&[&str]) -> usize) -> (u8, usize) {
-    let mut best = ((0, 0), (b',', 0));
+    let (mut best_delimiter, mut best_row, mut best_score, mut best_width) = (b',', 0, 0, 0);
     for delimiter in DELIMITERS {
         let mut reader = reader(text, delimiter);
-        for (row, record) in reader.records().map_while(|record| record.ok()).take(MAX_TITLE_ROWS).enumerate()
-        {
+        let records = reader.records().map_while(|record| record.ok()).take(MAX_TITLE_ROWS);
+        for (row, record) in records.enumerate() {
             let headings: Vec<&str> = record.iter().map(clean).collect();
-            let merit = (score(&headings), headings.iter().filter(|cell| !cell.is_empty()).count());
-            if merit > best.0 && (merit.0 > best.0.0 || row <= best.1.1) {
-                best = (merit, (delimiter, row));
+            let (score, width) = (score(&headings), headings.iter().filter(|cell| !cell.is_empty()).count());
+            // More cells break a tie, but never in favour of a lower row, which may be data.
+            if score > best_score || (score == best_score && width > best_width && row <= best_row) {
+                (best_delimiter, best_row, best_score, best_width) = (delimiter, row, score, width);
             }
         }
     }
-    best.1
+    (best_delimiter, best_row)
 }
 
 /// The record's line and offset. The reader's own position lies before the blank lines that it skipped.

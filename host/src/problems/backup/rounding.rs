@@ -127,25 +127,40 @@ fn signs(network: &Network, spots: &[Spot], trail: &[Hop]) -> Result<Vec<bool>> 
     let cost = |hop: &Hop| hop.edge.map_or(0, |edge| network.edges[edge as usize].cost);
     let signed = |hop: &Hop| if outwards(hop) { cost(hop) } else { -cost(hop) };
     let rises: Vec<i128> = visits.iter().map(|visit| visit.iter().map(signed).sum()).collect();
-    let alternating = |rises: &[i128]| rises.iter().rev().fold(0, |sum, rise| rise - sum);
 
     let count = visits.len();
-    let (mut whole, mut first_up) = (None, (alternating(&rises) > 0).into());
-    if count % 2 == 1 && is_crossing(&trail[0]) {
-        let ray = |visit: usize| visits[visit % count][0].to.ray;
-        let (mut rest, mut best) = (alternating(&rises[1..]), None);
-        for (index, visit) in visits.iter().enumerate() {
-            let rise = visit.iter().map(cost).sum::<i128>() + rest;
-            if ray(index + count - 1) != ray(index + 1) && best.is_none_or(|best| rise < best) {
-                (best, whole, first_up) = (Some(rise), Some(index), index + 1);
-            }
-            rest = rises[(index + 1) % count] - rises[index] - rest;
-        }
-        best.ok_or_else(|| Error::failed("an odd trail of the multiflow has no visit to round up"))?;
-    }
+    let whole = if count % 2 == 1 && is_crossing(&trail[0]) {
+        Some(cheapest_whole_visit(&visits, &rises, cost)?)
+    } else {
+        None
+    };
+    // The signs alternate from here: after the whole visit, or else in the way that costs nothing.
+    let first_up = whole.map_or(usize::from(alternating_sum(&rises) > 0), |whole| whole + 1);
     let signs = visits.iter().enumerate().flat_map(|(index, visit)| {
         let up = ((index + 2 * count - first_up) % count.max(2)).is_multiple_of(2);
         visit.iter().map(move |hop| whole == Some(index) || outwards(hop) == up)
     });
     Ok(signs.collect())
+}
+
+/// The visit of an odd trail that is cheapest to round up whole, among those between two different rays.
+fn cheapest_whole_visit(visits: &[&[Hop]], rises: &[i128], cost: impl Fn(&Hop) -> i128) -> Result<usize> {
+    let count = visits.len();
+    let ray = |visit: usize| visits[visit % count][0].to.ray;
+    // What the other visits add, rounded up and down in turn from the next one on.
+    let mut others = alternating_sum(&rises[1..]);
+    let mut candidates = Vec::new();
+    for (index, visit) in visits.iter().enumerate() {
+        if ray(index + count - 1) != ray(index + 1) {
+            candidates.push((visit.iter().map(&cost).sum::<i128>() + others, index));
+        }
+        others = rises[(index + 1) % count] - rises[index] - others;
+    }
+    let cheapest = candidates.into_iter().min().map(|(_, index)| index);
+    cheapest.ok_or_else(|| Error::failed("an odd trail of the multiflow has no visit to round up"))
+}
+
+/// The first, less the second, plus the third, and so on.
+fn alternating_sum(rises: &[i128]) -> i128 {
+    rises.iter().rev().fold(0, |sum, rise| rise - sum)
 }
