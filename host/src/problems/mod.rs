@@ -10,6 +10,7 @@ mod labeling;
 mod multiflow;
 mod network;
 mod node;
+mod relaxation;
 mod start;
 mod statement;
 #[cfg(test)]
@@ -20,8 +21,8 @@ use std::sync::atomic::AtomicBool;
 
 pub(crate) use check::{Checked, check};
 use context::Context;
-pub(crate) use feasible::relaxed;
 use lconvex_sdk::{Control, Error, Result};
+pub(crate) use relaxation::relaxed;
 pub(crate) use statement::Statement;
 
 use crate::input::network::Network;
