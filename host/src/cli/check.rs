@@ -32,6 +32,16 @@ pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
             (Exit::Success, lines)
         }
         Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
+        Checked::AtOddsWithLengths { statement, term, remedy } => {
+            let lines = vec![
+                ("domain", format!("valid: {}", describe(&statement.domain)?)),
+                ("objective", "not reducible to an L-convex function".into()),
+                ("term", term),
+                ("witness", "the edges differ in length, and this term is no linear anchor or link".into()),
+                ("note", remedy.into()),
+            ];
+            (Exit::Fault, lines)
+        }
     };
     terminal::print(|out| {
         lines.iter().try_for_each(|(topic, text)| writeln!(out, "{topic:<11}{}", printable(text)))

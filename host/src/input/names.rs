@@ -37,8 +37,14 @@ impl Names {
         self.names.iter()
     }
 
-    /// Two names that are probably one, typed twice: they differ only in case, width, spaces or a full stop.
-    pub fn lookalikes(&self) -> Option<[&Name; 2]> {
+    /// Says so if two of these `things` are probably one, typed twice.
+    pub fn lookalike_note(&self, things: &str) -> Option<String> {
+        let [first, second] = self.lookalikes()?;
+        Some(format!("{first:?} and {second:?} look alike, but are two different {things}"))
+    }
+
+    /// Two names that differ only in case, width, spaces or a full stop.
+    fn lookalikes(&self) -> Option<[&Name; 2]> {
         // Numbers cannot look alike, and single letters in two cases are usually meant.
         let words =
             self.iter().filter(|name| name.len() > 1 && !name.bytes().all(|byte| byte.is_ascii_digit()));

@@ -61,10 +61,15 @@ pub(crate) fn require_fit(config: &Config, factors: &[Magnitude], headroom: Head
         return Ok(());
     }
     let mut roundings = (0..finest.min(super::number::MAX_DIGITS)).rev();
-    let remedy = match roundings.find(|&decimals| fits(factors, decimals, headroom.advised)) {
-        Some(decimals) => format!("they use {finest} decimal places; set problem.decimals = {decimals}"),
-        None => "they are too large even as whole numbers; state them in a larger unit".into(),
+    Err(too_wide(config, roundings.find(|&decimals| fits(factors, decimals, headroom.advised))))
+}
+
+/// The refusal of an input, with the `problem.decimals` under which it would fit, if there is one.
+pub(crate) fn too_wide(config: &Config, decimals: Option<u32>) -> Error {
+    let remedy = match decimals {
+        Some(decimals) => format!("they have too many decimal places; set problem.decimals = {decimals}"),
+        None => "they are too large even if rounded; state them in a larger unit".into(),
     };
-    let place = config.problem()?.place("decimals");
-    Err(Error::invalid(format_args!("the numbers do not fit 128-bit arithmetic: {remedy}")).at(place))
+    let cause = format_args!("the numbers do not fit 128-bit arithmetic: {remedy}");
+    config.problem().map_or_else(|error| error, |problem| problem.place("decimals").invalid(cause))
 }

@@ -3,7 +3,8 @@
 use lconvex_sdk::{Control, Error, ErrorKind, Result};
 
 use super::context::users_domain_settings;
-use super::{Context, Statement, multiflow, node, state};
+use super::labeling::{LENGTHS_REMEDY, Labeling};
+use super::{Context, Statement, image, multiflow, node, width};
 use crate::convexity::{self, Verdict};
 use crate::input::network::Network;
 use crate::{Config, Monitor};
@@ -16,32 +17,50 @@ pub(crate) enum Checked {
     Network { network: Box<Network>, domain: String },
     /// The user's own terms.
     Terms { statement: Box<Statement>, verdict: Verdict },
+    /// The edges differ in length, and the term that is described is no linear anchor or link.
+    AtOddsWithLengths { statement: Box<Statement>, term: String, remedy: &'static str },
 }
 
 pub(crate) fn check(config: &Config) -> Result<Checked> {
-    let (monitor, control) = (Monitor::default(), Control::default());
-    let mut context = Context::new(config, &monitor, control)?;
-    match state(config) {
-        Ok(Some(statement)) => {
-            let verdict =
-                convexity::judge(&statement.objective, &statement.domain, statement.places, &control)?;
-            Ok(Checked::Terms { statement: Box::new(statement), verdict })
-        }
-        Ok(None) => {
-            let network = Network::read(config)?;
-            if config.kind()?.limits_nodes() {
-                node::RayTree::open(&mut context, &network)?;
-            } else {
-                multiflow::Star::open(&mut context, &network)?;
-            }
-            Ok(Checked::Network { network: Box::new(network), domain: context.domain_name })
-        }
-        Err(error) => {
-            // Opening the domain alone tells whether the error was its refusal.
-            let settings = users_domain_settings(config, &context.registry).ok();
-            let refusal = settings.and_then(|(plugin, options)| plugin.open_domain(&options).err());
-            let is_refusal = error.kind() == ErrorKind::Invalid && refusal.as_ref() == Some(&error);
-            if is_refusal { Ok(Checked::InvalidDomain(error)) } else { Err(error) }
-        }
+    let (kind, monitor) = (config.kind()?, Monitor::default());
+    let context = Context::new(config, &monitor, Control::default())?;
+    let checked = if kind.is_network() {
+        network(context)
+    } else if kind.is_image() {
+        image::state(config, &context.registry).and_then(terms)
+    } else {
+        labeling(&context)
+    };
+    checked.map_err(|error| width::with_remedy(config, error))
+}
+
+fn network(mut context: Context) -> Result<Checked> {
+    let network = Network::read(context.config)?;
+    if context.config.kind()?.limits_nodes() {
+        node::RayTree::open(&mut context, &network)?;
+    } else {
+        multiflow::Star::open(&mut context, &network)?;
     }
+    Ok(Checked::Network { network: Box::new(network), domain: context.domain_name })
+}
+
+fn labeling(context: &Context) -> Result<Checked> {
+    let (plugin, options) = users_domain_settings(context.config, &context.registry)?;
+    let domain = match plugin.open_domain(&options) {
+        Err(refusal) if refusal.kind() == ErrorKind::Invalid => return Ok(Checked::InvalidDomain(refusal)),
+        domain => domain?,
+    };
+    let Labeling { statement, at_odds_with_lengths, .. } = Labeling::read(context.config, domain)?;
+    match at_odds_with_lengths {
+        Some(term) => {
+            Ok(Checked::AtOddsWithLengths { statement: Box::new(statement), term, remedy: LENGTHS_REMEDY })
+        }
+        None => terms(statement),
+    }
+}
+
+fn terms(statement: Statement) -> Result<Checked> {
+    let Statement { objective, domain, places, .. } = &statement;
+    let verdict = convexity::judge(objective, domain, *places, &Control::default())?;
+    Ok(Checked::Terms { statement: Box::new(statement), verdict })
 }

@@ -5,6 +5,7 @@ use std::time::Instant;
 use lconvex_sdk::handle::{DomainHandle, Kind as PluginKind, PluginHandle};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result};
 
+use super::width::with_remedy;
 use crate::config::Section;
 use crate::descent::{Candidate, Minimizers, Settings, Solver};
 use crate::plugins::{Plugin, Registry};
@@ -67,12 +68,7 @@ impl<'a> Context<'a> {
             Err(error) if error.kind() == ErrorKind::Interrupted => {
                 Report::new(self.config.kind()?, Status::Stopped(None))
             }
-            Err(error) if error.kind() == ErrorKind::Overflow => {
-                let remedy = "round the input with problem.decimals, or state it in larger units";
-                return Err(Error::invalid(format_args!("{error}; {remedy}"))
-                    .at(self.config.problem()?.place("decimals")));
-            }
-            report => report?,
+            report => report.map_err(|error| with_remedy(self.config, error))?,
         };
         let read = self.read.unwrap_or_else(Instant::now);
         report.seconds = Seconds {
@@ -123,8 +119,12 @@ pub(super) fn users_domain(config: &Config, registry: &Registry) -> Result<Domai
 /// What [`users_domain`] opens.
 pub(super) fn users_domain_settings(config: &Config, registry: &Registry) -> Result<(PluginHandle, Options)> {
     let section = config.section("domain")?;
-    let plugin = named_plugin(config, &section, registry, PluginKind::Domain)?
-        .ok_or_else(|| section.missing("plugin"))?;
+    let Some(plugin) = named_plugin(config, &section, registry, PluginKind::Domain)? else {
+        let plugins = registry.all();
+        let domains = plugins.iter().filter(|plugin| plugin.handle.kind() == PluginKind::Domain);
+        let names = domains.map(Plugin::name).collect::<Vec<_>>().join(", ");
+        return Err(Error::invalid(format_args!("{}; the domains are {names}", section.missing("plugin"))));
+    };
     section.options(plugin.handle.description()).map(|options| (plugin.handle, options))
 }
 

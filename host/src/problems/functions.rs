@@ -7,6 +7,8 @@ use crate::input::number::parse_limit;
 use crate::objective::{Function, Penalty};
 
 const BUILT_IN: [&str; 4] = ["linear", "square", "hinge", "within"];
+/// The number of edges that a limit allows if they have no length.
+const OUT_OF_REACH: i128 = i128::MAX / 4;
 
 /// A function of the number of edges between two vertices.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +47,7 @@ impl Curve {
         Ok(Penalty {
             measure,
             function: self.function.clone(),
-            weight: fit(weight.scaled(places - self.places))?,
+            weight: units(weight, places - self.places)?,
             stretch: fit(self.stretch.checked_mul(period))?,
             offset: fit(self.stretch.checked_mul(offset))?,
         })
@@ -68,47 +70,46 @@ impl<'a> Functions<'a> {
         Ok(Self { section, edge, decimals: config.decimals()? })
     }
 
-    /// The function written as `text`. The caller adds the place to an error.
-    pub fn curve(&self, text: &str) -> Result<Curve> {
+    /// The function written as `text`. `locate` says where a bad one was written.
+    pub fn curve(&self, text: &str, locate: impl Fn(Error) -> Error) -> Result<Curve> {
         if let Some(values) = self.section.get(text) {
             return self.listed(text, values);
         }
         let (name, argument) = text.split_once(' ').map_or((text, ""), |(name, rest)| (name, rest.trim()));
-        let (name, edge) = (name.to_ascii_lowercase(), self.edge);
-        let curve =
-            |function, unit: u32, places| Some(Curve { function, stretch: edge.scaled(unit)?, places });
-        let curve = match (name.as_str(), argument) {
-            ("linear", "") => curve(Function::Linear, edge.places(), edge.places()),
-            ("square", "") => curve(Function::Square, edge.places(), 2 * edge.places()),
-            ("hinge" | "within", _) => {
-                let number = parse_limit(argument, self.decimals)
-                    .ok()
-                    .flatten()
-                    .filter(|number| !number.is_negative());
-                let expected = || {
-                    Error::invalid(format_args!(
-                        "{text:?} needs a number that is not negative, as in \"{name} 2\""
-                    ))
-                };
-                let number = number.ok_or_else(expected)?;
-                let unit = number.places().max(edge.places());
-                match (name.as_str(), number.scaled(unit).zip(edge.scaled(unit))) {
-                    ("hinge", both) => both.and_then(|(knee, _)| curve(Function::Hinge(knee), unit, unit)),
-                    (_, both) => both.map(|(limit, edge)| {
-                        let edges = limit.checked_div(edge).unwrap_or(i128::MAX / 4);
-                        Curve { function: Function::Within(edges), stretch: 1, places: 0 }
-                    }),
+        let name = name.to_ascii_lowercase();
+        let threshold = || match parse_limit(argument, self.decimals) {
+            Ok(Some(number)) if !number.is_negative() => Ok(number),
+            _ => Err(locate(Error::invalid(format_args!(
+                "{text:?} needs a number that is not negative, as in \"{name} 2\""
+            )))),
+        };
+        let (edge, places) = (self.edge, self.edge.places());
+        Ok(match (name.as_str(), argument) {
+            ("linear", "") => Curve { function: Function::Linear, stretch: units(edge, places)?, places },
+            ("square", "") => {
+                Curve { function: Function::Square, stretch: units(edge, places)?, places: 2 * places }
+            }
+            ("hinge", _) => {
+                let knee = threshold()?;
+                let places = places.max(knee.places());
+                Curve {
+                    function: Function::Hinge(units(knee, places)?),
+                    stretch: units(edge, places)?,
+                    places,
                 }
+            }
+            ("within", _) => {
+                let limit = threshold()?;
+                let places = places.max(limit.places());
+                let edges = units(limit, places)?.checked_div(units(edge, places)?).unwrap_or(OUT_OF_REACH);
+                Curve { function: Function::Within(edges), stretch: 1, places: 0 }
             }
             _ => {
                 let known = BUILT_IN.into_iter().chain(self.section.entries().map(|(name, _)| name));
-                return Err(Error::invalid(format_args!(
-                    "unknown function {text:?}{}",
-                    suggestion(&name, known)
-                )));
+                let hint = suggestion(&name, known);
+                return Err(locate(Error::invalid(format_args!("unknown function {text:?}{hint}"))));
             }
-        };
-        curve.ok_or_else(Error::overflow)
+        })
     }
 
     fn listed(&self, name: &str, list: &Value) -> Result<Curve> {
@@ -137,5 +138,9 @@ impl<'a> Functions<'a> {
 
 /// A number, or `None` for infinity, in units of 10^−`places`.
 pub(super) fn cost(number: Option<Decimal>, places: u32) -> Result<Cost> {
-    number.map_or(Ok(Cost::INFINITE), |number| Cost::new(number.scaled(places).ok_or_else(Error::overflow)?))
+    number.map_or(Ok(Cost::INFINITE), |number| Cost::new(units(number, places)?))
+}
+
+fn units(number: Decimal, places: u32) -> Result<i128> {
+    number.scaled(places).ok_or_else(Error::overflow)
 }

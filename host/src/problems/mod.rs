@@ -21,7 +21,7 @@ use std::sync::atomic::AtomicBool;
 
 pub(crate) use check::{Checked, check};
 use context::Context;
-use lconvex_sdk::{Control, Error, Result};
+use lconvex_sdk::{Control, Result};
 pub(crate) use relaxation::relaxed;
 pub(crate) use statement::Statement;
 
@@ -50,12 +50,9 @@ pub(crate) fn solve(config: &Config, monitor: &Monitor, stop: &AtomicBool) -> Re
     context.finish(report)
 }
 
-/// A labeling or an image as terms on its domain, without solving it. The network kinds have none.
-pub(crate) fn state(config: &Config) -> Result<Option<Statement>> {
-    let registry = || Ok::<_, Error>(Registry::discover(&config.plugin_paths()?));
-    Ok(match config.kind()? {
-        Kind::Labeling => Some(labeling::state(config, &registry()?)?),
-        kind if kind.is_image() => Some(image::state(config, &registry()?)?),
-        _ => None,
-    })
+/// A labeling or an image as terms on its domain, without solving it.
+pub(crate) fn state(config: &Config) -> Result<Statement> {
+    let registry = Registry::discover(&config.plugin_paths()?);
+    let state = if config.kind()?.is_image() { image::state } else { labeling::state };
+    state(config, &registry).map_err(|error| width::with_remedy(config, error))
 }

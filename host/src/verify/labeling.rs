@@ -16,7 +16,7 @@ use crate::report::{Grid, Kind, Name, Report, Solution, Status, VariableId, Witn
 const REMEDY: &str = "solve again with --certificate";
 
 pub(super) fn check(config: &Config, report: &Report, findings: &mut Findings) -> Result<()> {
-    let statement = or_fault!(problems::state(config)?, "{} is not stated as terms", report.kind);
+    let statement = problems::state(config)?;
     let vertices = match (&report.status, report.solution()) {
         (Status::Infeasible(Witness::Conflict { .. }), _) => return infeasible(statement, report, findings),
         (Status::Infeasible(_) | Status::Unbounded(_) | Status::Approximate(_), _) => {

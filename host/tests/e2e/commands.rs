@@ -40,3 +40,11 @@ fn the_minimizers_time_is_part_of_the_solve() {
     let [minimizer, solve] = ["minimizer", "solve"].map(|key| result["seconds"][key].as_f64().unwrap());
     assert!(0.0 < minimizer && minimizer < solve, "{}", result["seconds"]);
 }
+
+#[test]
+fn variables_that_look_alike_get_a_note_and_a_missing_domain_its_choices() {
+    let config = "[problem]\nkind = 'labeling'\nlinks = [{ u = 'Hub', v = 'hub' }]";
+    let folder = Folder::new().with("c.toml", config);
+    folder.run(&["solve", "c.toml"]).exits(2).mentions(&["domain.plugin is missing", "oriented-modular"]);
+    folder.run(&["solve", "c.toml", "--domain", "integer-lattice"]).exits(0).mentions(&["look alike"]);
+}

@@ -71,3 +71,33 @@ fn only_a_proof_leads_to_optimal() {
     let bounded = run("solve", UNDECIDED, &["--json", "--set", "domain.max=1000"]).exits(0).json();
     assert_eq!((&bounded["status"], &bounded["solution"]["labels"]["x"]), (&"optimal".into(), &"2".into()));
 }
+
+fn under_unequal_lengths(terms: &str) -> String {
+    let edges = "[{ u = 'a', v = 'b', length = 2 }, { u = 'b', v = 'c', length = 3 }]";
+    format!("domain = {{ plugin = 'tree-grid', edges = {edges} }}\n[problem]\nkind = 'labeling'\n{terms}")
+}
+
+#[test]
+fn under_unequal_lengths_any_other_term_beside_distances_is_a_finding() {
+    for (term, words) in [
+        ("links = [{ u = 'x', v = 'y', function = 'hinge 2' }]", "hinge 2"),
+        ("links = [{ u = 'x', v = 'x', function = 'fee' }]\nfunctions.fee = [5, 6]", "fee"),
+        ("tables = [{ scope = ['x'], rows = [['a', 1]] }]", "the table on x"),
+    ] {
+        let config =
+            under_unequal_lengths(&format!("anchors = [{{ variable = 'x', vertex = 'a' }}]\n{term}"));
+        let words = ["problem.toml:5", "convex", "length", words];
+        run("check", &config, &[]).exits(1).mentions(&words);
+        run("solve", &config, &[]).exits(2).mentions(&words);
+    }
+}
+
+#[test]
+fn tables_alone_do_not_feel_lengths() {
+    let config =
+        under_unequal_lengths("tables = [{ scope = ['x'], rows = [['a', 4], ['b', 1.5], ['c', 2]] }]");
+    let folder = Folder::new().with("c.toml", config);
+    let result = folder.run(&["solve", "c.toml", "--json", "-o", "r.json"]).exits(0).json();
+    assert_eq!(result["objective"].as_f64(), Some(1.5));
+    folder.run(&["verify", "c.toml", "r.json"]).exits(0).mentions(&["optimal: verified"]);
+}

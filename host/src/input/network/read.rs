@@ -52,12 +52,7 @@ impl Network {
         reader.read_edges(&file.edges)?;
         reader.read_nodes(file.nodes, &file.terminals)?;
         reader.read_terminals(&file.terminals)?;
-        if let Some([first, second]) = reader.network.names.lookalikes() {
-            reader
-                .network
-                .notes
-                .push(format!("{first:?} and {second:?} look alike, but are two different nodes"));
-        }
+        reader.network.notes.extend(reader.network.names.lookalike_note("nodes"));
         reader.in_common_units()
     }
 }

@@ -49,9 +49,8 @@ fn read(config: &Config, registry: &Registry) -> Result<(Image, Plugin)> {
 fn function(config: &Config, key: &str, default: &str) -> Result<(Curve, String)> {
     let problem = config.problem()?;
     let text = problem.text(key)?.unwrap_or(default);
-    let curve = Functions::read(config, Decimal::from(1))?
-        .curve(text)
-        .map_err(|error| problem.invalid(key, error))?;
+    let curve =
+        Functions::read(config, Decimal::from(1))?.curve(text, |error| problem.invalid(key, error))?;
     Ok((curve, format!("{}: the function {text:?} of {key}", problem.place(key))))
 }
 

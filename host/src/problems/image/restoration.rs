@@ -48,7 +48,6 @@ pub(super) fn state(config: &Config, image: &Image, plugin: &Plugin) -> Result<S
     let [darkest, brightest] = range(image);
     let weights = Magnitude::of([data_weight, smooth_weight]);
     require_room(
-        config,
         Magnitude { total: weights.total * (image.levels.len() * steps.len()) as f64, ..weights },
         Magnitude::of([Decimal::from(i128::from(brightest - darkest))]),
         data.degree().max(smooth.degree()),

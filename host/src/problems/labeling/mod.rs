@@ -2,10 +2,12 @@
 
 mod read;
 mod tables;
+mod vocabulary;
 
 use std::collections::hash_map::Entry;
 
 use lconvex_sdk::Result;
+pub(super) use read::{LENGTHS_REMEDY, Labeling};
 
 use super::{Context, Statement, feasible, start};
 use crate::Config;
@@ -18,6 +20,7 @@ pub(super) fn state(config: &Config, registry: &Registry) -> Result<Statement> {
 
 pub(super) fn solve(context: &mut Context) -> Result<Report> {
     let (statement, given) = read::read(context.config, &context.registry)?;
+    context.notes.extend(statement.variables.lookalike_note("variables"));
     context.start_solving(statement.domain.plugin());
     let convex = statement.judge(context)?;
     let guess = start::complete(&statement, &given)?;

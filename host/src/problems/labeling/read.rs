@@ -5,37 +5,30 @@ use lconvex_sdk::{Column, Decimal, Error, Measure, Result, Side, Table, TermId, 
 use rustc_hash::FxHashMap;
 
 use super::tables::{self, WrittenTable};
+use super::vocabulary::Vocabulary;
 use crate::Config;
 use crate::input::names::Names;
-use crate::input::width::Magnitude;
 use crate::objective::Objective;
 use crate::plugins::Registry;
 use crate::problems::Statement;
 use crate::problems::context::users_domain;
 use crate::problems::functions::{Curve, Functions};
-use crate::problems::width::{extent, require_room};
+
+pub(crate) const LENGTHS_REMEDY: &str = "leave the lengths out, or divide the edges into equal pieces";
 
 /// Both tables have their two ends first.
 const WEIGHT: usize = 2;
 const FUNCTION: usize = 3;
 const OFFSET: usize = 4;
 
-/// The names that terms are written in.
-pub(super) struct Vocabulary<'a> {
-    pub variables: Names,
-    domain: &'a DomainHandle,
-    vertices: FxHashMap<Box<str>, Vertex>,
-}
-
-impl Vocabulary<'_> {
-    pub fn vertex(&mut self, name: &str) -> Result<Vertex> {
-        if let Some(&vertex) = self.vertices.get(name) {
-            return Ok(vertex);
-        }
-        let vertex = self.domain.parse(name)?;
-        self.vertices.insert(name.into(), vertex);
-        Ok(vertex)
-    }
+/// A labeling as the config gives it.
+pub(crate) struct Labeling {
+    pub statement: Statement,
+    /// For each variable, the vertex that the user wants it to start at.
+    pub start: Vec<Option<Vertex>>,
+    /// Describes a term that rules out an exact solve. Unequal edge lengths leave the minimizers of a sum of
+    /// distances as they are, but not those of a sum with any other term.
+    pub at_odds_with_lengths: Option<String>,
 }
 
 /// An anchor or a link as written.
@@ -43,7 +36,8 @@ struct Row {
     variable: Variable,
     other: Other,
     shape: Shape,
-    row: u32,
+    /// Its place in its table.
+    index: u32,
 }
 
 enum Other {
@@ -51,6 +45,7 @@ enum Other {
     Variable(Variable),
 }
 
+/// Rows of one shape share a penalty.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Shape {
     weight: Decimal,
@@ -66,77 +61,85 @@ struct Reader<'a> {
     rows: Vec<Row>,
 }
 
-/// The statement, and for each variable the vertex that the user wants it to start at.
+/// The statement and the start of a labeling that can be solved.
 pub(super) fn read(config: &Config, registry: &Registry) -> Result<(Statement, Vec<Option<Vertex>>)> {
-    let problem = config.problem()?;
-    problem.allow(&["anchors", "links", "start", "model", "tables", "functions"])?;
-    let domain = users_domain(config, registry)?;
-    let by_length = !domain.properties().uniform_lengths;
-    let mut reader = Reader {
-        vocabulary: Vocabulary {
-            variables: Names::default(),
-            domain: &domain,
-            vertices: FxHashMap::default(),
-        },
-        functions: Functions::read(config, if by_length { 1.into() } else { edge_length(&domain)? })?,
-        function_names: Names::default(),
-        curves: Vec::new(),
-        rows: Vec::new(),
-    };
-    // A model comes first, so that its variables keep their numbers.
-    let written_tables = tables::read(&problem, &mut reader.vocabulary)?;
-    let common = [
-        Column::number("weight").or("1"),
-        Column::name("function").or("linear"),
-        Column::number("offset").or("0"),
-    ];
-    let table = |key, ends: [&str; 2], extra: &[Column]| {
-        let columns: Vec<Column> = ends.into_iter().map(Column::name).chain(extra.iter().cloned()).collect();
-        Ok::<_, Error>(problem.table(key, &columns)?.unwrap_or_else(|| Table::new(key, columns.len())))
-    };
-    let (anchors, links) =
-        (table("anchors", ["variable", "vertex"], &common[..2])?, table("links", ["u", "v"], &common)?);
-    reader.read_rows(&anchors, false)?;
-    reader.read_rows(&links, true)?;
-    if reader.vocabulary.variables.len() == 0 {
-        return Err(problem.invalid("anchors", "a labeling needs anchors, links, tables or a model"));
+    let labeling = Labeling::read(config, users_domain(config, registry)?)?;
+    match labeling.at_odds_with_lengths {
+        None => Ok((labeling.statement, labeling.start)),
+        Some(term) => Err(Error::invalid(format_args!(
+            "{term} cannot be solved: under unequal edge lengths, only sums of linear anchors and links reduce to \
+             an L-convex function; {LENGTHS_REMEDY}"
+        ))),
     }
-    let start = reader.read_start(&table("start", ["variable", "vertex"], &[])?)?;
+}
 
-    let (objective, places) = reader.state(config, &written_tables)?;
-    let Reader { vocabulary: Vocabulary { variables, .. }, mut rows, curves, .. } = reader;
-    rows.retain(|row| !matches!(row.other, Other::Variable(other) if other == row.variable));
-    let nonlinear = rows.iter().position(|row| !curves[row.shape.curve as usize].is_linear());
-    let nonlinear = nonlinear.or((!written_tables.is_empty()).then_some(rows.len()));
-    let anchor_count = anchors.row_count();
-    let lines: Vec<u32> = rows.into_iter().map(|row| row.row).collect();
-    let table_places: Vec<String> =
-        written_tables.into_iter().filter(|table| !table.scope.is_empty()).map(|table| table.place).collect();
-    let describe = move |term: TermId| {
-        let Some(&row) = lines.get(term as usize) else {
-            return table_places[term as usize - lines.len()].clone();
+impl Labeling {
+    pub fn read(config: &Config, domain: DomainHandle) -> Result<Self> {
+        let problem = config.problem()?;
+        problem.allow(&["anchors", "links", "start", "model", "tables", "functions"])?;
+        let is_uniform = domain.properties().uniform_lengths;
+        let mut reader = Reader {
+            vocabulary: Vocabulary::new(&domain),
+            functions: Functions::read(config, if is_uniform { edge_length(&domain)? } else { 1.into() })?,
+            function_names: Names::default(),
+            curves: Vec::new(),
+            rows: Vec::new(),
         };
-        let (table, what, joint) = if (term as usize) < anchor_count {
-            (&anchors, "anchor of", "at")
-        } else {
-            (&links, "link of", "and")
+        // A model comes first, so that its variables keep their numbers.
+        let tables = tables::read(&problem, &mut reader.vocabulary)?;
+        let table = |key, columns: &[Column]| {
+            Ok::<_, Error>(problem.table(key, columns)?.unwrap_or_else(|| Table::new(key, columns.len())))
         };
-        let [first, second, function] = [0, 1, FUNCTION].map(|column| table.cell(row as usize, column));
-        table
-            .invalid(
-                row as usize,
-                format_args!("the {what} {first:?} {joint} {second:?} with the function {function:?}"),
-            )
-            .to_string()
-    };
-    if let Some(term) = nonlinear.filter(|_| by_length) {
-        return Err(Error::invalid(format_args!(
-            "{} cannot be solved: under unequal edge lengths only sums of linear anchors and links are L-convex. \
-             Leave the lengths out, or divide the edges into equal pieces",
-            describe(term as TermId)
-        )));
+        let [variable, vertex, u, v] = ["variable", "vertex", "u", "v"].map(Column::name);
+        let (weight, function) = (Column::number("weight").or("1"), Column::name("function").or("linear"));
+        let anchors =
+            table("anchors", &[variable.clone(), vertex.clone(), weight.clone(), function.clone()])?;
+        let links = table("links", &[u, v, weight, function, Column::number("offset").or("0")])?;
+        reader.read_rows(&anchors, false)?;
+        reader.read_rows(&links, true)?;
+        if reader.vocabulary.variables.len() == 0 {
+            return Err(problem.invalid("anchors", "a labeling needs anchors, links, tables or a model"));
+        }
+        let start = reader.read_start(&table("start", &[variable, vertex])?)?;
+        let (objective, places) = reader.state(&tables)?;
+
+        let Reader { vocabulary: Vocabulary { variables, .. }, mut rows, curves, .. } = reader;
+        // Lengths weigh distances only, so tables alone do not feel them.
+        let by_length = !is_uniform && !rows.is_empty();
+        let nonlinear = rows.iter().find(|row| !curves[row.shape.curve as usize].is_linear());
+        let nonlinear = nonlinear.map(|row| row.describe(&anchors, &links));
+        let at_odds_with_lengths =
+            nonlinear.or_else(|| tables.first().map(|table| table.place.clone())).filter(|_| by_length);
+
+        // Constants are no terms.
+        rows.retain(|row| !row.is_loop());
+        let tables = tables.into_iter().filter(|table| !table.scope.is_empty());
+        let table_places: Vec<String> = tables.map(|table| table.place).collect();
+        let describe = Box::new(move |term: TermId| match rows.get(term as usize) {
+            Some(row) => row.describe(&anchors, &links),
+            None => table_places[term as usize - rows.len()].clone(),
+        });
+        let statement = Statement { domain, objective, places, by_length, variables, describe };
+        Ok(Self { statement, start, at_odds_with_lengths })
     }
-    Ok((Statement { domain, objective, places, by_length, variables, describe: Box::new(describe) }, start))
+}
+
+impl Row {
+    fn is_loop(&self) -> bool {
+        matches!(self.other, Other::Variable(other) if other == self.variable)
+    }
+
+    /// Where it was written, and what it is.
+    fn describe(&self, anchors: &Table, links: &Table) -> String {
+        let (table, noun, joint) = match self.other {
+            Other::Vertex(_) => (anchors, "anchor", "at"),
+            Other::Variable(_) => (links, "link", "and"),
+        };
+        let row = self.index as usize;
+        let [first, second, function] = [0, 1, FUNCTION].map(|column| table.cell(row, column));
+        let what = format!("the {noun} of {first:?} {joint} {second:?} with the function {function:?}");
+        table.invalid(row, what).to_string()
+    }
 }
 
 /// The length that all edges of the domain have.
@@ -164,9 +167,7 @@ impl Reader<'_> {
             let variable = self.vocabulary.variables.intern(table.cell(row, 0));
             let other = match are_links {
                 true => Other::Variable(self.vocabulary.variables.intern(table.cell(row, 1))),
-                false => Other::Vertex(
-                    self.vocabulary.vertex(table.cell(row, 1)).map_err(|error| blame(error, here))?,
-                ),
+                false => Other::Vertex(self.vocabulary.vertex(table.cell(row, 1), here)?),
             };
             let weight = table.number(row, WEIGHT)?;
             if weight.is_negative() {
@@ -176,17 +177,21 @@ impl Reader<'_> {
             }
             let curve = self.function_names.intern(table.cell(row, FUNCTION));
             if curve as usize == self.curves.len() {
-                self.curves.push(self.functions.curve(table.cell(row, FUNCTION)).map_err(here)?);
+                self.curves.push(self.functions.curve(table.cell(row, FUNCTION), here)?);
             }
-            let offset = match if are_links { table.number(row, OFFSET)?.scaled(0) } else { Some(0) } {
-                Some(offset) if offset == 0 || has_offsets => offset,
-                Some(_) => {
-                    return Err(table
-                        .invalid(row, "an offset needs a domain with differences, such as integer-lattice"));
-                }
-                None => return Err(table.invalid(row, "the offset is not a whole number")),
-            };
-            self.rows.push(Row { variable, other, shape: Shape { weight, curve, offset }, row: row as u32 });
+            let offset = if are_links { table.number(row, OFFSET)? } else { Decimal::default() };
+            let offset =
+                offset.scaled(0).ok_or_else(|| table.invalid(row, "the offset is not a whole number"))?;
+            if offset != 0 && !has_offsets {
+                let cause = "an offset needs a domain with differences, such as integer-lattice";
+                return Err(table.invalid(row, cause));
+            }
+            self.rows.push(Row {
+                variable,
+                other,
+                shape: Shape { weight, curve, offset },
+                index: row as u32,
+            });
         }
         Ok(())
     }
@@ -202,10 +207,7 @@ impl Reader<'_> {
                 )
             };
             let variable = variables.find(name).ok_or_else(unknown)?;
-            let vertex = self
-                .vocabulary
-                .vertex(table.cell(row, 1))
-                .map_err(|error| blame(error, |error| table.invalid(row, error)))?;
+            let vertex = self.vocabulary.vertex(table.cell(row, 1), |error| table.invalid(row, error))?;
             if start[variable as usize].replace(vertex).is_some() {
                 return Err(table.invalid(row, format_args!("the variable {name:?} has two starts")));
             }
@@ -214,20 +216,10 @@ impl Reader<'_> {
     }
 
     /// The objective, and the decimal places of its unit.
-    fn state(&self, config: &Config, tables: &[WrittenTable]) -> Result<(Objective, u32)> {
-        let vertices = self.rows.iter().filter_map(|row| match row.other {
-            Other::Vertex(vertex) => Some(vertex),
-            Other::Variable(_) => None,
-        });
-        let weights = self.rows.iter().map(|row| row.shape.weight);
-        let weights = Magnitude::of(weights.chain(tables.iter().flat_map(WrittenTable::values)));
-        let degree = self.curves.iter().map(Curve::degree).max().unwrap_or(0);
-        require_room(config, weights, extent(self.vocabulary.domain, vertices)?, degree)?;
-        let row_places = self
-            .rows
-            .iter()
-            .map(|row| row.shape.weight.places() + self.curves[row.shape.curve as usize].places);
-        let places = row_places.fold(weights.places, u32::max);
+    fn state(&self, tables: &[WrittenTable]) -> Result<(Objective, u32)> {
+        let curve = |shape: Shape| &self.curves[shape.curve as usize];
+        let row_places = self.rows.iter().map(|row| row.shape.weight.places() + curve(row.shape).places);
+        let places = row_places.chain(tables.iter().map(WrittenTable::places)).max().unwrap_or(0);
         let measure = self.vocabulary.domain.properties().measure("difference").unwrap_or(Measure::DISTANCE);
         let (mut objective, mut penalties) =
             (Objective::new(self.vocabulary.variables.len()), FxHashMap::default());
@@ -235,13 +227,7 @@ impl Reader<'_> {
             let penalty = match penalties.get(&shape) {
                 Some(&known) => known,
                 None => {
-                    let penalty = self.curves[shape.curve as usize].penalty(
-                        measure,
-                        shape.weight,
-                        1,
-                        shape.offset,
-                        places,
-                    )?;
+                    let penalty = curve(shape).penalty(measure, shape.weight, 1, shape.offset, places)?;
                     *penalties.entry(shape).or_insert(objective.add_penalty(penalty))
                 }
             };
@@ -256,9 +242,4 @@ impl Reader<'_> {
         tables.iter().try_for_each(|table| table.add_to(&mut objective, places))?;
         Ok((objective, places))
     }
-}
-
-/// Puts a place on a bad name, and leaves a plugin's own failure as it is.
-pub(super) fn blame(error: Error, place: impl FnOnce(Error) -> Error) -> Error {
-    if error.kind() == lconvex_sdk::ErrorKind::Failed { error } else { place(error) }
 }

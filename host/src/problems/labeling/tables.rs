@@ -3,7 +3,7 @@
 use lconvex_sdk::{Decimal, Error, Result, Variable, Vertex, next_assignment};
 use rustc_hash::FxHashMap;
 
-use super::read::{Vocabulary, blame};
+use super::vocabulary::Vocabulary;
 use crate::config::Section;
 use crate::input::uai::{COST_PLACES, Model};
 use crate::objective::{Objective, TableTerm};
@@ -22,9 +22,9 @@ pub(super) struct WrittenTable {
 }
 
 impl WrittenTable {
-    /// The finite values.
-    pub fn values(&self) -> impl Iterator<Item = Decimal> {
-        self.rows.values().chain([&self.default]).flatten().copied()
+    /// The finest decimal place that its values use.
+    pub fn places(&self) -> u32 {
+        self.rows.values().chain([&self.default]).flatten().map(|value| value.places()).max().unwrap_or(0)
     }
 
     pub fn add_to(&self, objective: &mut Objective, places: u32) -> Result<()> {
@@ -44,8 +44,7 @@ impl WrittenTable {
 
 pub(super) fn read(problem: &Section, vocabulary: &mut Vocabulary) -> Result<Vec<WrittenTable>> {
     let mut tables = match problem.path("model")? {
-        Some(path) => factors(&Model::read(&path)?, vocabulary)
-            .map_err(|error| blame(error, |error| problem.invalid("model", error)))?,
+        Some(path) => factors(&Model::read(&path)?, vocabulary, |error| problem.invalid("model", error))?,
         None => Vec::new(),
     };
     for section in problem.sections("tables")? {
@@ -71,9 +70,7 @@ fn inline(section: &Section, vocabulary: &mut Vocabulary) -> Result<WrittenTable
                 scope.len()
             )));
         };
-        let vertices = cells.iter().map(|cell| {
-            vocabulary.vertex(cell.text()?).map_err(|error| blame(error, |error| cell.invalid(error)))
-        });
+        let vertices = cells.iter().map(|cell| vocabulary.vertex(cell.text()?, |error| cell.invalid(error)));
         if rows.insert(vertices.collect::<Result<_>>()?, section.limit_of(value)?).is_some() {
             return Err(row.invalid("an earlier row has the same vertices"));
         }
@@ -88,15 +85,23 @@ fn inline(section: &Section, vocabulary: &mut Vocabulary) -> Result<WrittenTable
 }
 
 /// A model's variables are named by their numbers, and its states are the vertices named 0, 1, 2, ….
-fn factors(model: &Model, vocabulary: &mut Vocabulary) -> Result<Vec<WrittenTable>> {
+fn factors(
+    model: &Model,
+    vocabulary: &mut Vocabulary,
+    locate: impl Fn(Error) -> Error,
+) -> Result<Vec<WrittenTable>> {
     let mut is_bounded = vec![false; model.state_counts.len()];
-    (0..is_bounded.len()).for_each(|variable| _ = vocabulary.variables.intern(&variable.to_string()));
+    for variable in 0..is_bounded.len() {
+        vocabulary.variables.intern(&variable.to_string());
+    }
     let mut table = |place: String, scope: &[Variable], costs: &mut dyn Iterator<Item = Option<i128>>| {
         let counts: Vec<u32> = scope.iter().map(|&variable| model.state_counts[variable as usize]).collect();
         let (mut states, mut rows) = (vec![0; scope.len()], FxHashMap::default());
         for cost in costs {
-            let vertices =
-                states.iter().map(|state| vocabulary.vertex(&state.to_string())).collect::<Result<_>>()?;
+            let vertices = states
+                .iter()
+                .map(|state| vocabulary.vertex(&state.to_string(), &locate))
+                .collect::<Result<_>>()?;
             rows.insert(vertices, cost.map(|cost| Decimal::new(cost, COST_PLACES)));
             next_assignment(&mut states, &counts);
         }
@@ -114,7 +119,7 @@ fn factors(model: &Model, vocabulary: &mut Vocabulary) -> Result<Vec<WrittenTabl
             let cause = format!(
                 "variable {variable} is in no factor and has {states} states; the limit is {MAX_IDLE_STATES}"
             );
-            return Err(Error::invalid(cause));
+            return Err(locate(Error::invalid(cause)));
         }
         tables.push(table(
             format!("{}: variable {variable}", model.source),

@@ -64,8 +64,46 @@ fn the_rounding_that_a_refusal_names_does_fit() {
         &on_a_line,
         through_nodes,
     ] {
-        let message = crate::solve(&config(text, &[])).unwrap_err().to_string();
-        let advice = &message[message.find("problem.decimals = ").expect(&message)..];
-        assert_eq!(verified(text, &[&advice.replace(' ', "")]).status.name(), "optimal");
+        assert_advice_fits(text);
     }
+}
+
+fn assert_advice_fits(text: &str) {
+    let message = crate::solve(&config(text, &[])).expect_err(text).to_string();
+    let advice = &message[message.find("problem.decimals = ").expect(&message)..];
+    assert_eq!(verified(text, &[&advice.replace(' ', "")]).status.name(), "optimal");
+}
+
+fn on_the_lattice(keys: &str) -> String {
+    format!("kind = 'labeling'\n{keys}\n[domain]\nplugin = 'integer-lattice'")
+}
+
+#[test]
+fn offsets_starts_and_listed_values_count_towards_the_rounding() {
+    let squares = "defaults = { function = 'square', weight = 1.2345678901234567 }";
+    let anchors = "anchors = [{ variable = 'x', vertex = 0 }, { variable = 'y', vertex = 100000 }]";
+    let link = "links = [{ u = 'x', v = 'y' }]";
+    for keys in [
+        format!("{squares}\nlinks = [{{ u = 'x', v = 'y', offset = 1e13 }}]"),
+        format!("{squares}\nstart = [{{ variable = 'x', vertex = 10000000000000 }}]"),
+        format!("{}\n{link}\nfunctions.f = [0, 0.12345678901234567, 1000]", squares.replace("square", "f")),
+        format!("defaults.function = 'f'\n{link}\nfunctions.f = [0, 1e-30, 1e20]"),
+        format!("{}\n{link}", squares.replace("square", "hinge 0.00012345678901234567")),
+    ] {
+        assert_advice_fits(&on_the_lattice(&format!("{anchors}\n{keys}")));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let file = image(&folder, "image", 2, 255, &[0, 100]);
+    for kind in ["image-restoration", "phase-unwrapping"] {
+        assert_advice_fits(&format!("kind = '{kind}'\n{file}smooth = 'f'\nfunctions.f = [0, 1e-30, 1e9]"));
+    }
+}
+
+#[test]
+fn no_rounding_is_named_where_none_helps() {
+    let text = on_the_lattice(
+        "defaults = { function = 'square', weight = 1e30 }
+         anchors = [{ variable = 'x', vertex = 0 }, { variable = 'x', vertex = 100000 }]",
+    );
+    assert!(crate::solve(&config(&text, &[])).unwrap_err().to_string().ends_with("in a larger unit"));
 }
