@@ -18,7 +18,7 @@ use lconvex_sdk::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::input::table::Sheet;
-use crate::input::{number, text};
+use crate::input::{extension, number, text};
 use crate::report::Kind;
 pub(crate) use section::Section;
 pub(crate) use solver::SolverKeys;
@@ -51,7 +51,13 @@ impl Config {
     /// Reads a config file. The files that it names are relative to its folder.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::parse(&text::read(path)?, &path.display().to_string(), path.parent().unwrap_or(Path::new("")))
+        let (source, folder) = (path.display().to_string(), path.parent().unwrap_or(Path::new("")));
+        text::read(path).and_then(|toml| Self::parse(&toml, &source, folder)).map_err(|error| {
+            if extension(path) == "toml" || !path.is_file() {
+                return error;
+            }
+            Error::invalid(format_args!("{error}; a config is a TOML file, which names the tables or images"))
+        })
     }
 
     /// Reads a config from TOML text. The files that it names are relative to the working directory.

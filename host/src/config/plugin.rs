@@ -11,10 +11,18 @@ impl Section<'_> {
         let mut known: Vec<&str> = description.settings.iter().map(|setting| setting.key.as_str()).collect();
         known.dedup();
         known.push("plugin");
-        if description.settings.iter().any(|setting| matches!(setting.kind, SettingKind::Table(_))) {
-            known.extend(["columns", "defaults"]);
+        let columns = description.settings.iter().flat_map(|setting| match &setting.kind {
+            SettingKind::Table(columns) => columns.as_slice(),
+            _ => &[],
+        });
+        let mut headings: Vec<&str> = columns.map(|column| column.heading.as_str()).collect();
+        headings.sort_unstable();
+        headings.dedup();
+        let table_keys: &[&str] = if headings.is_empty() { &[] } else { &["columns", "defaults"] };
+        self.allow(&[&known, table_keys].concat())?;
+        for key in table_keys {
+            self.section(key)?.allow(&headings)?;
         }
-        self.allow(&known)?;
         let mut options = Options::new(&format!("{}: [{}]", self.place, self.name));
         for (key, value) in self.entries() {
             let declared = description.settings.iter().filter(|setting| setting.key == key);

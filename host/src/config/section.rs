@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use lconvex_sdk::{Column, Decimal, Error, Result, Table};
 
 use super::value::{Place, Value};
-use super::{Config, suggestion};
+use super::{Config, solver, suggestion};
 use crate::input::{number, table};
 
 /// The keys of `[problem]` that every kind takes.
@@ -67,7 +67,14 @@ impl<'a> Section<'a> {
         let Some((key, value)) = self.entries().find(|&(key, _)| known().all(|known| known != key)) else {
             return Ok(());
         };
-        Err(value.invalid(format_args!("unknown key {:?}{}", self.full_name(key), suggestion(key, known()))))
+        let hint = if solver::KEYS.contains(&key) {
+            format!("; did you mean \"solver.{key}\"?")
+        } else if self.name.is_empty() && value.keys().is_err() {
+            "; every key belongs in a section, such as [problem]".into()
+        } else {
+            suggestion(key, known())
+        };
+        Err(value.invalid(format_args!("unknown key {:?}{hint}", self.full_name(key))))
     }
 
     fn typed<T>(&self, key: &str, read: impl FnOnce(&'a Value) -> Result<T>) -> Result<Option<T>> {

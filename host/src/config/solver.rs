@@ -6,6 +6,8 @@ use lconvex_sdk::Result;
 
 use super::Section;
 
+pub(super) const KEYS: [&str; 7] =
+    ["scaling", "long_steps", "time_limit", "max_iterations", "threads", "allow_nonconvex", "certificate"];
 const MAX_THREADS: u64 = 1024;
 
 #[derive(Clone, Debug)]
@@ -22,15 +24,7 @@ pub(crate) struct SolverKeys {
 
 impl SolverKeys {
     pub(super) fn read(section: &Section) -> Result<Self> {
-        section.allow(&[
-            "scaling",
-            "long_steps",
-            "time_limit",
-            "max_iterations",
-            "threads",
-            "allow_nonconvex",
-            "certificate",
-        ])?;
+        section.allow(&KEYS)?;
         let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         Ok(Self {
             scaling: section.flag("scaling")?.unwrap_or(true),

@@ -30,6 +30,7 @@ fn a_key_of_several_kinds_takes_the_one_that_fits() {
     assert_eq!(given.text("first"), Some("line"));
     assert_eq!([0, 1, 2].map(|column| given.table("second").unwrap().cell(0, column)), ["1", "2", "1"]);
     assert!(options("frist = 'line'").unwrap_err().to_string().ends_with("did you mean \"first\"?"));
+    assert!(options("columns.lenght = 'km'").unwrap_err().to_string().ends_with("did you mean \"length\"?"));
 }
 
 #[test]

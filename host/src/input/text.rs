@@ -56,15 +56,17 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     if let Some(refusal) = refusal {
         return Err(Error::invalid(refusal));
     }
+    let binary = || Error::invalid("this is not a text file: it holds zero bytes");
     let mut text = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or_else(|| damaged(encoding, &bytes))?
             .into_owned(),
+        None if bytes.contains(&0) => return Err(binary()),
         None => String::from_utf8(bytes).or_else(|error| legacy(error.as_bytes(), path))?,
     };
     if text.contains('\0') {
-        return Err(Error::invalid("this is not a text file: it holds zero bytes"));
+        return Err(binary());
     }
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");

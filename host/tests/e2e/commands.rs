@@ -48,3 +48,25 @@ fn variables_that_look_alike_get_a_note_and_a_missing_domain_its_choices() {
     folder.run(&["solve", "c.toml"]).exits(2).mentions(&["domain.plugin is missing", "oriented-modular"]);
     folder.run(&["solve", "c.toml", "--domain", "integer-lattice"]).exits(0).mentions(&["look alike"]);
 }
+
+#[test]
+fn a_misplaced_key_or_file_is_told_where_it_belongs() {
+    let folder = Folder::new().with("c.toml", "kind = 'multiway-cut'").with("links.csv", "u,v\na,b\n");
+    folder.run(&["solve", "c.toml"]).exits(2).mentions(&["c.toml:1", "[problem]"]);
+    folder.run(&["solve", "links.csv"]).exits(2).mentions(&["a config is a TOML file"]);
+    let run = folder.run(&["solve", &small_config("labeling"), "--set", "time_limit=3"]);
+    run.exits(2).mentions(&["did you mean \"solver.time_limit\""]);
+}
+
+#[test]
+fn headings_and_keys_that_nearly_fit_are_pointed_out() {
+    let config = "[problem]\nkind = 'min-cost-multiflow'\nedges = 'links.csv'
+                  nodes = [{ node = 'a', town = 'Aberdeen' }]
+                  terminals = [{ node = 'a', demand = 2 }, { node = 'b', demnad = 7 }]";
+    let folder = Folder::new().with("c.toml", config).with("links.csv", "u,v,Cost (EUR)\na,b,1\n");
+    folder.run(&["solve", "c.toml"]).exits(2).mentions(&["columns = { cost = \"Cost (EUR)\" }"]);
+    let columns = "problem.columns={ cost = 'Cost (EUR)', label = 'town' }";
+    let run = folder.run(&["solve", "c.toml", "--set", columns, "--plot", "p.svg"]);
+    run.exits(0).mentions(&["c.toml:5: the key \"demnad\" is ignored"]);
+    assert!(folder.text("p.svg").contains("Aberdeen"));
+}

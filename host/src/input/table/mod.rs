@@ -2,6 +2,7 @@
 
 mod delimited;
 mod newick;
+mod notation;
 mod rules;
 mod select;
 mod sheet;
@@ -14,9 +15,10 @@ use lconvex_sdk::{Column, Decimal, Result, Table};
 
 use super::{extension, text};
 use crate::config::{Data, Section, Value};
+use notation::Notation;
 pub(crate) use rules::Rules;
 pub(crate) use select::select;
-pub(crate) use sheet::{Notation, Sheet};
+pub(crate) use sheet::Sheet;
 
 /// How a selected table writes infinity.
 pub(crate) const UNLIMITED: &str = "inf";
@@ -88,6 +90,6 @@ fn inline(list: &Value, rows: &[Value], columns: &[Column]) -> Result<Sheet> {
             }
         }
     }
-    sheet.first_line = list.place.line;
+    (sheet.is_inline, sheet.first_line) = (true, list.place.line);
     Ok(sheet)
 }

@@ -6,9 +6,9 @@ use crate::config::{Config, Section, Value};
 use crate::input::number::DecimalMark;
 
 /// The columns of all problems' tables, and of a domain's edges.
-const COLUMNS: [&str; 14] = [
-    "u", "v", "cost", "capacity", "node", "demand", "x", "y", "variable", "vertex", "weight", "function",
-    "offset", "length",
+const COLUMNS: [&str; 15] = [
+    "u", "v", "cost", "capacity", "node", "demand", "x", "y", "label", "variable", "vertex", "weight",
+    "function", "offset", "length",
 ];
 
 /// `columns`, `defaults`, `decimals` and `decimal_mark`, as they apply to one section's tables.

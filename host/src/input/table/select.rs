@@ -4,22 +4,23 @@ use std::borrow::Cow;
 
 use lconvex_sdk::{Column, Error, Result, Table};
 
-use super::{Notation, Rules, Sheet, UNLIMITED};
+use super::notation::{Numbers, exact};
+use super::{Rules, Sheet};
 use crate::config::{nearest, suggestion};
-use crate::input::number::{DecimalMark, parse_limit};
 
 /// Columns of several tables of one problem, so that a heading given for them may suit only one.
 const SHARED_COLUMNS: [&str; 2] = ["weight", "function"];
-/// A plain number this short fits, and needs no second look.
-const PLAIN_DIGITS: usize = 30;
 
 /// Exactly these columns, in this order, with defaults filled in.
 ///
-/// A numeric cell parses as a `Decimal` and is rounded to `problem.decimals`, or is [`UNLIMITED`], or is
+/// A numeric cell parses as a `Decimal` and is rounded to `problem.decimals`, or is [`super::UNLIMITED`], or is
 /// empty because that is its default.
 pub(crate) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result<Table> {
     let mut defaults = columns.iter().map(|column| default_of(column, rules)).collect::<Result<Vec<_>>>()?;
-    let targets = assign_headings(sheet, columns, &defaults, rules)?;
+    let targets = assign_headings(sheet, columns, rules)?;
+    for (target, default) in defaults.iter().enumerate() {
+        review_column(sheet, &targets, target, &columns[target], default.is_some(), rules)?;
+    }
     let numbers = Numbers::of(sheet, |heading| targets[heading].is_some_and(|to| columns[to].numeric), rules);
     for (heading, cell) in &sheet.defaults {
         if let Some(target) = targets[*heading].filter(|_| !cell.is_empty()) {
@@ -67,30 +68,17 @@ fn default_of(column: &Column, rules: &Rules) -> Result<Option<String>> {
     }
 }
 
-fn exact(text: &str, decimals: Option<u32>) -> Result<String> {
-    Ok(parse_limit(text, decimals)?.map_or(UNLIMITED.into(), |number| number.to_string()))
-}
-
 /// For each heading of the sheet, the column that it fills.
-fn assign_headings(
-    sheet: &Sheet,
-    columns: &[Column],
-    defaults: &[Option<String>],
-    rules: &Rules,
-) -> Result<Vec<Option<usize>>> {
+fn assign_headings(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result<Vec<Option<usize>>> {
     let headings = sheet.headings();
     let fault = |cause: String| Err(Error::invalid(cause).at(sheet.header_place()));
     let mut targets: Vec<Option<usize>> = vec![None; headings.len()];
-    let mut absent = Vec::new();
     for (target, column) in columns.iter().enumerate() {
         let fixed =
             headings[..sheet.fixed_headings].iter().position(|heading| column.heading == heading.as_str());
         let positions = fixed.map_or_else(|| rules.positions(column, headings), |position| vec![position]);
         if positions.len() > 1 && sheet.header_line.is_some() {
             return fault(format!("two columns are headed {:?}", headings[positions[0]]));
-        }
-        if positions.is_empty() {
-            absent.push(target);
         }
         for position in positions {
             if let Some(other) = targets[position].replace(target) {
@@ -99,92 +87,41 @@ fn assign_headings(
             }
         }
     }
-    let unused =
-        || headings.iter().zip(&targets).filter(|(_, to)| to.is_none()).map(|(name, _)| name.as_str());
-    for target in absent {
-        let (name, mapped) = (columns[target].heading.as_str(), rules.mapped(&columns[target])?);
-        let wanted = mapped.unwrap_or(name);
-        let needed = defaults[target].is_none() || (mapped.is_some() && !SHARED_COLUMNS.contains(&name));
-        if needed && (sheet.row_count() > 0 || sheet.header_line.is_some()) {
-            let hint =
-                suggestion(wanted, headings.iter().map(String::as_str).filter(|name| !name.is_empty()));
-            let remedy = format!("name it with columns = {{ {name} = \"HEADING\" }}");
-            return fault(format!("there is no column {wanted:?} ({remedy}){hint}"));
-        }
-        let with_unit = |heading: &&str| wanted.len() > 1 && heading.to_lowercase().starts_with(wanted);
-        if let Some(near) = nearest(wanted, unused()).or_else(|| unused().find(with_unit)) {
-            let remedy = format!("if it is the {name}, set columns = {{ {name} = {near:?} }}");
-            log::warn!("{}: the column {near:?} is ignored; {remedy}", sheet.header_place());
-        }
-    }
     Ok(targets)
 }
 
-/// How one sheet writes its numbers.
-struct Numbers {
-    notation: Notation,
-    /// The mark, and what shows that it is in use.
-    mark: Option<(DecimalMark, String)>,
-    decimals: Option<u32>,
-}
-
-impl Numbers {
-    fn of(sheet: &Sheet, is_numeric: impl Fn(usize) -> bool, rules: &Rules) -> Self {
-        let proof_in = |row| {
-            sheet.cells(row).filter(|&(heading, _)| is_numeric(heading)).find_map(|(_, cell)| {
-                Some((DecimalMark::proved_by(cell)?, format!("{cell:?} on line {}", sheet.line(row))))
-            })
-        };
-        let mark = match (sheet.notation, rules.decimal_mark) {
-            (Notation::Fixed, _) => None,
-            (_, Some(mark)) => Some((mark, "problem.decimal_mark".into())),
-            (_, None) => (0..sheet.row_count()).find_map(proof_in),
-        };
-        Self { notation: sheet.notation, mark, decimals: rules.decimals }
-    }
-
-    /// Whether the cell is already a `Decimal` that needs no rounding, as nearly all cells are.
-    fn is_ready(&self, cell: &str) -> bool {
-        let digits = cell.bytes().take_while(u8::is_ascii_digit).count();
-        let is_plain = match &cell.as_bytes()[digits..] {
-            [] => true,
-            [b'.', fraction @ ..] => {
-                let reads_points = self
-                    .mark
-                    .as_ref()
-                    .map_or(self.notation == Notation::Fixed, |mark| mark.0 == DecimalMark::Point);
-                let is_short = self.decimals.is_none_or(|places| fraction.len() <= places as usize);
-                reads_points && is_short && fraction.iter().all(u8::is_ascii_digit)
-            }
-            _ => false,
-        };
-        is_plain && digits > 0 && cell.len() <= PLAIN_DIGITS
-    }
-
-    fn normalise<'a>(&self, cell: &'a str) -> Result<Cow<'a, str>> {
-        if self.is_ready(cell) {
-            return Ok(cell.into());
+/// Fails if a column is needed and absent, and warns of an ignored heading that may have been meant for it.
+fn review_column(
+    sheet: &Sheet,
+    targets: &[Option<usize>],
+    target: usize,
+    column: &Column,
+    has_default: bool,
+    rules: &Rules,
+) -> Result<()> {
+    let (name, mapped) = (column.heading.as_str(), rules.mapped(column)?);
+    let wanted = mapped.unwrap_or(name);
+    let headings = sheet.headings().iter().map(String::as_str);
+    let unused = || headings.clone().zip(targets).filter(|(_, to)| to.is_none()).map(|(heading, _)| heading);
+    let misspelt = nearest(wanted, unused());
+    if targets.contains(&Some(target)) {
+        // Each inline row spells its own keys, so one may be wrong where the others are right.
+        if let Some(near) = misspelt.filter(|_| sheet.is_inline) {
+            log::warn!("{}: the key {near:?} is ignored; did you mean {wanted:?}?", sheet.header_place());
         }
-        let not_a_number = || Error::invalid(format_args!("{cell:?} is not a number"));
-        let plain = match &self.mark {
-            _ if self.notation == Notation::Fixed => cell.into(),
-            Some((mark, proof)) => mark.plain(cell).ok_or_else(|| match DecimalMark::proved_by(cell) {
-                Some(_) => Error::invalid(format_args!("{cell:?} has another decimal mark than {proof}")),
-                None => not_a_number(),
-            })?,
-            None => {
-                let plain = DecimalMark::Point.plain(cell).ok_or_else(not_a_number)?;
-                let doubtful = cell.contains(',') || self.notation == Notation::Semicolons;
-                let other = DecimalMark::Comma.plain(cell).filter(|other| doubtful && *other != plain);
-                if let Some(other) = other {
-                    return Err(Error::invalid(format_args!(
-                        "{cell:?} is ambiguous: it is {plain} with problem.decimal_mark = \".\" and {other} \
-                         with problem.decimal_mark = \",\"; set one"
-                    )));
-                }
-                plain
-            }
-        };
-        exact(&plain, self.decimals).map(Cow::Owned)
+        return Ok(());
     }
+    let with_unit = unused().find(|heading| wanted.len() > 1 && heading.to_lowercase().starts_with(wanted));
+    let is_needed = !has_default || (mapped.is_some() && !SHARED_COLUMNS.contains(&name));
+    if is_needed && (sheet.row_count() > 0 || sheet.header_line.is_some()) {
+        let hint = suggestion(wanted, headings.clone().filter(|heading| !heading.is_empty()));
+        let remedy = format!("name it with columns = {{ {name} = {:?} }}", with_unit.unwrap_or("HEADING"));
+        let cause = format_args!("there is no column {wanted:?} ({remedy}){hint}");
+        return Err(Error::invalid(cause).at(sheet.header_place()));
+    }
+    if let Some(near) = misspelt.or(with_unit) {
+        let remedy = format!("if it is the {name}, set columns = {{ {name} = {near:?} }}");
+        log::warn!("{}: the column {near:?} is ignored; {remedy}", sheet.header_place());
+    }
+    Ok(())
 }

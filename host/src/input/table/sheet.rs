@@ -5,28 +5,19 @@ use std::fmt::{Display, Write};
 use lconvex_sdk::{Error, Result};
 use rustc_hash::FxHashMap;
 
+use super::Notation;
 use crate::input::invalid_at;
 use crate::input::text::composed;
-
-/// How a sheet writes its numbers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Notation {
-    /// With a decimal point, as its format prescribes.
-    #[default]
-    Fixed,
-    /// As a spreadsheet saved them, in the user's locale.
-    Spreadsheet,
-    /// Likewise, between semicolons, which hint that a point may group thousands.
-    Semicolons,
-}
 
 /// A table before its columns are chosen. Rows are sparse, since attributes of a graph file are.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sheet {
     pub source: String,
-    pub notation: Notation,
+    pub(super) notation: Notation,
     /// The line of the header, in formats that have one.
     pub header_line: Option<u32>,
+    /// Whether the rows were written in a config.
+    pub is_inline: bool,
     /// Where inline rows begin.
     pub first_line: Option<u32>,
     /// What the file itself gives a column where a row has nothing.
