@@ -1,5 +1,7 @@
 //! The short account of a solve that a person reads.
 
+use lconvex_sdk::Decimal;
+
 use super::text::{columns, counted, printable, shortened};
 use crate::input::width::approximately;
 use crate::report::{Grid, Kind, Link, Name, Report, Solution, Status, Witness};
@@ -47,10 +49,7 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
     let mut facts = Vec::from_iter(report.objective().map(|value| (objective, value.to_string())));
     if let Some(bound) = report.bound.filter(|&bound| Some(bound) != report.objective()) {
         facts.push((if objective == "flow" { "upper bound" } else { "lower bound" }, bound.to_string()));
-        let gap = report.objective().map(|value| (approximately(value) / approximately(bound) - 1.0).abs());
-        // Rounded up, so that "at most" stays true.
-        let percent = gap.filter(|gap| gap.is_finite()).map(|gap| ((gap * 1e4).ceil() / 100.0).max(0.01));
-        facts.extend(percent.map(|percent| ("gap", format!("at most {percent:.2}%"))));
+        facts.extend(gap(&report.status, bound).map(|gap| ("gap", gap)));
     }
     if let Some(Solution::Paths { cost: Some(cost), .. }) = report.solution() {
         facts.push(("cost", cost.to_string()));
@@ -64,6 +63,16 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
     facts.extend((!plugins.is_empty()).then(|| ("plugins", plugins.join(", "))));
     facts.push(("iterations", report.iterations.to_string()));
     facts
+}
+
+/// How far from the optimum a solution that does not meet its bound can be.
+fn gap(status: &Status, bound: Decimal) -> Option<String> {
+    if matches!(status, Status::Optimal(_)) {
+        return Some("none: no solution lies between".into());
+    }
+    let gap = (approximately(status.answer()?.objective) / approximately(bound) - 1.0).abs();
+    // Rounded up, so that "at most" stays true.
+    gap.is_finite().then(|| format!("at most {:.2}%", ((gap * 1e4).ceil() / 100.0).max(0.01)))
 }
 
 fn duration(seconds: f64) -> String {

@@ -118,3 +118,19 @@ fn negative_levels_are_kept_and_need_npy() {
     folder.run(&["solve", "c.toml", "-o", "r.csv"]).exits(0);
     assert_eq!(folder.text("r.csv"), "-300,-300\n");
 }
+
+#[test]
+fn an_optimum_above_its_bound_has_no_gap() {
+    let config = "[problem]\nkind = 'terminal-backup'\nedges = 'ring.csv'\nterminals = ['a', 'b', 'c']";
+    let folder = Folder::new().with("c.toml", config).with("ring.csv", "u,v,cost\na,b,10\nb,c,10\nc,a,10\n");
+    let run = folder.run(&["solve", "c.toml"]).exits(0).mentions(&[": optimal", "lower bound  15", "none"]);
+    assert!(!run.stdout.contains('%'), "{run:?}");
+}
+
+#[test]
+fn a_mask_that_may_be_inverted_gets_a_note() {
+    let config = "[problem]\nkind = 'image-restoration'\nimage = 'in.pgm'\nmask = 'mask.pgm'";
+    let folder = Folder::new().with("c.toml", config).with("in.pgm", "P2 3 1 255 3 9 5");
+    let run = folder.with("mask.pgm", "P2 3 1 1 0 1 0").run(&["solve", "c.toml"]);
+    run.exits(0).mentions(&["the mask hides 2 of 3 pixels"]);
+}

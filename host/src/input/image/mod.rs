@@ -76,7 +76,14 @@ impl Image {
             let sizes = format!("the mask is {width} × {height}, the image {} × {}", self.width, self.height);
             return Err(problem.invalid("mask", sizes));
         }
-        self.known.intersect_with(&samples.pixels_where(|value| value != 0.0 && !value.is_nan()));
+        let kept = samples.pixels_where(|value| value != 0.0 && !value.is_nan());
+        // Other programs mark the damaged pixels, not the intact ones.
+        let hidden = kept.count_zeroes(..);
+        if 2 * hidden > kept.len() {
+            let count = kept.len();
+            self.notes.push(format!("the mask hides {hidden} of {count} pixels; zero marks a hidden pixel"));
+        }
+        self.known.intersect_with(&kept);
         Ok(())
     }
 

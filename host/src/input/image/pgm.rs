@@ -10,17 +10,17 @@ pub(super) fn decode(mut file: impl BufRead) -> Result<Raster> {
     let mut magic = [0; 2];
     file.read_exact(&mut magic).map_err(damaged)?;
     let (width, height) = checked_size(number(&mut file)?, number(&mut file)?)?;
-    let white = u16::try_from(number(&mut file)?).ok().filter(|&white| white > 0);
+    let (white, header_end) = number_and_end(&mut file)?;
+    let white = u16::try_from(white).ok().filter(|&white| white > 0);
     let white = white.ok_or_else(|| damaged("the greatest level must be from 1 to 65535"))?;
     let samples = if magic[1] == b'2' {
         Samples::whole((0..width * height).map(|_| number(&mut file)).collect::<Result<Vec<_>>>()?)?
     } else {
         let depth = if white < 256 { 1 } else { 2 };
         let (expected, mut bytes) = (width * height * depth, Vec::new());
-        file.take(expected as u64 + 2).read_to_end(&mut bytes).map_err(damaged)?;
+        file.take(expected as u64 + 1).read_to_end(&mut bytes).map_err(damaged)?;
         // One byte ends the header, but Windows programs write two.
-        let skipped =
-            usize::from(bytes.len() == expected + 1 && bytes[0] == b'\n' && bytes[expected] != b'\n');
+        let skipped = usize::from(header_end == Some(b'\r') && bytes.len() > expected && bytes[0] == b'\n');
         let pixels = bytes.get(skipped..skipped + expected).ok_or_else(|| damaged("the file ends early"))?;
         let level = |pixel: &[u8]| pixel.iter().fold(0, |level, &byte| level << 8 | i32::from(byte));
         Samples::Whole(pixels.chunks_exact(depth).map(level).collect())
@@ -31,9 +31,13 @@ pub(super) fn decode(mut file: impl BufRead) -> Result<Raster> {
     Ok(Raster { width, height, white: Some(white), samples })
 }
 
-/// The next number, after any space and comments. Takes the one byte that ends it.
 fn number(file: &mut impl BufRead) -> Result<u64> {
-    let (mut number, mut in_comment) = (None::<u64>, false);
+    Ok(number_and_end(file)?.0)
+}
+
+/// The next number, after any space and comments, and the one byte that ends it.
+fn number_and_end(file: &mut impl BufRead) -> Result<(u64, Option<u8>)> {
+    let (mut number, mut end, mut in_comment) = (None::<u64>, None, false);
     for byte in file.bytes() {
         match byte.map_err(damaged)? {
             byte if in_comment && !matches!(byte, b'\n' | b'\r') => {}
@@ -41,10 +45,13 @@ fn number(file: &mut impl BufRead) -> Result<u64> {
             digit @ b'0'..=b'9' => {
                 number = Some(number.unwrap_or(0).saturating_mul(10).saturating_add((digit - b'0').into()));
             }
-            space if space.is_ascii_whitespace() && number.is_some() => break,
+            space if space.is_ascii_whitespace() && number.is_some() => {
+                end = Some(space);
+                break;
+            }
             space if space.is_ascii_whitespace() => in_comment = false,
             other => return Err(damaged(format_args!("expected a number, found {:?}", other as char))),
         }
     }
-    number.ok_or_else(|| damaged("the file ends early"))
+    Ok((number.ok_or_else(|| damaged("the file ends early"))?, end))
 }

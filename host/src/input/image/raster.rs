@@ -175,6 +175,17 @@ mod tests {
     }
 
     #[test]
+    fn the_level_ten_is_not_taken_for_the_end_of_a_pgm_header() {
+        for (file, levels) in [
+            (&b"P5 2 1 255\r\n\x07\x0a"[..], [7, 10]),
+            (b"P5 2 1 255\n\x0a\x07\0", [10, 7]),
+            (b"P5 2 1 255\r\x0a\x07", [10, 7]),
+        ] {
+            assert_eq!(decode(file).unwrap().samples, Samples::Whole(levels.into()));
+        }
+    }
+
+    #[test]
     fn colour_is_refused_unless_it_is_grey() {
         let mut channels = [7; 18];
         let grey = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
