@@ -7,9 +7,9 @@ use lconvex_sdk::{Error, Result};
 
 use super::arguments::ConfigArguments;
 use super::{Exit, terminal};
-use crate::Report;
 use crate::input::text;
 use crate::output::text::printable;
+use crate::{Findings, Report};
 
 pub(super) const EXAMPLES: &str = "\
 Example:
@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &VerifyArguments) -> Result<Exit> {
         for (mark, lines) in [("ok", &findings.confirmed), ("unchecked", &findings.unchecked)] {
             lines.iter().try_for_each(|line| writeln!(out, "  {mark}: {}", printable(line)))?;
         }
-        if findings == crate::Findings::default() {
+        if findings == Findings::default() {
             writeln!(
                 out,
                 "  the solve stopped before it had a solution or a bound, so there is nothing to check"

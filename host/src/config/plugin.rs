@@ -1,9 +1,10 @@
 //! A `[domain]` or `[minimizer]` section as the options that its plugin declared.
 
-use lconvex_sdk::{Description, Options, Result, SettingKind};
+use lconvex_sdk::{Column, Description, Error, Options, Result, SettingKind, Table};
 
 use super::Section;
 use super::value::{Data, Value};
+use crate::input::width::{Magnitude, fits};
 
 impl Section<'_> {
     /// Every key but `plugin`, checked against the description, with tables read.
@@ -50,10 +51,21 @@ impl Section<'_> {
                 options.with_list(key, items.collect::<Result<Vec<_>>>()?)
             }
             SettingKind::Table(columns) => {
-                options.with_table(key, self.table(key, columns)?.ok_or_else(absent)?)
+                let table = self.table(key, columns)?.ok_or_else(absent)?;
+                require_room_for_lengths(&table, columns)?;
+                options.with_table(key, table)
             }
         })
     }
+}
+
+/// The plugin would refuse such lengths too, but it cannot work out the rounding under which all else fits.
+fn require_room_for_lengths(table: &Table, columns: &[Column]) -> Result<()> {
+    let Some(column) = columns.iter().position(|column| column.numeric && column.heading == "length") else {
+        return Ok(());
+    };
+    let total = Magnitude::of((0..table.row_count()).filter_map(|row| table.number(row, column).ok()));
+    if fits(&[total], total.places, 2) { Ok(()) } else { Err(Error::overflow()) }
 }
 
 /// 0 where the value is plainly of this kind, 1 where it may be, 2 where it is not.

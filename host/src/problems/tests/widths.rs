@@ -61,6 +61,7 @@ fn the_rounding_that_a_refusal_names_does_fit() {
         &in_an_image,
         &path_with_a_free_edge(float, &format!("7{float}")),
         &on_a_tree,
+        &on_a_tree.replace("length = 1000", "length = 1e21"),
         &on_a_line,
         through_nodes,
     ] {
