@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-/// Fails if [`write`] would, as far as that can be known. Leaves nothing behind.
+/// Fails if [`write()`] would, as far as that can be known. Leaves nothing behind.
 pub(super) fn check(path: &Path) -> io::Result<()> {
     match fs::metadata(path) {
         Ok(existing) if existing.is_dir() => Err(io::Error::other("it is a folder")),

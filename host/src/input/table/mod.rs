@@ -1,4 +1,4 @@
-//! The one table reader. Every source becomes a [`Sheet`], and [`select`] takes the wanted columns from it.
+//! The one table reader. Every source becomes a [`Sheet`], and [`select()`] takes the wanted columns.
 
 mod delimited;
 mod newick;
