@@ -4,7 +4,6 @@ mod parse;
 mod plugin;
 mod section;
 mod solver;
-mod suggest;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -20,9 +19,9 @@ use unicode_normalization::UnicodeNormalization;
 use crate::input::table::Sheet;
 use crate::input::{extension, number, text};
 use crate::report::Kind;
+pub(crate) use lconvex_sdk::suggest::{nearest, suggestion};
 pub(crate) use section::Section;
 pub(crate) use solver::SolverKeys;
-pub(crate) use suggest::{nearest, suggestion};
 pub(crate) use value::{Data, Place, Value};
 
 const MAX_KEY_DEPTH: usize = 16;

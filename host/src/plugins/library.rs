@@ -16,6 +16,9 @@ use super::bundled::BUNDLED;
 pub(super) fn load(path: &Path) -> Result<PluginHandle> {
     // A relative name would send the system loader searching its own path.
     let path = path.canonicalize().map_err(Error::invalid)?;
+    if !path.is_file() {
+        return Err(Error::invalid(if path.is_dir() { "a folder, not a library" } else { "not a file" }));
+    }
     refuse_truncated(&path)?;
     // SAFETY: none that can be checked. A plugin is native code which the user has chosen to run.
     let library = unsafe { Library::new(&path) }.map_err(|error| {
@@ -40,9 +43,6 @@ pub(super) fn load(path: &Path) -> Result<PluginHandle> {
 /// last in the file, so it shows whether the file is whole.
 fn refuse_truncated(path: &Path) -> Result<()> {
     const ELF_64_LITTLE_ENDIAN: &[u8] = b"\x7fELF\x02\x01";
-    if !path.is_file() {
-        return Err(Error::invalid("not a file"));
-    }
     let mut file = File::open(path).map_err(Error::invalid)?;
     let mut header = [0; 64];
     if file.read_exact(&mut header).is_err() || !header.starts_with(ELF_64_LITTLE_ENDIAN) {
@@ -51,7 +51,8 @@ fn refuse_truncated(path: &Path) -> Result<()> {
     let field = |at: usize, size: usize| {
         header[at..at + size].iter().rfold(0, |sum, &byte| sum << 8 | u64::from(byte))
     };
-    let needed = field(0x28, 8).saturating_add(field(0x3a, 2) * field(0x3c, 2));
+    let (table_offset, entry_size, entries) = (field(0x28, 8), field(0x3a, 2), field(0x3c, 2));
+    let needed = table_offset.saturating_add(entry_size * entries);
     let length = file.metadata().map_err(Error::invalid)?.len();
     if length < needed {
         return Err(Error::failed(format_args!(

@@ -15,6 +15,7 @@ use std::{env, fmt, fs};
 
 use bundled::BUNDLED;
 use lconvex_sdk::handle::{Kind, PluginHandle};
+use lconvex_sdk::suggest::nearest;
 use lconvex_sdk::{Error, Result};
 
 /// Where a plugin's code is.
@@ -141,10 +142,11 @@ impl Registry {
     pub fn find(&self, wanted: &str) -> Result<Plugin> {
         self.in_order().find(|plugin| plugin.name() == wanted).ok_or_else(|| {
             let plugins = self.all();
-            let nearest =
-                plugins.iter().map(Plugin::name).min_by_key(|name| strsim::osa_distance(name, wanted));
-            let hint = nearest.map_or(String::new(), |name| format!("; the nearest is {name:?}"));
-            Error::invalid(format_args!("no plugin is called {wanted:?}{hint}. See `lconvex plugins list`"))
+            let hint = match nearest(wanted, plugins.iter().map(Plugin::name)) {
+                Some(name) => format!("did you mean {name:?}?"),
+                None => "give the path of its library, or a name from `lconvex plugins list`".into(),
+            };
+            Error::invalid(format_args!("no plugin is called {wanted:?}; {hint}"))
         })
     }
 

@@ -1,6 +1,7 @@
 //! What the author of a plugin uses: `plugins new`, `plugins test` and the tutorial.
 //!
-//! Building a new crate takes too long for a test; `scripts/check-release` does that.
+//! The templates are tested as examples of this crate. `scripts/check-release` builds them outside the
+//! workspace and solves with them, which compiles the SDK anew.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -68,7 +68,7 @@ fn two_plugins_of_one_kind_keep_their_identities() {
 fn only_folders_that_were_named_are_searched() {
     let folder = Folder::new().with(&file("here"), bytes("faulty_domain")).with("c.toml", ON_A_PATH);
     let solve = ["solve", "c.toml", "--domain", "faulty-domain"];
-    folder.run(&solve).exits(2).mentions(&["no plugin is called"]);
+    folder.run(&solve).exits(2).mentions(&["no plugin is called", "give the path of its library"]);
     folder.run_with(&[("LCONVEX_PLUGIN_PATH", ":")], &solve).exits(2);
     folder.run_with(&HERE, &solve).exits(0);
     folder.run(&[&solve[..], &["--set", "plugins.paths=['.']"]].concat()).exits(0);
@@ -122,4 +122,5 @@ fn a_plugin_of_the_wrong_kind_or_a_missing_file_is_bad_input() {
     solve("--minimizer", &library("faulty_domain")).mentions(&["is a domain plugin, not a minimizer"]);
     solve("--domain", &library("faulty_minimizer")).mentions(&["is a minimizer plugin, not a domain"]);
     solve("--domain", &file("absent")).mentions(&[&file("absent")]);
+    solve("--domain", folder.path("").to_str().unwrap()).mentions(&["a folder, not a library"]);
 }

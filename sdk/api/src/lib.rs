@@ -33,6 +33,8 @@
 //!
 //! lconvex_sdk::export_plugin!(minimizer BruteForce);
 //! ```
+//!
+//! All that these pages show stays as it is in every 1.x. What they hide serves the host, and may change.
 
 #[doc(hidden)]
 pub mod abi;
@@ -48,11 +50,13 @@ mod local;
 mod minimizer;
 mod options;
 pub mod order;
+#[doc(hidden)]
+pub mod suggest;
 
 pub use control::Control;
 pub use cost::Cost;
 pub use decimal::Decimal;
-pub use description::{Column, Description, Setting, SettingKind};
+pub use description::{Column, Description, SettingKind};
 pub use domain::{Convexity, Domain, Measure, Properties, Relation, Side, Vertex};
 pub use error::{Error, ErrorKind, Result};
 pub use local::{

@@ -1,5 +1,6 @@
 //! A tree with the names and lengths that the user gave it.
 
+use lconvex_sdk::suggest::{nearest, suggestion};
 use rustc_hash::FxHashMap;
 
 use crate::tree::{Point, Site, Tree};
@@ -69,14 +70,7 @@ impl NamedTree {
         if let Some(&site) = self.vertices.get(name) {
             return Ok(site.into());
         }
-        let on_ray = if self.is_line {
-            let integer = name.parse::<i128>().ok();
-            integer.map(|integer| (NEGATIVE_RAY + u32::from(integer > 0), integer.saturating_abs()))
-        } else {
-            name.rsplit_once(':')
-                .and_then(|(ray, height)| self.rays.get(ray).copied().zip(height.parse().ok()))
-        };
-        match on_ray {
+        match self.on_ray(name) {
             Some((site, 0)) => Ok(self.tree.parent(site).into()),
             Some((site, height @ 1..)) if height <= max_height => Ok(Point { site, beyond: height - 1 }),
             Some((_, 1..)) => Err(format!("the vertex {name:?} lies beyond the limit of {max_height} edges")),
@@ -84,14 +78,26 @@ impl NamedTree {
         }
     }
 
+    /// The ray and the height that a name speaks of.
+    pub(crate) fn on_ray(&self, name: &str) -> Option<(Site, i128)> {
+        if self.is_line {
+            let integer: i128 = name.parse().ok()?;
+            return Some((NEGATIVE_RAY + u32::from(integer > 0), integer.saturating_abs()));
+        }
+        let (ray, height) = name.rsplit_once(':')?;
+        Some((*self.rays.get(ray)?, height.parse().ok()?))
+    }
+
     fn hint(&self, name: &str) -> String {
         if self.is_line {
             return "; its vertices are the integers".into();
         }
-        if let Some(ray) = self.rays.keys().min_by_key(|ray| (strsim::osa_distance(ray, name), *ray)) {
-            return format!("; a vertex is written like {} or {ray}:3", self.names[0]);
-        }
-        let nearest = self.names.iter().min_by_key(|known| strsim::osa_distance(known, name));
-        nearest.map_or(String::new(), |known| format!("; the nearest is {known:?}"))
+        let sites = (0..).zip(self.names.iter().map(|name| &**name));
+        let mut rays = sites.filter(|&(site, _)| self.tree.is_endless(site)).map(|(_, ray)| ray).peekable();
+        let Some(&first) = rays.peek() else {
+            return suggestion(name, self.names.iter().map(|name| &**name));
+        };
+        let meant = nearest(name.rsplit_once(':').map_or(name, |(ray, _)| ray), rays).unwrap_or(first);
+        format!("; a vertex is written like {} or {meant}:3", self.names[0])
     }
 }

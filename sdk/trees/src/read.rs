@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{NamedTree, Tree};
 
-/// The most edges and rays. Twice as many sites still fit the 24 bits that a vertex's code has for one.
-const MAX_EDGES: usize = 8_000_000;
+/// With [`MAX_RAYS`], twice as many sites still fit the 24 bits that a vertex's code has for one.
+const MAX_EDGES: usize = 7_000_000;
+const MAX_RAYS: usize = 1_000_000;
 
 /// Vertices in an order in which each comes after its parent.
 #[derive(Default)]
@@ -65,7 +66,14 @@ impl NamedTree {
                 rays.push((name, *index.get(name).ok_or_else(unknown)?));
             }
         }
-        Ok(Self::assemble(outline, &rays))
+        let named = Self::assemble(outline, &rays);
+        let is_on_ray = |name: &&str| matches!(named.on_ray(name), Some((_, 1..)));
+        match named.vertices.keys().map(|name| &**name).filter(is_on_ray).min() {
+            Some(name) => {
+                Err(options.invalid(key, format_args!("{name:?} is also the name of a vertex on a ray")))
+            }
+            None => Ok(named),
+        }
     }
 
     fn assemble<'a>(Outline { mut names, mut parents, .. }: Outline<'a>, rays: &[(&'a str, u32)]) -> Self {
@@ -94,9 +102,9 @@ impl NamedTree {
 
 fn ray_names<'a>(options: &'a Options, key: &str) -> Result<Vec<&'a str>> {
     let names = options.list(key).unwrap_or_default();
-    if names.len() > MAX_EDGES / 8 {
-        return Err(options
-            .invalid(key, format_args!("{} rays are past the limit of {}", names.len(), MAX_EDGES / 8)));
+    if names.len() > MAX_RAYS {
+        let cause = format!("{} rays are past the limit of {MAX_RAYS}", names.len());
+        return Err(options.invalid(key, cause));
     }
     let mut seen = FxHashSet::default();
     match names.iter().find(|&&name| !seen.insert(name)) {
@@ -112,11 +120,9 @@ impl<'a> Outline<'a> {
 
     fn of(options: &Options, key: &str, table: &'a Table) -> Result<Self> {
         let rows = table.row_count();
-        if rows == 0 || rows > MAX_EDGES - MAX_EDGES / 8 {
-            let limit = MAX_EDGES - MAX_EDGES / 8;
-            return Err(
-                options.invalid(key, format_args!("a tree has 1 to {limit} edges, and this has {rows}"))
-            );
+        if rows == 0 || rows > MAX_EDGES {
+            let cause = format!("a tree has 1 to {MAX_EDGES} edges, and this has {rows}");
+            return Err(options.invalid(key, cause));
         }
         let mut graph: UnGraph<&str, ()> = UnGraph::with_capacity(rows + 1, rows);
         let mut index: FxHashMap<&str, NodeIndex> = FxHashMap::default();
@@ -149,5 +155,32 @@ impl<'a> Outline<'a> {
             }
         }
         Ok(outline)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_rays(edges: &[(&str, &str)], rays: &[&str]) -> Result<NamedTree> {
+        let options = Options::default().with_list("rays", rays);
+        NamedTree::with_rays(&options, "first", &Table::of_edges(edges.iter().copied()), Some("rays"))
+    }
+
+    #[test]
+    fn no_two_vertices_share_a_name() {
+        assert!(with_rays(&[("a", "b:2")], &["a"]).is_ok());
+        let message = with_rays(&[("a", "a:2")], &["a"]).unwrap_err().to_string();
+        assert!(message.contains(r#""a:2" is also the name of a vertex on a ray"#), "{message}");
+    }
+
+    #[test]
+    fn an_unknown_vertex_gets_a_hint() {
+        let edges = [("Bonn", "Mainz"), ("Mainz", "Trier")];
+        let refusal =
+            |rays: &[&str], name: &str| with_rays(&edges, rays).unwrap().parse(name, 9).unwrap_err();
+        assert!(refusal(&[], "Maniz").ends_with(r#"did you mean "Mainz"?"#));
+        assert!(!refusal(&[], "Hamburg").contains("did you mean"));
+        assert!(refusal(&["Bonn", "Trier"], "Tirer:2").ends_with("or Trier:3"));
     }
 }

@@ -11,6 +11,7 @@ mod orientation;
 mod tests;
 
 use graph::{Graph, Node};
+use lconvex_sdk::suggest::suggestion;
 use lconvex_sdk::{
     Convexity, Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape,
     Side, Table, Vertex,
@@ -122,8 +123,10 @@ impl Domain for OrientedModular {
     }
 
     fn parse(&self, name: &str) -> Result<Vertex> {
-        let unknown = || Error::invalid(format_args!("{name:?} is no vertex of the graph"));
-        self.graph.find(name).map(vertex).ok_or_else(unknown)
+        self.graph.find(name).map(vertex).ok_or_else(|| {
+            let names = (0..self.graph.node_count()).map(|node| self.graph.name(node));
+            Error::invalid(format_args!("{name:?} is no vertex of the graph{}", suggestion(name, names)))
+        })
     }
 
     fn name(&self, at: Vertex) -> String {

@@ -114,6 +114,8 @@ fn refusals_say_why() {
     assert!(refusal(&vec![(0, 1), (1, 2), (2, 3), (3, 0)], true).contains("not admissible"));
     assert!(refusal(&grid(101, 2), false).contains("at most 10000 vertices"));
     assert!(refusal(&(1..5000).map(|leaf| (leaf, 0)).collect(), true).contains("more than 4096"));
+    let misspelt = open(&vec![(1234, 5678)], false).unwrap().parse("1243").unwrap_err();
+    assert!(misspelt.to_string().ends_with(r#"did you mean "1234"?"#), "{misspelt}");
 }
 
 #[test]
