@@ -11,21 +11,27 @@ use crate::Options;
 #[non_exhaustive]
 pub struct Description {
     /// The name in configs, such as `tree-grid`.
+    #[doc(hidden)]
     pub name: RString,
     /// The plugin's own version.
+    #[doc(hidden)]
     pub version: RString,
     /// One line for `lconvex plugins info`.
+    #[doc(hidden)]
     pub summary: RString,
-    /// The keys that the plugin reads. The host refuses all others.
+    /// The keys that the plugin reads.
+    #[doc(hidden)]
     pub settings: RVec<Setting>,
-    /// Small configurations for the conformance test. With none, it opens the plugin without options.
+    /// For the conformance test.
+    #[doc(hidden)]
     pub examples: RVec<Options>,
-    /// When the config names no minimizer, those of higher priority are tried first.
+    /// Among minimizers.
+    #[doc(hidden)]
     pub priority: i32,
 }
 
 impl Description {
-    /// A plugin with no settings, of priority 0.
+    /// A plugin with no settings, of priority 0. Configs call it `name`, and `summary` is one line.
     pub fn new(name: &str, version: &str, summary: &str) -> Self {
         let (settings, examples) = (RVec::new(), RVec::new());
         Self {
@@ -38,19 +44,21 @@ impl Description {
         }
     }
 
-    /// Declares a key. A key that takes several kinds of value is declared once for each.
+    /// Declares a key; the host refuses all others. A key that takes several kinds of value is declared once
+    /// for each. `plugin`, `columns` and `defaults` are the host's own keys.
     pub fn setting(mut self, key: &str, kind: SettingKind, help: &str) -> Self {
         self.settings.push(Setting { key: key.into(), kind, help: help.into() });
         self
     }
 
-    /// Adds a configuration for the conformance test.
+    /// Adds a small configuration for the conformance test. With none, it opens the plugin without options.
     pub fn example(mut self, options: Options) -> Self {
         self.examples.push(options);
         self
     }
 
-    /// Sets the priority. The bundled minimizers have 10 (`basic-lp`) to 30 (`network-flow`).
+    /// When a config names no minimizer, those of higher priority are tried first. The bundled ones have
+    /// 10 (`basic-lp`) to 30 (`network-flow`).
     pub fn priority(mut self, priority: i32) -> Self {
         self.priority = priority;
         self
@@ -78,25 +86,30 @@ pub enum SettingKind {
     Flag,
     /// A whole number; read with [`Options::integer`].
     Integer,
-    /// Any text; read with [`Options::text`].
+    /// Any text, or a number that need not be whole; read with [`Options::text`].
     Text,
-    /// One of these words; read with [`Options::text`].
+    #[doc(hidden)]
     Word(RVec<RString>),
     /// A list of names; read with [`Options::list`].
     List,
-    /// A file or inline rows. The host reads it and hands over exactly these columns, in this order.
+    #[doc(hidden)]
     Table(RVec<Column>),
 }
 
 impl SettingKind {
-    /// [`SettingKind::Word`] from plain strings.
+    /// One of these words; read with [`Options::text`].
     pub fn word(choices: &[&str]) -> Self {
         Self::Word(choices.iter().map(|&word| word.into()).collect())
     }
 
+    /// A file or inline rows; read with [`Options::table`], which has exactly these columns, in this order.
+    pub fn table(columns: impl IntoIterator<Item = Column>) -> Self {
+        Self::Table(columns.into_iter().collect())
+    }
+
     /// A table of `u`, `v` and `length`, which is 1 by default.
     pub fn edges() -> Self {
-        Self::Table(vec![Column::name("u"), Column::name("v"), Column::number("length").or("1")].into())
+        Self::table([Column::name("u"), Column::name("v"), Column::number("length").or("1")])
     }
 }
 
@@ -106,10 +119,13 @@ impl SettingKind {
 #[non_exhaustive]
 pub struct Column {
     /// The heading.
+    #[doc(hidden)]
     pub heading: RString,
     /// Whether cells are numbers, which the host rewrites so that they parse as [`Decimal`](crate::Decimal).
+    #[doc(hidden)]
     pub numeric: bool,
     /// The value of an empty cell. Without one the column is required.
+    #[doc(hidden)]
     pub default: ROption<RString>,
 }
 
@@ -119,12 +135,12 @@ impl Column {
         Self { heading: heading.into(), numeric: false, default: ROption::RNone }
     }
 
-    /// A required column of numbers.
+    /// A required column of numbers; read with [`Table::number`](crate::Table::number).
     pub fn number(heading: &str) -> Self {
         Self { numeric: true, ..Self::name(heading) }
     }
 
-    /// Makes the column optional.
+    /// Makes the column optional, with this value for an empty cell.
     pub fn or(self, default: &str) -> Self {
         Self { default: ROption::RSome(default.into()), ..self }
     }

@@ -42,6 +42,7 @@ enum Value {
 
 impl Options {
     /// No keys yet. `section` is where errors point when they are about a key that is absent.
+    #[doc(hidden)]
     pub fn new(section: &str) -> Self {
         Self { section: section.into(), entries: RVec::new() }
     }
@@ -62,6 +63,7 @@ impl Options {
     }
 
     /// Says where the key set last was written, for errors.
+    #[doc(hidden)]
     pub fn written_at(mut self, place: impl Display) -> Self {
         if let Some(entry) = self.entries.last_mut() {
             entry.place = place.to_string().into();
@@ -77,6 +79,10 @@ impl Options {
 
     fn entry(&self, key: &str) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.key == key)
+    }
+
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.key.as_str())
     }
 
     /// Whether the key has a value of any kind.
@@ -166,8 +172,9 @@ impl Table {
         self.lines.len()
     }
 
-    /// One cell; both indices count from 0.
+    /// One cell; both indices count from 0. Panics if the table has no such cell.
     pub fn cell(&self, row: usize, column: usize) -> &str {
+        assert!(column < self.width, "a table of {} columns has no column {column}", self.width);
         let index = row * self.width + column;
         &self.text.as_str()[self.cell_ends[index]..self.cell_ends[index + 1]]
     }
@@ -178,34 +185,53 @@ impl Table {
     }
 
     /// A column of numbers that must not be negative, as whole multiples of 10^−places, and those places.
+    ///
+    /// Their total is below 2¹²⁵, so that path lengths can be summed without further checks.
     pub fn lengths(&self, column: usize) -> Result<(Vec<i128>, u32)> {
         const REMEDY: &str = "round them with problem.decimals, or state them in a larger unit";
         let numbers =
             (0..self.row_count()).map(|row| self.number(row, column)).collect::<Result<Vec<_>>>()?;
         let places = numbers.iter().map(|number| number.places()).max().unwrap_or(0);
-        // A bound on the total lets every path length be summed without further checks.
-        let mut total = 0_i128;
-        let scale = |(row, number): (usize, &Decimal)| {
+        let (mut lengths, mut room) = (Vec::with_capacity(numbers.len()), i128::MAX / 4);
+        for (row, number) in numbers.into_iter().enumerate() {
             if number.is_negative() {
                 return Err(self.invalid(row, format_args!("the length {number} is negative")));
             }
-            let length =
-                number.scaled(places).filter(|&length| length < i128::MAX / 4 - total).ok_or_else(|| {
-                    self.invalid(
-                        row,
-                        format_args!(
-                            "lengths with {places} decimals do not fit 128-bit arithmetic; {REMEDY}"
-                        ),
-                    )
-                })?;
-            total += length;
-            Ok(length)
-        };
-        Ok((numbers.iter().enumerate().map(scale).collect::<Result<_>>()?, places))
+            let Some(length) = number.scaled(places).filter(|&length| length < room) else {
+                let cause = format!("lengths with {places} decimals do not fit 128-bit arithmetic; {REMEDY}");
+                return Err(self.invalid(row, cause));
+            };
+            room -= length;
+            lengths.push(length);
+        }
+        Ok((lengths, places))
     }
 
     /// An error that names the row's file and line.
     pub fn invalid(&self, row: usize, cause: impl Display) -> Error {
         Error::invalid(cause).at(format_args!("{}:{}", self.source, self.lines[row]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "no column 3")]
+    fn a_column_past_the_last_is_not_the_next_row() {
+        Table::of_edges([("a", "b"), ("b", "c")]).cell(0, 3);
+    }
+
+    #[test]
+    fn lengths_share_a_unit_and_their_total_is_bounded() {
+        let lengths = |cells: [&str; 2]| {
+            let mut table = Table::new("t.csv", 1);
+            (2..).zip(cells).for_each(|(line, cell)| table.push(line, &[cell]));
+            table.lengths(0).map_err(|error| error.to_string())
+        };
+        assert_eq!(lengths(["1.5", "0.25"]), Ok((vec![150, 25], 2)));
+        assert!(lengths(["1", "-1"]).unwrap_err().starts_with("t.csv:3: the length -1 is negative"));
+        assert!(lengths(["3e37", "3e37"]).unwrap_err().starts_with("t.csv:3: lengths with 0 decimals"));
     }
 }

@@ -92,7 +92,7 @@ impl TwistedTreeGrid {
 
 impl Domain for TwistedTreeGrid {
     fn describe() -> Description {
-        let edges = || SettingKind::Table(vec![Column::name("u"), Column::name("v")].into());
+        let edges = || SettingKind::table(["u", "v"].map(Column::name));
         let first = || {
             Options::default()
                 .with_table("first", Table::of_edges([("a", "b"), ("b", "c"), ("b", "d"), ("d", "e")]))
