@@ -37,7 +37,8 @@ impl Domain for Graph {
         vertex.0.to_string()
     }
 
-    /// The vertex itself, then those above it (the filter) or below it (the ideal) that one step reaches.
+    /// The vertex itself, then those above it (the filter) or below it (the ideal) that one step reaches:
+    /// the adjacent ones, and all that lie one edge beyond two members, such as the far corner of a square.
     fn neighbourhood(&self, vertex: Vertex, side: Side) -> Result<Vec<Vertex>> {
         Ok(match side {
             Side::Filter if vertex.0 < self.length => vec![vertex, Vertex(vertex.0 + 1)],
@@ -46,6 +47,7 @@ impl Domain for Graph {
         })
     }
 
+    /// The number of edges on a shortest path. If edges have lengths, `Domain::length` adds them.
     fn distance(&self, a: Vertex, b: Vertex) -> i128 {
         (a.0 - b.0).abs()
     }

@@ -1,11 +1,11 @@
-//! That a domain is an oriented modular graph, and that its midpoints and lengths are those of one.
+//! That a domain is an oriented modular graph, and that its midpoints and d_Δ are those of one.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sample::{DomainCheck, Sample};
+use super::sample::{DomainCheck, MAX_LISTED, Sample};
 use super::{Outcome, require};
 use crate::order::Neighbourhood;
-use crate::{Result, Side, Vertex};
+use crate::{Error, Result, Side, Vertex};
 
 pub(super) const CHECKS: &[DomainCheck] = &[
     ("names", names),
@@ -47,13 +47,15 @@ fn distance(sample: &mut Sample) -> Result<Outcome> {
             let other = sample.domain.distance(next, b)?;
             require!(
                 (other - distance).abs() == stride,
-                "the distance of {pair} is {distance}, and {other} from the first's neighbour {}: in a bipartite graph they differ by one edge",
+                "the distance of {pair} is {distance}, and {other} from the first's neighbour {}: in a bipartite \
+                 graph they differ by one edge",
                 sample.show(&[next])
             );
         }
         require!(
             a == b || !sample.nearer(a, b)?.is_empty(),
-            "of {pair}, no neighbour of the first is nearer to the second"
+            "the distance of {pair} is {distance}, but the first has no neighbour, one edge away, that is nearer to \
+             the second: a distance counts the edges of a shortest path"
         );
     }
     Ok(Outcome::Passed)
@@ -84,12 +86,12 @@ fn orientation(sample: &mut Sample) -> Result<Outcome> {
             for &c in sample.random.choose_multiple(neighbours.iter().filter(|&&c| c != b), BREADTH) {
                 let against =
                     sample.atoms(c, side.opposite())?.into_iter().find(|&d| d != a && from_b.contains(&d));
-                let cycle = against.map(|d| sample.show(&[a, b, d, c]));
-                require!(
-                    cycle.is_none(),
-                    "in the 4-cycle {}, the first and third edge point opposite ways",
-                    cycle.unwrap_or_default()
-                );
+                if let Some(d) = against {
+                    let cycle = sample.show(&[a, b, d, c]);
+                    return Err(Error::failed(format_args!(
+                        "in the 4-cycle {cycle}, the first and third edge point opposite ways"
+                    )));
+                }
             }
         }
     }
@@ -100,7 +102,10 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
     // How many members a vertex beyond the atoms must cover to be a member itself.
     let (needed, rule) = match sample.domain.properties().well_oriented {
         true => (1, "a domain that claims to be well-oriented must list all that lies on that side"),
-        false => (2, "the members must be the joins of atoms"),
+        false => (
+            2,
+            "the members are the adjacent vertices on that side, and all that lie one edge beyond two members",
+        ),
     };
     for (centre, side) in sample.centres() {
         let (members, place) = (sample.domain.neighbourhood(centre, side)?, sample.place(centre, side));
@@ -118,11 +123,11 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
                 "{place} has {}, whose other side does not lead back",
                 sample.show(&[member])
             );
-            let weight = if member == centre { 2 } else { 1 };
-            sample
-                .atoms(member, side)?
-                .into_iter()
-                .for_each(|next| *covered.entry(next).or_default() += weight);
+            // The centre's own atoms are members under either rule.
+            let weight = if member == centre { needed } else { 1 };
+            for next in sample.atoms(member, side)? {
+                *covered.entry(next).or_default() += weight;
+            }
         }
         for &vertex in covered.keys().chain(&members[1..]) {
             let belongs = covered.get(&vertex).is_some_and(|&count| count >= needed);
@@ -142,7 +147,7 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
 }
 
 fn vertices(sample: &mut Sample) -> Result<Outcome> {
-    let Some(listed) = sample.domain.vertices(1 << 16)? else {
+    let Some(listed) = sample.domain.vertices(MAX_LISTED)? else {
         return Ok(Outcome::Skipped("the domain does not list them".into()));
     };
     let set: FxHashSet<Vertex> = listed.iter().copied().collect();
@@ -179,9 +184,8 @@ fn midpoints(sample: &mut Sample) -> Result<Outcome> {
             !domain.neighbourhood(a, Side::Filter)?.contains(&b) || [a, b] == [lower, upper],
             "{claim}, not as themselves"
         );
-        let total = |from: Vertex, [x, y]: [Vertex; 2]| {
-            Ok::<_, crate::Error>(sample.hops(from, x)? + sample.hops(from, y)?)
-        };
+        let total =
+            |from: Vertex, [x, y]: [Vertex; 2]| Ok::<_, Error>(sample.hops(from, x)? + sample.hops(from, y)?);
         for middle in [lower, upper] {
             require!(
                 total(middle, [a, b])? == sample.hops(a, b)?,
@@ -206,17 +210,10 @@ fn delta_distance(sample: &mut Sample) -> Result<Outcome> {
         let Some(delta) = sample.domain.delta_distance(a, b)? else { continue };
         let claim = format!("d_Δ of {} is given as {delta}", sample.show(&[a, b]));
         require!((delta == 0) == (a == b) && sample.domain.delta_distance(b, a)? == Some(delta), "{claim}");
-        let [below, above] = Side::BOTH.map(|side| -> Result<FxHashSet<Vertex>> {
-            let bounds = sample.domain.neighbourhood(a, side)?.into_iter();
-            Ok(bounds
-                .map(|bound| sample.domain.neighbourhood(bound, side.opposite()))
-                .collect::<Result<Vec<_>>>()?
-                .concat()
-                .into_iter()
-                .collect())
-        });
+        let with_join = sharing_a_bound(sample, a, Side::Filter)?;
+        let with_meet = sharing_a_bound(sample, a, Side::Ideal)?;
         let mut least = delta;
-        for &adjacent in below?.intersection(&above?) {
+        for &adjacent in with_join.intersection(&with_meet) {
             least = least.min(sample.domain.delta_distance(adjacent, b)?.unwrap_or(delta));
         }
         require!(
@@ -226,4 +223,13 @@ fn delta_distance(sample: &mut Sample) -> Result<Outcome> {
         outcome = Outcome::Passed;
     }
     Ok(outcome)
+}
+
+/// The vertices whose neighbourhood on `side` meets that of `vertex`.
+fn sharing_a_bound(sample: &Sample, vertex: Vertex, side: Side) -> Result<FxHashSet<Vertex>> {
+    let mut sharing = FxHashSet::default();
+    for bound in sample.domain.neighbourhood(vertex, side)? {
+        sharing.extend(sample.domain.neighbourhood(bound, side.opposite())?);
+    }
+    Ok(sharing)
 }

@@ -105,6 +105,10 @@ fn test_scale(fine: &Sample, coarse: &mut Sample) -> Result<()> {
     let start = coarse.any();
     coarse.vertices =
         (0..fine.vertices.len()).map(|steps| coarse.walk(start, steps)).collect::<Result<_>>()?;
-    let checks = axioms::CHECKS.iter().chain(shortcuts::CHECKS).filter(|(name, _)| *name != "vertices");
-    checks.into_iter().try_for_each(|(name, check)| check(coarse).map(drop).map_err(|fault| fault.at(name)))
+    for (name, check) in
+        axioms::CHECKS.iter().chain(shortcuts::CHECKS).filter(|(name, _)| *name != "vertices")
+    {
+        check(coarse).map_err(|fault| fault.at(name))?;
+    }
+    Ok(())
 }

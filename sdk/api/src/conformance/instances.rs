@@ -47,8 +47,12 @@ impl Instance {
         let variables =
             random.u32(1..=if matches!(family, Family::Cuts | Family::SetFunctions) { 7 } else { 4 });
         let mut problem = LocalProblem::new(variables as usize);
-        ORDERS.iter().for_each(|(_, covers)| _ = problem.add_order(covers));
-        (0..variables).for_each(|variable| _ = problem.add_term(&[variable]));
+        for (_, covers) in ORDERS {
+            problem.add_order(covers);
+        }
+        for variable in 0..variables {
+            problem.add_term(&[variable]);
+        }
         let widest = if matches!(family, Family::SetFunctions | Family::Semilattices) { 3 } else { 2 };
         for _ in 0..random.u32(..=2 * variables) {
             let mut scope: Vec<Variable> = (0..variables).collect();
@@ -76,6 +80,7 @@ impl Instance {
         self.redraw(&moved, 0.25)
     }
 
+    /// Draws the shapes and terms of `moved` anew, and each other term with the chance `other_terms`.
     fn redraw(&mut self, moved: &[Variable], other_terms: f32) -> Result<()> {
         let favourite = self.shape();
         for &variable in moved {
@@ -174,13 +179,13 @@ impl Instance {
     fn table(&mut self, scope: &[Variable]) -> Result<Vec<Cost>> {
         let orders: Vec<_> = scope.iter().map(|&variable| &self.orders[variable as usize]).collect();
         let shapes: Vec<_> = scope.iter().map(|&variable| self.problem.shapes()[variable as usize]).collect();
-        let (counts, random): (Vec<_>, _) =
-            (orders.iter().map(|order| order.label_count()).collect(), &mut self.random);
+        let counts: Vec<_> = orders.iter().map(|order| order.label_count()).collect();
+        let random = &mut self.random;
         let anchors: Vec<_> = counts.iter().map(|&count| (random.u32(..count), random.i128(0..7))).collect();
-        let (link, crowd, noise) =
-            (random.i128(0..5), random.i128(0..5), if self.submodular { random.i128(0..2) } else { 5 });
-        let (crowd, hard) =
-            (if counts.iter().all(|&count| count <= 2) { crowd } else { 0 }, random.u32(..6) == 0);
+        let link = random.i128(0..5);
+        let crowd = if counts.iter().all(|&count| count <= 2) { random.i128(0..5) } else { 0 };
+        let noise = if self.submodular { random.i128(0..2) } else { 5 };
+        let hard = random.u32(..6) == 0;
         let (mut labels, mut values) = (vec![0; scope.len()], Vec::new());
         loop {
             let anchored = (0..scope.len())

@@ -66,18 +66,13 @@ impl Trial<'_> {
             let mut minimizer = self.plugin.open_minimizer(self.options)?;
             for step in 1..=STEPS {
                 let verdict = self.solve(&mut minimizer, &instance.problem, &Control::default());
-                match &verdict {
-                    Ok(()) => answered = true,
-                    Err(error)
-                        if error.kind() == ErrorKind::Declined
-                            || (unit > 1 && error.kind() == ErrorKind::Overflow) =>
-                    {
-                        (last_refusal, minimizer) =
-                            (error.to_string(), self.plugin.open_minimizer(self.options)?);
-                    }
-                    Err(fault) => {
-                        require!(false, "{fault}; in call {step}, on {}", describe(&instance.problem))
-                    }
+                answered |= verdict.is_ok();
+                if let Err(error) = &verdict {
+                    let is_refusal = error.kind() == ErrorKind::Declined
+                        || (unit > 1 && error.kind() == ErrorKind::Overflow);
+                    require!(is_refusal, "{error}; in call {step}, on {}", describe(&instance.problem));
+                    last_refusal = error.to_string();
+                    minimizer = self.plugin.open_minimizer(self.options)?;
                 }
                 if verdict.is_err() || self.random.u32(..5) == 0 {
                     instance.rewrite()?

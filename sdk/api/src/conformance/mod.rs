@@ -40,7 +40,7 @@ use fastrand::Rng;
 use sample::Sample;
 
 use crate::handle::{Kind, PluginHandle};
-use crate::{Options, Result};
+use crate::{Description, Options, Result};
 
 /// How one check ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -111,6 +111,7 @@ pub fn test(plugin: &PluginHandle, seed: u64) -> Report {
 }
 
 /// As [`test()`], showing each check to `observe` as soon as it has ended.
+#[doc(hidden)]
 pub fn test_each(plugin: &PluginHandle, seed: u64, mut observe: impl FnMut(&Check)) -> Report {
     let examples = plugin.description().examples.as_slice();
     let none = [Options::default()];
@@ -123,12 +124,25 @@ pub fn test_each(plugin: &PluginHandle, seed: u64, mut observe: impl FnMut(&Chec
             observe(&check);
             checks.push(check);
         };
+        record("keys", keys(plugin.description(), options));
         match plugin.kind() {
             Kind::Domain => test_domain(plugin, options, random.fork(), &mut record),
             Kind::Minimizer => minimizer::test(plugin, options, random.fork(), &mut record),
         }
     }
     Report { checks }
+}
+
+/// The suite hands an example straight to the plugin, but the host lets only declared keys through.
+fn keys(description: &Description, example: &Options) -> Result<Outcome> {
+    let is_declared = |key: &str| description.settings.iter().any(|setting| setting.key == key);
+    for key in ["plugin", "columns", "defaults"] {
+        require!(!is_declared(key), "the key {key:?} is declared, but it is the host's own");
+    }
+    for key in example.keys() {
+        require!(is_declared(key), "the example sets {key:?}, which no `Description::setting` declares");
+    }
+    Ok(Outcome::Passed)
 }
 
 fn test_domain(

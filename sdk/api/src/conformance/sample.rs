@@ -10,6 +10,9 @@ const WALKS: usize = 12;
 const LONGEST_WALK: usize = 12;
 const PAIRS: usize = 150;
 
+/// A domain is asked to list its vertices if it has at most so many.
+pub(super) const MAX_LISTED: usize = 1 << 16;
+
 /// A check of a domain, by name.
 pub(super) type DomainCheck = (&'static str, fn(&mut Sample) -> Result<Outcome>);
 
@@ -29,7 +32,7 @@ impl Sample {
             let end = sample.walk(start, steps)?;
             sample.vertices.push(end);
         }
-        let listed = sample.domain.vertices(1 << 16)?.unwrap_or_default();
+        let listed = sample.domain.vertices(MAX_LISTED)?.unwrap_or_default();
         sample.vertices.extend((0..WALKS).filter_map(|_| sample.random.choice(&listed)));
         Ok(sample)
     }
@@ -68,7 +71,9 @@ impl Sample {
     pub fn atoms(&self, vertex: Vertex, side: Side) -> Result<Vec<Vertex>> {
         let mut atoms = Vec::new();
         for member in self.domain.neighbourhood(vertex, side)? {
-            atoms.extend((self.hops(vertex, member)? == 1).then_some(member));
+            if self.hops(vertex, member)? == 1 {
+                atoms.push(member);
+            }
         }
         Ok(atoms)
     }
@@ -81,7 +86,9 @@ impl Sample {
     pub fn nearer(&self, vertex: Vertex, goal: Vertex) -> Result<Vec<Vertex>> {
         let (mut nearer, here) = (Vec::new(), self.hops(vertex, goal)?);
         for next in self.neighbours(vertex)? {
-            nearer.extend((self.hops(next, goal)? < here).then_some(next));
+            if self.hops(next, goal)? < here {
+                nearer.push(next);
+            }
         }
         Ok(nearer)
     }

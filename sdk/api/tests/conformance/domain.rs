@@ -4,6 +4,7 @@ use lconvex_sdk::*;
 
 /// Each fault, with the check that must catch it.
 pub const FAULTS: &[(&str, &str)] = &[
+    ("undeclared key", "keys"),
     ("name", "names"),
     ("metric", "distance"),
     ("hexagon", "modularity"),

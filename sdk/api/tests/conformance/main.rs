@@ -5,12 +5,15 @@ mod minimizer;
 
 use lconvex_sdk::conformance::{self, Outcome};
 use lconvex_sdk::handle::PluginHandle;
-use lconvex_sdk::{Description, Options};
+use lconvex_sdk::{Description, Options, SettingKind};
 
 /// A plugin with one example that is sound, and then one for each fault.
 fn with_faults(name: &str, faults: &[(&str, &str)]) -> Description {
-    let example = |fault: &str| Options::default().with_text("fault", fault);
-    let sound = Description::new(name, "1", "").example(example("none"));
+    let example = |fault: &str| {
+        Options::default().with_text(if fault == "undeclared key" { "flaw" } else { "fault" }, fault)
+    };
+    let sound =
+        Description::new(name, "1", "").setting("fault", SettingKind::Text, "").example(example("none"));
     faults.iter().fold(sound, |description, (fault, _)| description.example(example(fault)))
 }
 
