@@ -16,6 +16,20 @@ struct Stage {
     denominator: u64,
 }
 
+impl Stage {
+    fn last(label: Label) -> Self {
+        Self { label, numerator: 1, denominator: 1 }
+    }
+}
+
+/// a ∨ b, with the ranks of a and b.
+#[derive(Clone, Copy)]
+struct Join {
+    label: Label,
+    of_p: u64,
+    of_q: u64,
+}
+
 /// The meet and the fractional join of two labels.
 #[derive(Clone, Debug)]
 pub(super) struct Pair {
@@ -27,24 +41,33 @@ impl Pair {
     fn new(order: &Semilattice, p: Label, q: Label) -> Self {
         let meet = order.meet(p, q);
         if let Some(label) = order.join(p, q) {
-            return Self { meet, stages: vec![Stage { label, numerator: 1, denominator: 1 }] };
+            return Self { meet, stages: vec![Stage::last(label)] };
         }
         let down_to_meet = |top| order.ideal(top).filter(|&label| order.is_below(meet, label));
-        let with_most_of_q =
-            |a| down_to_meet(q).find_map(|b| Some((order.rank(a), order.rank(b), order.join(a, b)?)));
-        let candidates: Vec<(u32, u32, Label)> = down_to_meet(p).filter_map(with_most_of_q).collect();
-        let (mut leader, mut stages) = (candidates[0], Vec::new());
+        let rank = |label| u64::from(order.rank(label));
+        let with_most_of_q = |a| {
+            down_to_meet(q)
+                .find_map(|b| Some(Join { label: order.join(a, b)?, of_p: rank(a), of_q: rank(b) }))
+        };
+        let joins: Vec<Join> = down_to_meet(p).filter_map(with_most_of_q).collect();
+        let (mut leader, mut stages) = (joins[0], Vec::new());
         loop {
-            let overtakers = candidates.iter().filter(|other| other.0 < leader.0 && other.1 > leader.1);
-            let trades =
-                overtakers.map(|other| (u64::from(leader.0 - other.0), u64::from(other.1 - leader.1), other));
+            let loss = |other: &Join| leader.of_p - other.of_p;
+            let gain = |other: &Join| other.of_q - leader.of_q;
+            let overtakers =
+                joins.iter().filter(|other| other.of_p < leader.of_p && other.of_q > leader.of_q);
             // The least loss for its gain overtakes first; of equals, only the farthest stays ahead.
-            let first = trades.min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1)).then(b.1.cmp(&a.1)));
-            let (loss, gain, next) = first.unwrap_or((1, 0, &leader));
-            stages.push(Stage { label: leader.2, numerator: loss, denominator: loss + gain });
-            if gain == 0 {
+            let first =
+                overtakers.min_by(|a, b| (loss(a) * gain(b), gain(b)).cmp(&(loss(b) * gain(a), gain(a))));
+            let Some(next) = first else {
+                stages.push(Stage::last(leader.label));
                 return Self { meet, stages };
-            }
+            };
+            stages.push(Stage {
+                label: leader.label,
+                numerator: loss(next),
+                denominator: loss(next) + gain(next),
+            });
             leader = *next;
         }
     }
@@ -56,10 +79,10 @@ fn sweep(
     cursors: &mut [usize],
     mut visit: impl FnMut(&mut dyn Iterator<Item = Label>, u64) -> Result<()>,
 ) -> Result<u64> {
-    let changes = pairs.iter().flat_map(|pair| &pair.stages[..pair.stages.len() - 1]);
+    let mut changes = pairs.iter().flat_map(|pair| &pair.stages[..pair.stages.len() - 1]);
     let lcm =
         |total: u64, stage: &Stage| total.checked_mul(stage.denominator / gcd(total, stage.denominator));
-    let total = changes.into_iter().try_fold(1, lcm).ok_or_else(Error::overflow)?;
+    let total = changes.try_fold(1, lcm).ok_or_else(Error::overflow)?;
     let end_of = |stage: Stage| total / stage.denominator * stage.numerator;
     cursors.fill(0);
     let mut now = 0;
