@@ -9,18 +9,20 @@ mod engine;
 mod graph;
 mod passing;
 mod presolve;
+mod pruning;
 mod rounding;
 mod search;
 
 use std::ops::Range;
 
 use lconvex_sdk::{
-    Changes, Control, Cost, Description, LocalProblem, Message, Minimizer, Move, Options, Piece, Result,
-    SettingKind, TermId,
+    Changes, Control, Cost, Description, Label, LocalProblem, Message, Minimizer, Move, Options, Piece,
+    Result, SettingKind, TermId, Variable,
 };
 
 use crate::dual::Precision;
 use crate::presolve::{Part, Presolved, movable};
+use crate::pruning::{Fate, Labels};
 use crate::search::{Search, Solution};
 
 const DEFAULT_MAX_BRANCHES: u64 = 1000;
@@ -32,8 +34,10 @@ const PARALLEL_COSTS: usize = 2000;
 struct BasicLp {
     max_branches: u64,
     precision: Precision,
-    presolved: Presolved,
-    /// The messages of each term in the last step, end after end and for kept labels only.
+    /// What the last step made of each label.
+    labels: Labels,
+    /// The messages of each term in the last step, end after end: one for each kept label of each variable
+    /// that kept several.
     sent: Vec<Vec<i128>>,
     /// Whether those prove that no step improves.
     proved: bool,
@@ -64,25 +68,26 @@ impl Minimizer for BasicLp {
             _ => self.sent = vec![Vec::new(); problem.term_count() as usize],
         }
         (self.precision, self.proved) = (precision, false);
-        self.presolved = Presolved::new(problem, precision, control)?;
+        let Presolved { labels, parts } = Presolved::new(problem, precision, control)?;
 
-        let starts = self.presolved.parts.iter().map(|part| self.warm_start(part)).collect();
+        let starts = parts.iter().map(|part| self.warm_start(problem, part, &labels)).collect();
         let mut solutions =
-            self.search_parts(starts, control, |search, _| search.minimize(self.max_branches))?;
+            self.search_parts(&parts, starts, control, |search, _| search.minimize(self.max_branches))?;
         if solutions.iter().all(|solution| solution.value == 0) {
             // Each part is within a unit of its bound, but a proof needs all together to be.
             let proves = |solutions: &[Solution]| {
                 solutions.iter().map(|solution| solution.dual.bound).sum::<i128>() > -precision.denominator
             };
             if !proves(&solutions) {
-                let total: usize = self.presolved.parts.iter().map(|part| part.terms.len()).sum();
+                let total: usize = parts.iter().map(|part| part.terms.len()).sum();
                 let share = |part: &Part| precision.denominator * part.terms.len() as i128 / total as i128;
                 let tighten = |search: &mut Search, part: &Part| search.tighten(share(part).max(1)).map(drop);
-                solutions = self.search_parts(solutions, control, tighten)?;
+                solutions = self.search_parts(&parts, solutions, control, tighten)?;
             }
             self.proved = proves(&solutions);
         }
-        Ok(self.record(&solutions))
+        self.labels = labels;
+        Ok(self.record(&parts, &solutions))
     }
 
     fn proof_denominator(&self) -> Option<u64> {
@@ -92,18 +97,19 @@ impl Minimizer for BasicLp {
     fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
         let sends = |&term: &TermId| problem.piece(term) != Piece::Flat && movable(problem, term).count() > 1;
         for term in terms.filter(sends) {
-            let sent = &self.sent[term as usize];
+            let Precision { denominator, largest_cost, .. } = self.precision;
             // A forbidden label can give any amount. This much lifts its entries above all others.
-            let largest = sent.iter().map(|amount| amount.abs()).max().unwrap_or(0);
-            let lift = 2 * (self.precision.largest_cost + largest * problem.scope(term).len() as i128);
-            let mut sent = sent.iter().copied();
+            let largest = self.sent[term as usize].iter().map(|amount| amount.abs()).max().unwrap_or(0);
+            let lift = 2 * (largest_cost + (largest + 2 * largest_cost) * problem.scope(term).len() as i128);
             for variable in movable(problem, term) {
-                let kept = &self.presolved.kept[variable as usize];
-                for label in 0..problem.shapes()[variable as usize].label_count() {
-                    let amount = match kept.binary_search(&label) {
-                        Ok(_) if kept.len() == 1 => 0,
-                        Ok(_) => sent.next().unwrap_or(0),
-                        Err(_) => -lift,
+                let sent = |label| self.last_sent(problem, term, variable, label);
+                for (label, fate) in (0..).zip(self.labels.fates(variable)) {
+                    let amount = match fate {
+                        Fate::Kept => sent(label),
+                        Fate::Dominated(_) => {
+                            sent(0) + denominator * self.labels.premium(problem, term, variable, label)?
+                        }
+                        Fate::Forbidden => -lift,
                     };
                     if amount != 0 {
                         out.push(Message { term, variable, label, amount: Cost::new(amount)? });
@@ -116,13 +122,25 @@ impl Minimizer for BasicLp {
 }
 
 impl BasicLp {
+    /// What a term sent to a label in the last step, or to label 0 if that label was dropped.
+    fn last_sent(&self, problem: &LocalProblem, term: TermId, variable: Variable, label: Label) -> i128 {
+        let sent = &self.sent[term as usize];
+        if sent.is_empty() || self.labels.kept(variable).len() == 1 {
+            return 0;
+        }
+        let earlier = problem.scope(term).iter().take_while(|&&other| other != variable);
+        let counts = earlier.map(|&other| self.labels.kept(other).len());
+        let first: usize = counts.filter(|&count| count > 1).sum();
+        sent[first + self.labels.kept(variable).binary_search(&label).unwrap_or(0)]
+    }
+
     /// Any messages are valid, and those of terms that have not changed are likely to be good.
-    fn warm_start(&self, part: &Part) -> Solution {
-        let mut messages = vec![0; part.graph.message_count()];
+    fn warm_start(&self, problem: &LocalProblem, part: &Part, labels: &Labels) -> Solution {
+        let mut messages = Vec::with_capacity(part.graph.message_count());
         for (factor, &term) in part.graph.factors().iter().zip(&part.terms) {
-            let (new, old) = (&mut messages[part.graph.messages(factor)], &self.sent[term as usize]);
-            if new.len() == old.len() {
-                new.iter_mut().zip(old).for_each(|(new, &old)| *new = self.precision.admit(old));
+            for variable in part.graph.ends(factor).iter().map(|end| part.variables[end.variable]) {
+                let sent = |&label| self.precision.admit(self.last_sent(problem, term, variable, label));
+                messages.extend(labels.kept(variable).iter().map(sent));
             }
         }
         Solution::start(part, messages)
@@ -131,11 +149,11 @@ impl BasicLp {
     /// Does `work` on every part. Parts share nothing, so the number of threads changes no result.
     fn search_parts(
         &self,
+        parts: &[Part],
         starts: Vec<Solution>,
         control: &Control,
         work: impl Fn(&mut Search, &Part) -> Result<()> + Sync,
     ) -> Result<Vec<Solution>> {
-        let parts = &self.presolved.parts;
         let sizes = parts.iter().map(|part| part.costs.len());
         let spare = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
         let solve = |(part, start)| {
@@ -151,17 +169,17 @@ impl BasicLp {
     }
 
     /// Keeps the messages for the proof and the next step, and returns the moves.
-    fn record(&mut self, solutions: &[Solution]) -> Vec<Move> {
+    fn record(&mut self, parts: &[Part], solutions: &[Solution]) -> Vec<Move> {
         self.sent.iter_mut().for_each(Vec::clear);
         let mut moves = Vec::new();
-        for (part, solution) in self.presolved.parts.iter().zip(solutions) {
+        for (part, solution) in parts.iter().zip(solutions) {
             for (factor, &term) in part.graph.factors().iter().zip(&part.terms) {
                 self.sent[term as usize].extend(&solution.dual.messages[part.graph.messages(factor)]);
             }
             for (&variable, &pick) in
                 part.variables.iter().zip(&solution.labels).filter(|(_, pick)| **pick != 0)
             {
-                moves.push(Move { variable, label: self.presolved.kept[variable as usize][pick] });
+                moves.push(Move { variable, label: self.labels.kept(variable)[pick] });
             }
         }
         moves

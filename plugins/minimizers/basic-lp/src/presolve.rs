@@ -1,15 +1,19 @@
 //! From a local problem to independent parts with explicit tables.
 //!
-//! Terms with one movable variable are summed into that variable's own costs. Labels that these forbid
-//! are dropped, then variables that can only stay, and what remains falls into connected parts.
+//! Terms with one movable variable are summed into that variable's own costs. Labels that no minimizer
+//! needs are dropped, then variables that can only stay, and what remains falls into connected parts.
 
-use lconvex_sdk::{Control, Cost, Error, Label, LocalProblem, Piece, Result, Shape, TermId, Variable};
+use lconvex_sdk::{Control, Cost, Error, LocalProblem, Piece, Result, Shape, TermId, Variable};
 
 use crate::dual::{INFINITE, Precision};
 use crate::graph::FactorGraph;
+use crate::pruning::Labels;
 
 /// The most labels and table entries in one local problem: about a gigabyte of working memory.
 const MAX_COSTS: u64 = 1 << 25;
+
+/// The most before dominated labels are dropped, which reads them all but keeps none.
+const MAX_COSTS_READ: u64 = 1 << 28;
 
 /// A connected part of a local problem.
 #[derive(Debug)]
@@ -24,33 +28,30 @@ pub struct Part {
 }
 
 /// A local problem, taken apart.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Presolved {
-    /// The labels that each variable keeps, in ascending order. Label 0 is always one of them.
-    pub kept: Vec<Vec<Label>>,
+    pub labels: Labels,
     pub parts: Vec<Part>,
 }
 
 impl Presolved {
     pub fn new(problem: &LocalProblem, precision: Precision, control: &Control) -> Result<Self> {
-        let labels: u64 = problem.shapes().iter().map(|shape| u64::from(shape.label_count())).sum();
-        check_size(labels)?;
+        let label_count: u64 = problem.shapes().iter().map(|shape| u64::from(shape.label_count())).sum();
+        check_size(label_count, MAX_COSTS)?;
         let (own_costs, shared_terms) = gather_unary_terms(problem, control)?;
-        let finite =
-            |costs: &Vec<Cost>| (0..).zip(costs).filter(|(_, c)| c.is_finite()).map(|c| c.0).collect();
-        let mut this = Self { kept: own_costs.iter().map(finite).collect(), parts: Vec::new() };
-        if this.kept.iter().any(|kept| kept.first() != Some(&0)) {
-            return Err(Error::failed("the local problem forbids staying"));
-        }
-        let size = |&term: &TermId| {
-            let counts = problem.scope(term).iter().map(|&v| this.kept[v as usize].len() as u64);
-            counts.fold(1, u64::saturating_mul)
+        let cost_count = |labels: &Labels| {
+            let sizes = shared_terms.iter().map(|&term| table_size(problem, term, labels));
+            sizes.fold(label_count, u64::saturating_add)
         };
-        check_size(shared_terms.iter().map(size).fold(labels, u64::saturating_add))?;
+        let mut labels = Labels::allowed(&own_costs)?;
+        check_size(cost_count(&labels), MAX_COSTS_READ)?;
+        labels.drop_dominated(problem, &own_costs, &shared_terms, control)?;
+        check_size(cost_count(&labels), MAX_COSTS)?;
 
+        let mut this = Self { labels, parts: Vec::new() };
         let places = this.place_variables(problem, &shared_terms, &own_costs, precision);
         let mut scope = Vec::new();
-        let mut labels = vec![0; problem.variable_count()];
+        let mut picks = vec![0; problem.variable_count()];
         for term in shared_terms {
             control.check()?;
             let mut free = problem.scope(term).iter().filter_map(|&v| places[v as usize]).peekable();
@@ -60,7 +61,7 @@ impl Presolved {
             let part = &mut this.parts[part];
             part.graph.add_factor(&scope);
             part.terms.push(term);
-            write_table(problem, term, &this.kept, &mut labels, |cost| {
+            write_table(problem, term, &this.labels, &mut picks, |cost| {
                 part.costs.push(precision.scale(cost))
             })?;
         }
@@ -75,7 +76,7 @@ impl Presolved {
         own_costs: &[Vec<Cost>],
         precision: Precision,
     ) -> Vec<Option<(usize, usize)>> {
-        let is_free = |variable: &usize| self.kept[*variable].len() > 1;
+        let is_free = |variable: &usize| self.labels.kept(*variable as Variable).len() > 1;
         let mut groups = petgraph::unionfind::UnionFind::new(problem.variable_count());
         for &term in shared_terms {
             let free = problem.scope(term).iter().map(|&variable| variable as usize).filter(is_free);
@@ -91,7 +92,7 @@ impl Presolved {
                 self.parts.push(Part { graph, costs: vec![], variables: vec![], terms: vec![] });
                 self.parts.len() - 1
             });
-            let (part, kept) = (&mut self.parts[index], &self.kept[variable]);
+            let (part, kept) = (&mut self.parts[index], self.labels.kept(variable as Variable));
             let ranks = ranks(problem, problem.shapes()[variable]);
             let number = part.graph.add_variable(kept.iter().map(|&label| ranks[label as usize]));
             part.costs.extend(kept.iter().map(|&label| precision.scale(own_costs[variable][label as usize])));
@@ -115,11 +116,16 @@ pub fn movable(problem: &LocalProblem, term: TermId) -> impl Iterator<Item = Var
     problem.scope(term).iter().copied().filter(|&v| problem.shapes()[v as usize].label_count() > 1)
 }
 
-fn check_size(costs: u64) -> Result<()> {
-    if costs <= MAX_COSTS {
+/// The number of a term's values over the kept labels.
+fn table_size(problem: &LocalProblem, term: TermId, labels: &Labels) -> u64 {
+    problem.scope(term).iter().map(|&v| labels.kept(v).len() as u64).fold(1, u64::saturating_mul)
+}
+
+fn check_size(costs: u64, limit: u64) -> Result<()> {
+    if costs <= limit {
         return Ok(());
     }
-    Err(Error::declined(format_args!("the step's tables have {costs} entries, and the limit is {MAX_COSTS}")))
+    Err(Error::declined(format_args!("the step's tables have {costs} entries, and the limit is {limit}")))
 }
 
 /// Each variable's own costs, and the terms that have several movable variables.
@@ -147,22 +153,22 @@ fn gather_unary_terms(problem: &LocalProblem, control: &Control) -> Result<(Vec<
 fn write_table(
     problem: &LocalProblem,
     term: TermId,
-    kept: &[Vec<Label>],
+    labels: &Labels,
     picks: &mut [usize],
     mut push: impl FnMut(Cost),
 ) -> Result<()> {
     let scope = problem.scope(term);
     if let Piece::Table { values, .. } = problem.piece(term)
-        && values.len() == scope.iter().map(|&v| kept[v as usize].len()).product::<usize>()
+        && values.len() as u64 == table_size(problem, term, labels)
     {
         values.iter().copied().for_each(push);
         return Ok(());
     }
     loop {
-        push(problem.value(term, |v| kept[v as usize][picks[v as usize]])?);
+        push(problem.value(term, |v| labels.kept(v)[picks[v as usize]])?);
         let advanced = scope.iter().rev().any(|&v| {
             let pick = &mut picks[v as usize];
-            *pick = (*pick + 1) % kept[v as usize].len();
+            *pick = (*pick + 1) % labels.kept(v).len();
             *pick != 0
         });
         if !advanced {

@@ -134,6 +134,36 @@ fn arbitrary_tables_of_any_arity_are_minimised() {
 }
 
 #[test]
+fn a_proof_covers_the_labels_that_were_dropped() {
+    let mut rng = Rng::with_seed(4);
+    let mut proofs = 0;
+    for round in 0..600 {
+        let scale = [1, 1 << 40, 1 << 90][round % 3];
+        let mut problem = stars([2, 3, 3, 2, 1]);
+        // A tree, on which the LP has no gap. Moving is mostly dear, so that many labels are dominated.
+        for variable in 0..5 {
+            let parent = (variable > 0).then(|| rng.u32(0..variable));
+            for scope in [vec![variable], parent.into_iter().chain([variable]).collect()] {
+                let size = scope.iter().map(|&v| problem.shapes()[v as usize].label_count()).product();
+                let value = |entry| match rng.u8(0..8) {
+                    _ if entry == 0 => Cost::ZERO,
+                    0 => Cost::INFINITE,
+                    _ => Cost::new(rng.i128(-2..9) * scale).unwrap(),
+                };
+                add_table(&mut problem, &scope, &(0..size).map(value).collect::<Vec<_>>());
+            }
+        }
+        let mut minimizer = open(&Options::default());
+        let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
+        let least = enumerate(&problem).0;
+        assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
+        assert_eq!(is_proved(&minimizer, &problem), least == Cost::ZERO, "{problem:?}");
+        proofs += usize::from(moves.is_empty());
+    }
+    assert!(proofs > 200, "{proofs}");
+}
+
+#[test]
 fn large_submodular_problems_need_no_branching_on_any_number_of_threads() {
     let mut rng = Rng::with_seed(3);
     let stop = AtomicBool::new(false);
