@@ -2,7 +2,7 @@
 //!
 //! Every node with excess is the root of a *source* tree, whose arcs have residual capacity away from the
 //! root; every deficit is the root of a *sink* tree, with capacity towards it. Where the two forests touch,
-//! flow is sent from root to root. Nodes cut off by that are *orphans*, and look for a new parent.
+//! flow is sent from root to root. Nodes cut off by that are *orphans*, and search for a way back.
 //!
 //! Invariant: every residual arc out of a source node that is not *active* stays in the source forest. So
 //! when none is active, that forest is the least minimum cut. The sink forest only shortens the search, and
@@ -14,13 +14,16 @@
 //! The worst case is O(m n² × cut value), but on grids and other sparse networks it is close to linear.
 //! Boykov and Kolmogorov, IEEE TPAMI 26 (2004); the reuse after edits is Kohli and Torr's, TPAMI 29 (2007).
 
+mod adoption;
 mod search;
+mod state;
 #[cfg(test)]
 mod tests;
 
 use lconvex_sdk::{Control, Result};
-pub(crate) use search::Tree;
-use search::{Agenda, ROOT, Search, State};
+use search::Search;
+pub(crate) use state::Tree;
+use state::{Agenda, Lists, ROOT, State};
 
 use crate::{ArcId, Capacity, Frontier, Network, NodeId, Part};
 
@@ -124,8 +127,10 @@ impl Forest {
     pub(crate) fn reached(&mut self) -> &[NodeId] {
         self.agenda.reached.retain(|&node| {
             let state = &mut self.states[node as usize];
-            state.listed = state.tree == Tree::Source;
-            state.listed
+            if state.tree != Tree::Source {
+                state.lists.leave(Lists::REACHED);
+            }
+            state.tree == Tree::Source
         });
         &self.agenda.reached
     }

@@ -1,76 +1,11 @@
-//! Growth, augmentation and adoption, on a network or on one part of it.
+//! Growth and augmentation, on a network or on one part of it.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
 use lconvex_sdk::{Control, Result};
 
-use crate::network::NO_ARC;
+use super::state::{Agenda, Lists, ORPHAN, ROOT, State, Tree};
 use crate::{ArcId, Capacity, NodeId, Part};
-
-/// Values of [`State::arc`] that are no arcs.
-pub(super) const ROOT: ArcId = NO_ARC;
-const ORPHAN: ArcId = NO_ARC - 1;
-
-/// An orphan compares this many neighbours, and then takes the first parent that will do.
-const CHOOSY: usize = 8;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Tree {
-    Source,
-    Sink,
-    #[default]
-    Neither,
-}
-
-impl Tree {
-    /// Of an arc from a child to its parent and its reverse, the one that flow takes in this tree.
-    #[inline(always)]
-    pub fn carrier(self, to_parent: ArcId) -> ArcId {
-        to_parent ^ ArcId::from(self == Self::Source)
-    }
-
-    /// The tree that a node with this excess is the root of.
-    #[inline(always)]
-    fn rooted_by<C: Capacity>(excess: C) -> Self {
-        [Self::Sink, Self::Neither, Self::Source][(excess.cmp(&C::ZERO) as isize + 1) as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct State {
-    /// The arc to the parent, [`ROOT`] or [`ORPHAN`].
-    pub arc: ArcId,
-    pub parent: NodeId,
-    /// When `depth` was last known to be right. Towards the root stamps never fall, and where they are
-    /// equal, depths do.
-    stamp: u32,
-    depth: u32,
-    pub tree: Tree,
-    /// Whether it is in each tree's queue of active nodes.
-    queued: [bool; 2],
-    /// Whether it is in [`Agenda::reached`].
-    pub listed: bool,
-}
-
-/// The work that a search has yet to do.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Agenda {
-    active: [VecDeque<NodeId>; 2],
-    orphans: VecDeque<NodeId>,
-    /// Holds every node of the source forest.
-    pub reached: Vec<NodeId>,
-    clock: u32,
-}
-
-impl Agenda {
-    pub fn joined(parts: Vec<Self>) -> Self {
-        parts.into_iter().fold(Self::default(), |mut all, mut part| {
-            all.active[Tree::Sink as usize].append(&mut part.active[Tree::Sink as usize]);
-            all.reached.append(&mut part.reached);
-            Self { clock: all.clock.max(part.clock), ..all }
-        })
-    }
-}
 
 pub(super) struct Search<'a, C> {
     pub part: Part<'a, C>,
@@ -80,7 +15,7 @@ pub(super) struct Search<'a, C> {
 
 impl<C: Capacity> Search<'_, C> {
     #[inline(always)]
-    fn state(&mut self, node: NodeId) -> &mut State {
+    pub fn state(&mut self, node: NodeId) -> &mut State {
         &mut self.states[(node - self.part.first_node) as usize]
     }
 
@@ -94,9 +29,12 @@ impl<C: Capacity> Search<'_, C> {
             (self.part.first_node..).zip(self.states.iter_mut().zip(&*self.part.nodes))
         {
             let tree = Tree::rooted_by(data.excess);
-            let queued = [tree == Tree::Source, tree == Tree::Sink && are_sinks_rare];
-            *state = State { arc: ROOT, parent: node, stamp: 0, depth: 0, tree, queued, listed: queued[0] };
-            if queued[0] | queued[1] {
+            *state = State { arc: ROOT, parent: node, tree, ..State::default() };
+            if tree == Tree::Source {
+                state.lists.enter(Lists::REACHED);
+            }
+            if tree == Tree::Source || (tree == Tree::Sink && are_sinks_rare) {
+                state.lists.enter(Lists::active(tree));
                 self.agenda.active[tree as usize].push_back(node);
             }
         }
@@ -151,7 +89,7 @@ impl<C: Capacity> Search<'_, C> {
     fn attach(&mut self, node: NodeId, tree: Tree, arc: ArcId, parent: NodeId, (stamp, depth): (u32, u32)) {
         let state = self.state(node);
         *state = State { tree, arc, parent, stamp, depth, ..*state };
-        if tree == Tree::Source && !std::mem::replace(&mut state.listed, true) {
+        if tree == Tree::Source && state.lists.enter(Lists::REACHED) {
             self.agenda.reached.push(node);
         }
         self.activate(node, tree);
@@ -159,7 +97,7 @@ impl<C: Capacity> Search<'_, C> {
 
     #[inline(always)]
     fn activate(&mut self, node: NodeId, tree: Tree) {
-        if !std::mem::replace(&mut self.state(node).queued[tree as usize], true) {
+        if self.state(node).lists.enter(Lists::active(tree)) {
             self.agenda.active[tree as usize].push_back(node);
         }
     }
@@ -169,7 +107,7 @@ impl<C: Capacity> Search<'_, C> {
         loop {
             let node = self.agenda.active[tree as usize].pop_front()?;
             let state = self.state(node);
-            state.queued[tree as usize] = false;
+            state.lists.leave(Lists::active(tree));
             if state.tree == tree {
                 return Some(node);
             }
@@ -177,7 +115,7 @@ impl<C: Capacity> Search<'_, C> {
     }
 
     #[inline(always)]
-    fn orphan(&mut self, node: NodeId) {
+    pub fn orphan(&mut self, node: NodeId) {
         self.state(node).arc = ORPHAN;
         self.agenda.orphans.push_back(node);
     }
@@ -219,107 +157,57 @@ impl<C: Capacity> Search<'_, C> {
     /// Sends as much as fits from a source root, over `bridge`, to a sink root.
     #[inline(never)]
     fn augment(&mut self, bridge: ArcId) {
-        let (tail, head) = (self.part.head(bridge ^ 1), self.part.head(bridge));
-        let amount = self.part.residual(bridge);
-        let amount = self.bottleneck(tail, Tree::Source, amount);
-        let amount = self.bottleneck(head, Tree::Sink, amount);
-        self.part.push(bridge, amount);
-        self.push_along(tail, Tree::Source, amount);
-        self.push_along(head, Tree::Sink, amount);
+        self.agenda.path.clear();
+        let (source, supply) = self.trace(self.part.head(bridge ^ 1), Tree::Source);
+        let middle = self.agenda.path.len();
+        let (sink, demand) = self.trace(self.part.head(bridge), Tree::Sink);
+        let amount = self.part.residual(bridge).min(supply).min(demand);
         self.tick();
+        self.part.push(bridge, amount);
+        self.part.add_excess(source, -amount);
+        self.part.add_excess(sink, amount);
+        self.push_along(source, 0..middle, amount);
+        self.push_along(sink, middle..self.agenda.path.len(), amount);
         self.adopt_orphans();
     }
 
+    /// Appends the way from `node` to its root to the path. Returns that root, and how much the way carries.
     #[inline(always)]
-    fn bottleneck(&mut self, mut node: NodeId, tree: Tree, mut amount: C) -> C {
+    fn trace(&mut self, mut node: NodeId, tree: Tree) -> (NodeId, C) {
+        let mut amount = C::MAX;
         loop {
             let State { arc, parent, .. } = *self.state(node);
             if arc == ROOT {
                 let excess = self.part.node(node).excess;
-                return amount.min(if tree == Tree::Source { excess } else { -excess });
+                return (node, amount.min(if tree == Tree::Source { excess } else { -excess }));
             }
+            self.agenda.path.push((node, tree.carrier(arc)));
             (amount, node) = (amount.min(self.part.residual(tree.carrier(arc))), parent);
         }
     }
 
+    /// Works from the root down, so that orphans nearer to it go first, and stamps what stays attached.
     #[inline(always)]
-    fn push_along(&mut self, mut node: NodeId, tree: Tree, amount: C) {
-        loop {
-            let State { arc, parent, .. } = *self.state(node);
-            let left = if arc == ROOT {
-                self.part.add_excess(node, if tree == Tree::Source { -amount } else { amount });
-                self.part.node(node).excess
-            } else {
-                self.part.push(tree.carrier(arc), amount);
-                self.part.residual(tree.carrier(arc))
-            };
-            if left == C::ZERO {
-                // Orphans nearer the root go first: once they have a parent, so may those below them.
-                self.state(node).arc = ORPHAN;
-                self.agenda.orphans.push_front(node);
-            }
-            if arc == ROOT {
-                return;
-            }
-            node = parent;
-        }
-    }
-
-    #[inline(never)]
-    pub fn adopt_orphans(&mut self) {
-        while let Some(node) = self.agenda.orphans.pop_front() {
-            match *self.state(node) {
-                State { arc: ORPHAN, tree: Tree::Source, .. } => self.adopt(node, Tree::Source),
-                State { arc: ORPHAN, tree: Tree::Sink, .. } => self.adopt(node, Tree::Sink),
-                _ => {}
+    fn push_along(&mut self, root: NodeId, steps: Range<usize>, amount: C) {
+        let mut is_attached = self.part.node(root).excess != C::ZERO;
+        if is_attached { self.stamp(root, 0) } else { self.orphan(root) }
+        for (depth, step) in (1..).zip(steps.rev()) {
+            let (node, carrier) = self.agenda.path[step];
+            self.part.push(carrier, amount);
+            if self.part.residual(carrier) == C::ZERO {
+                is_attached = false;
+                self.orphan(node);
+            } else if is_attached {
+                self.stamp(node, depth);
             }
         }
     }
 
+    /// Records that a node is this far below a root now.
     #[inline(always)]
-    fn adopt(&mut self, node: NodeId, tree: Tree) {
-        let (mut best, mut arc, mut has_kin) = ((u32::MAX, NO_ARC, node), self.part.node(node).first, false);
-        let mut scanned = 0;
-        while let Some(data) = self.part.arc(arc).filter(|_| scanned < CHOOSY || best.1 == NO_ARC) {
-            scanned += 1;
-            let neighbour = *self.state(data.head);
-            if neighbour.tree == tree {
-                let can_feed = self.part.residual(tree.carrier(arc)) > C::ZERO;
-                has_kin |= can_feed | (neighbour.arc == arc ^ 1);
-                if can_feed
-                    && let Some(depth) = self.depth_below_root(data.head).filter(|&depth| depth < best.0)
-                {
-                    best = (depth, arc, data.head);
-                }
-            }
-            arc = data.next;
-        }
-        let (stamp, state) = (self.agenda.clock, self.state(node));
-        match best {
-            (_, NO_ARC, _) if has_kin => self.release(node, tree),
-            (_, NO_ARC, _) => state.tree = Tree::Neither,
-            (depth, arc, parent) => *state = State { arc, parent, stamp, depth: depth + 1, ..*state },
-        }
-    }
-
-    /// A node's depth, unless it hangs from an orphan. Stamps the path, so that it is walked only once.
-    #[inline(always)]
-    fn depth_below_root(&mut self, start: NodeId) -> Option<u32> {
-        let (mut node, mut steps, clock) = (start, 0, self.agenda.clock);
-        let depth = loop {
-            match self.state(node) {
-                State { arc: ORPHAN, .. } => return None,
-                State { arc: ROOT, .. } => break steps,
-                state if state.stamp == clock => break steps + state.depth,
-                state => (node, steps) = (state.parent, steps + 1),
-            }
-        };
-        node = start;
-        for below in 0..=steps {
-            let state = self.state(node);
-            (state.stamp, state.depth, node) = (clock, depth - below, state.parent);
-        }
-        Some(depth)
+    pub fn stamp(&mut self, node: NodeId, depth: u32) {
+        let (clock, state) = (self.agenda.clock, self.state(node));
+        (state.stamp, state.depth) = (clock, depth);
     }
 
     /// Takes a node out of its tree: its children are orphaned, and who could claim it gets another go.
