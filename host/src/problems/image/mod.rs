@@ -2,6 +2,7 @@
 
 mod guess;
 mod restoration;
+mod smoothing;
 mod unwrapping;
 
 use lconvex_sdk::handle::DomainHandle;

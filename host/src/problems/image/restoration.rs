@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use lconvex_sdk::{Decimal, Options, Result, Vertex};
 
+use super::smoothing::{self, Smoothed};
 use super::{EIGHT_NEIGHBOURS, FOUR_NEIGHBOURS, Integers, function, neighbour_pairs, open_lattice};
 use crate::Config;
 use crate::input::image::Image;
@@ -26,21 +27,24 @@ fn range(image: &Image) -> [i32; 2] {
         .map_or_else(|| [known().min(), known().max()].map(|end| end.unwrap_or(0)), |white| [0, white.into()])
 }
 
+fn neighbour_steps(config: &Config) -> Result<&'static [[isize; 2]]> {
+    let problem = config.problem()?;
+    match problem.integer("neighbours")? {
+        None | Some(4) => Ok(FOUR_NEIGHBOURS),
+        Some(8) => Ok(EIGHT_NEIGHBOURS),
+        Some(other) => {
+            Err(problem.invalid("neighbours", format_args!("a pixel has 4 or 8 neighbours, not {other}")))
+        }
+    }
+}
+
 pub(super) fn state(config: &Config, image: &Image, plugin: &Plugin) -> Result<Statement> {
     let problem = config.problem()?;
     let weight = |key| match problem.number(key)? {
         Some(weight) if weight.is_negative() => Err(problem.invalid(key, "a weight cannot be negative")),
         weight => Ok(weight.unwrap_or(Decimal::from(1))),
     };
-    let steps = match problem.integer("neighbours")? {
-        None | Some(4) => FOUR_NEIGHBOURS,
-        Some(8) => EIGHT_NEIGHBOURS,
-        Some(other) => {
-            return Err(
-                problem.invalid("neighbours", format_args!("a pixel has 4 or 8 neighbours, not {other}"))
-            );
-        }
-    };
+    let steps = neighbour_steps(config)?;
     let ((data, data_words), (smooth, smooth_words)) =
         (function(config, "data", "square")?, function(config, "smooth", "linear")?);
     let (data_weight, smooth_weight) = (weight("data_weight")?, weight("smooth_weight")?);
@@ -74,16 +78,17 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
     let statement = state(context.config, image, plugin)?;
     let convex = statement.judge(context)?;
     let [darkest, brightest] = range(image);
-    let is_scaled = context.solver.settings.scaling && convex;
-    let stride =
-        if is_scaled { 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2() } else { 1 };
+    let (levels, stride) = match context.solver.settings.scaling && convex {
+        true => head_start(context, image, &statement.objective)?,
+        false => (filled(image), 1),
+    };
     // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
     let top = (brightest - darkest) / stride;
     let on_grid =
         |level: i32| darkest + ((level - darkest).saturating_add(stride / 2) / stride).clamp(0, top) * stride;
     let mut integers = Integers::of(&statement.domain);
     let start: Vec<Vertex> =
-        filled(image).into_iter().map(|level| integers.vertex(on_grid(level))).collect::<Result<_>>()?;
+        levels.into_iter().map(|level| integers.vertex(on_grid(level))).collect::<Result<_>>()?;
     let start = match feasible::from(context, &statement, start, convex)? {
         Ok(start) => start,
         Err(infeasible) => return Ok(infeasible),
@@ -92,6 +97,21 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
     let cells =
         minimum.point.iter().map(|&vertex| integers.integer(vertex).map(Some)).collect::<Result<_>>()?;
     statement.report(context, minimum, Solution::Pixels(Grid { width: image.width, cells }), convex)
+}
+
+/// Levels to start from, and the stride of the first phase.
+fn head_start(context: &Context, image: &Image, objective: &Objective) -> Result<(Vec<i32>, i32)> {
+    let [darkest, brightest] = range(image);
+    let coarsest = 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2();
+    let penalties = [0, 1].map(|data_then_smooth| &objective.penalties()[data_then_smooth]);
+    let steps = neighbour_steps(context.config)?;
+    Ok(match smoothing::levels(image, penalties, steps, &context.solver.control())? {
+        // The error left is a few times the last round's drift, and strides are powers of 4.
+        Some(Smoothed { levels, drift }) => {
+            (levels, coarsest.min(4_i32.pow(((4.0 * drift) as i32).max(1).ilog(4))))
+        }
+        None => (filled(image), coarsest),
+    })
 }
 
 /// The image with each unknown pixel set to the nearest known one.

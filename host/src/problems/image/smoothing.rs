@@ -1,0 +1,159 @@
+//! A first restoration, for the descent to repair.
+//!
+//! With a square data term the problem over the reals is strongly convex, and a few dozen sweeps of the
+//! accelerated primal-dual method come within a grey level or two of its minimizer (Chambolle and Pock,
+//! J. Math. Imaging Vis. 40, 2011, Algorithm 2). That saves the descent its coarse phases. Floats are fine
+//! here: nothing but the running time depends on the guess.
+
+use lconvex_sdk::{Control, Result};
+
+use crate::input::image::Image;
+use crate::objective::{Function, Penalty};
+
+/// Sweeps between two looks at how far the levels still move.
+const ROUND: usize = 16;
+const MAX_ROUNDS: usize = 6;
+
+/// How fast the steps shrink. Up to 1 is safe; less measured faster.
+const ACCELERATION: f32 = 0.4;
+
+/// Rows per job.
+const BAND: usize = 64;
+
+pub(super) struct Smoothed {
+    pub levels: Vec<i32>,
+    /// The most that a pixel moved in the last round: a hint at how far off the levels are.
+    pub drift: f32,
+}
+
+/// None unless every pixel is known, `data` is a square, and `smooth` is linear or a square.
+pub(super) fn levels(
+    image: &Image,
+    [data, smooth]: [&Penalty; 2],
+    steps: &[[isize; 2]],
+    control: &Control,
+) -> Result<Option<Smoothed>> {
+    let is_suited = matches!(smooth.function, Function::Linear | Function::Square)
+        && data.function == Function::Square
+        && data.weight > 0
+        && smooth.weight > 0
+        && image.known.is_full();
+    if !is_suited {
+        return Ok(None);
+    }
+    let mut sweeps = Sweeps::new(image, steps, smooth, data.weight as f32);
+    let mut drift = f32::INFINITY;
+    for _ in 0..MAX_ROUNDS {
+        let before = sweeps.levels.clone();
+        for _ in 0..ROUND {
+            control.check()?;
+            sweeps.raise_tensions(control);
+            sweeps.move_levels(control);
+        }
+        drift = before.iter().zip(&sweeps.levels).fold(0.0, |most, (old, new)| most.max((old - new).abs()));
+        if drift < 1.0 {
+            break;
+        }
+    }
+    Ok(Some(Smoothed { levels: sweeps.levels.iter().map(|level| (level + 0.5) as i32).collect(), drift }))
+}
+
+/// The iterates, for the objective scaled so that its data term is half the square.
+struct Sweeps<'a> {
+    width: usize,
+    steps: &'a [[isize; 2]],
+    given: Vec<f32>,
+    levels: Vec<f32>,
+    /// The levels, carried on a little in the direction that they last moved.
+    ahead: Vec<f32>,
+    /// The dual variables: row by row, for each step, the pull of each pixel's neighbour at that step.
+    tensions: Vec<f32>,
+    /// A linear term limits a tension, and a square one yields to it.
+    limit: f32,
+    compliance: f32,
+    primal_step: f32,
+}
+
+impl<'a> Sweeps<'a> {
+    fn new(image: &Image, steps: &'a [[isize; 2]], smooth: &Penalty, data_weight: f32) -> Self {
+        let given: Vec<f32> = image.levels.iter().map(|&level| level as f32).collect();
+        let weight = smooth.weight as f32 / data_weight;
+        let (limit, compliance) =
+            if smooth.function == Function::Linear { (weight / 2.0, 0.0) } else { (f32::MAX, 1.0 / weight) };
+        Self {
+            width: image.width,
+            steps,
+            tensions: vec![0.0; given.len() * steps.len()],
+            levels: given.clone(),
+            ahead: given.clone(),
+            given,
+            limit,
+            compliance,
+            primal_step: 1.0,
+        }
+    }
+
+    fn raise_tensions(&mut self, control: &Control) {
+        let (width, steps, ahead, limit) = (self.width, self.steps, &self.ahead, self.limit);
+        // The two step sizes may multiply to one over twice the number of a pixel's neighbours.
+        let rate = 1.0 / (4.0 * steps.len() as f32 * self.primal_step);
+        let kept = 1.0 / (1.0 + rate * self.compliance);
+        let bands = (0..).step_by(BAND).zip(self.tensions.chunks_mut(BAND * steps.len() * width));
+        control.map(bands, |(first_row, band): (usize, _)| {
+            for (index, tensions) in band.chunks_mut(width).enumerate() {
+                let (row, step) = (first_row + index / steps.len(), steps[index % steps.len()]);
+                let [from, to] = columns(step);
+                let Some(others) = ahead.chunks(width).nth(row + step[1] as usize) else { continue };
+                tighten(
+                    &mut tensions[from..],
+                    [&ahead[row * width + from..], &others[to..]],
+                    [rate, kept, limit],
+                );
+            }
+        });
+    }
+
+    fn move_levels(&mut self, control: &Control) {
+        let (width, steps, given, rate) = (self.width, self.steps, &self.given, self.primal_step);
+        let momentum = 1.0 / (1.0 + 2.0 * ACCELERATION * rate).sqrt();
+        let tensions =
+            |row: usize, step: usize| &self.tensions[(row * steps.len() + step) * width..][..width];
+        let bands = self.levels.chunks_mut(BAND * width).zip(self.ahead.chunks_mut(BAND * width));
+        control.map((0..).step_by(BAND).zip(bands), |(first_row, (levels, ahead)): (usize, _)| {
+            for (row, (levels, ahead)) in
+                (first_row..).zip(levels.chunks_mut(width).zip(ahead.chunks_mut(width)))
+            {
+                // For the moment `ahead` holds where the data and the neighbours pull each pixel to.
+                ahead.copy_from_slice(&given[row * width..][..width]);
+                for (index, &step) in steps.iter().enumerate() {
+                    let [from, to] = columns(step);
+                    ahead.iter_mut().zip(tensions(row, index)).for_each(|(aim, pull)| *aim -= pull);
+                    if let Some(above) = row.checked_sub(step[1] as usize) {
+                        let pulls = &tensions(above, index)[from..];
+                        ahead[to..].iter_mut().zip(pulls).for_each(|(aim, pull)| *aim += pull);
+                    }
+                }
+                let share = rate / (1.0 + rate);
+                for (level, ahead) in levels.iter_mut().zip(ahead) {
+                    let change = share * (*ahead - *level);
+                    *level += change;
+                    *ahead = *level + momentum * change;
+                }
+            }
+        });
+        self.primal_step *= momentum;
+    }
+}
+
+/// A function of its own, where the compiler sees that nothing overlaps and uses vector instructions.
+#[inline(never)]
+fn tighten(tensions: &mut [f32], [own, others]: [&[f32]; 2], [rate, kept, limit]: [f32; 3]) {
+    for (tension, (own, other)) in tensions.iter_mut().zip(own.iter().zip(others)) {
+        *tension = ((*tension + rate * (own - other)) * kept).clamp(-limit, limit);
+    }
+}
+
+/// The first column that has a neighbour at this step, and the column of that neighbour.
+fn columns([right, _]: [isize; 2]) -> [usize; 2] {
+    [usize::from(right < 0), usize::from(right > 0)]
+}
