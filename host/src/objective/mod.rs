@@ -178,6 +178,20 @@ impl Objective {
         (pair[1] as usize) < self.variables
     }
 
+    /// The two slots of a pair term.
+    #[inline]
+    pub fn pair(&self, term: TermId) -> [u32; 2] {
+        self.pairs[term as usize]
+    }
+
+    /// The measure of some pair terms, if they have just one.
+    #[inline]
+    pub fn common_measure(&self, terms: &[TermId]) -> Option<Measure> {
+        let measure = self.penalty_of(*terms.first()?).measure;
+        (self.runs.len() == 1 || terms.iter().all(|&term| self.penalty_of(term).measure == measure))
+            .then_some(measure)
+    }
+
     /// The penalty of a pair term.
     #[inline]
     pub fn penalty_of(&self, term: TermId) -> &Penalty {
@@ -288,6 +302,9 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
+    /// That of a domain which is not coarsened.
+    pub const TRUE: Self = Self { stride: 1, interpolate: false };
+
     pub fn of(domain: &DomainHandle) -> Self {
         let stride = domain.stride();
         Self { stride, interpolate: stride > 1 && domain.properties().links == Convexity::EvenConvex }

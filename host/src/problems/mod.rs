@@ -13,6 +13,7 @@ mod node;
 mod relaxation;
 mod start;
 mod statement;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod width;

@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 use lconvex_sdk::Result;
 pub(super) use read::{LENGTHS_REMEDY, Labeling};
 
-use super::{Context, Statement, feasible, start};
+use super::{Context, Statement, feasible, start, sweep};
 use crate::Config;
 use crate::plugins::Registry;
 use crate::report::{Name, Report, Solution};
@@ -23,7 +23,12 @@ pub(super) fn solve(context: &mut Context) -> Result<Report> {
     context.notes.extend(statement.variables.lookalike_note("variables"));
     context.start_solving(statement.domain.plugin());
     let convex = statement.judge(context)?;
-    let guess = start::complete(&statement, &given)?;
+    let mut guess = start::complete(&statement, &given)?;
+    let is_free_to_improve =
+        convex && !context.solver.settings.is_plain() && given.iter().all(Option::is_none);
+    if is_free_to_improve && statement.objective.tables().is_empty() {
+        guess = sweep::improve(&statement.objective, &statement.domain, guess, &context.solver.control())?;
+    }
     let start = match feasible::from(context, &statement, guess.clone(), convex)? {
         Ok(start) => start,
         Err(infeasible) => return Ok(infeasible),

@@ -23,8 +23,8 @@ pub(crate) trait BinaryCut: Send {
 
 /// An empty network for `problem`, in the narrowest width, if it is binary and any width fits.
 pub(crate) fn build(problem: &LocalProblem) -> Option<Box<dyn BinaryCut>> {
-    let is_pairwise = (0..problem.term_count()).all(|term| matches!(problem.scope(term).len(), 1 | 2));
-    if !is_pairwise || !problem.shapes().iter().all(|&shape| is_binary(shape)) {
+    let is_pairwise = || (0..problem.term_count()).all(|term| matches!(problem.scope(term).len(), 1 | 2));
+    if !problem.shapes().iter().all(|&shape| is_binary(shape)) || !is_pairwise() {
         return None;
     }
     Cut::<i32>::boxed(problem).or_else(|| Cut::<i64>::boxed(problem)).or_else(|| Cut::<i128>::boxed(problem))
