@@ -1,99 +1,170 @@
-//! Leaves out the nodes that cannot limit any flow.
+//! Leaves out nodes that cannot limit any flow, and joins their neighbours instead.
 //!
-//! No path between terminals enters a dead end, and a chain of nodes with two edges each carries what its
-//! narrowest node does. The descent takes about one iteration for each edge of a path, and real networks are
-//! full of such chains.
+//! A path through a node also passes two of its neighbours. So the node carries at most half of what they
+//! all can, and at most what all but the widest can; if it has that capacity, it never binds. Nor does a node
+//! whose neighbours are all adjacent, since paths can skip it. The descent takes about one iteration for each
+//! edge of a path, so this shortens it as well as making each iteration cheaper.
+//!
+//! Invariant: two nodes that are left are adjacent just if the input joins them through eliminated nodes. An
+//! optimal multiflow pays for each edge and so takes no detours; hence its paths are simple in the input too.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::NodeNetwork;
 use crate::problems::network::HalfPath;
 
+/// Nodes of up to each of these degrees are tried in turn: a small one adds the fewest edges.
+const DEGREES: [usize; 3] = [2, 3, 6];
+
+/// How many more edges an elimination may add than it removes.
+const MAX_GROWTH: usize = 2;
+
+/// An edge, of the input or not.
+#[derive(Clone, Copy)]
+struct Link {
+    ends: [u32; 2],
+    course: Course,
+}
+
+#[derive(Clone, Copy)]
+enum Course {
+    Edge(u32),
+    /// The links from each end to an eliminated node.
+    Through([u32; 2]),
+}
+
 /// The network that is left. Nodes keep their numbers.
-#[derive(Default)]
 pub(super) struct Reduced {
     pub edges: Vec<[u32; 2]>,
-    /// The input's edges that each stands for, from its first end to its second, and where each run ends.
-    runs: Vec<u32>,
-    run_ends: Vec<usize>,
+    link_of_edge: Vec<u32>,
+    links: Vec<Link>,
 }
 
 impl Reduced {
     pub fn of(nodes: &NodeNetwork) -> Self {
-        let (degrees, mut reduced) = (live_degrees(nodes), Self::default());
-        let is_junction = |node: u32| nodes.is_terminal(node) || degrees[node as usize] > 2;
-        let live = |node: u32| {
-            nodes
-                .adjacency
-                .around(node)
-                .iter()
-                .copied()
-                .filter(|&(_, next)| nodes.is_terminal(next) || degrees[next as usize] > 1)
-        };
-        let capacity =
-            |node: u32| if nodes.is_terminal(node) { i128::MAX } else { nodes.capacities[node as usize] };
-        let mut chain: Vec<(u32, u32)> = Vec::new();
-        for start in (0..degrees.len() as u32).filter(|&node| is_junction(node)) {
-            for first in live(start) {
-                let onward = |&(edge, node): &(u32, u32)| {
-                    live(node).find(|step| step.0 != edge).filter(|_| !is_junction(node))
-                };
-                chain.clear();
-                chain.extend(std::iter::successors(Some(first), onward));
-                // Each chain is met from both ends, and one that comes back to its start is of no use.
-                let end = chain[chain.len() - 1].1;
-                if start >= end {
-                    continue;
-                }
-                let narrowest = (0..chain.len() - 1).min_by_key(|&index| capacity(chain[index].1));
-                match narrowest.filter(|&index| capacity(chain[index].1) < capacity(start).min(capacity(end)))
-                {
-                    Some(index) => {
-                        reduced.add(start, &chain[..=index]);
-                        reduced.add(chain[index].1, &chain[index + 1..]);
-                    }
-                    None => reduced.add(start, &chain),
+        let mut graph = Graph::of(nodes);
+        for degree in DEGREES {
+            let mut pending: VecDeque<u32> = (0..nodes.network.node_count() as u32).collect();
+            while let Some(node) = pending.pop_front() {
+                if graph.degrees[node as usize] <= degree && graph.try_eliminate(node) {
+                    pending.extend(graph.around[node as usize].iter().map(|&(_, next)| next));
                 }
             }
         }
-        reduced
-    }
-
-    fn add(&mut self, start: u32, steps: &[(u32, u32)]) {
-        self.edges.push([start, steps[steps.len() - 1].1]);
-        self.runs.extend(steps.iter().map(|&(edge, _)| edge));
-        self.run_ends.push(self.runs.len());
+        let is_left = |link: &Link| link.ends.iter().all(|&end| !graph.is_eliminated[end as usize]);
+        let left = (0..).zip(&graph.links).filter(|(_, link)| is_left(link));
+        // In the order of the nodes, so that what moves together lies together in memory.
+        let mut left: Vec<([u32; 2], u32)> = left.map(|(index, link)| (link.ends, index)).collect();
+        left.sort_unstable();
+        let (edges, link_of_edge) = left.into_iter().unzip();
+        Self { edges, link_of_edge, links: graph.links }
     }
 
     /// The path of the input that a path of this network stands for.
     pub fn expand(&self, path: HalfPath) -> HalfPath {
+        let mut pending: Vec<u32> =
+            path.edges.iter().rev().map(|&edge| self.link_of_edge[edge as usize]).collect();
         let (mut node, mut edges) = (path.ends[0], Vec::new());
-        for edge in path.edges.into_iter().map(|edge| edge as usize) {
-            let run = &self.runs
-                [edge.checked_sub(1).map_or(0, |before| self.run_ends[before])..self.run_ends[edge]];
-            let [first, second] = self.edges[edge];
-            if node == first {
-                edges.extend(run)
-            } else {
-                edges.extend(run.iter().rev())
+        while let Some(link) = pending.pop() {
+            let Link { ends, course } = self.links[link as usize];
+            let far = usize::from(node == ends[0]);
+            match course {
+                Course::Edge(edge) => {
+                    edges.push(edge);
+                    node = ends[far];
+                }
+                Course::Through(halves) => pending.extend([halves[far], halves[1 - far]]),
             }
-            node = if node == first { second } else { first };
         }
         HalfPath { edges, ..path }
     }
 }
 
-/// Each node's degree once the dead ends are gone; theirs is at most 1.
-fn live_degrees(nodes: &NodeNetwork) -> Vec<usize> {
-    let all = 0..nodes.network.node_count() as u32;
-    let mut degrees: Vec<usize> = all.clone().map(|node| nodes.adjacency.around(node).len()).collect();
-    let mut dead: Vec<u32> =
-        all.filter(|&node| degrees[node as usize] == 1 && !nodes.is_terminal(node)).collect();
-    while let Some(node) = dead.pop() {
-        for &(_, next) in nodes.adjacency.around(node) {
-            if degrees[next as usize] > 1 {
-                degrees[next as usize] -= 1;
-                dead.extend((degrees[next as usize] == 1 && !nodes.is_terminal(next)).then_some(next));
+/// A simple graph under elimination.
+struct Graph<'a> {
+    nodes: &'a NodeNetwork<'a>,
+    links: Vec<Link>,
+    /// The ends of every link, the lesser first.
+    adjacent: FxHashSet<[u32; 2]>,
+    /// Each node's links with their other ends. Those to eliminated nodes linger until the node is tried.
+    around: Vec<SmallVec<[(u32, u32); 4]>>,
+    degrees: Vec<usize>,
+    is_eliminated: Vec<bool>,
+}
+
+impl<'a> Graph<'a> {
+    fn of(nodes: &'a NodeNetwork) -> Self {
+        let (count, edges) = (nodes.network.node_count(), &nodes.network.edges);
+        let mut graph = Self {
+            nodes,
+            links: Vec::with_capacity(2 * edges.len()),
+            adjacent: FxHashSet::with_capacity_and_hasher(2 * edges.len(), Default::default()),
+            around: vec![SmallVec::new(); count],
+            degrees: vec![0; count],
+            is_eliminated: vec![false; count],
+        };
+        for (index, edge) in (0..).zip(edges).filter(|(_, edge)| edge.u != edge.v) {
+            graph.join([edge.u.min(edge.v), edge.u.max(edge.v)], Course::Edge(index));
+        }
+        graph
+    }
+
+    /// Adds a link, unless its ends have one.
+    fn join(&mut self, ends: [u32; 2], course: Course) {
+        if self.adjacent.insert(ends) {
+            for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
+                self.around[end as usize].push((self.links.len() as u32, other));
+                self.degrees[end as usize] += 1;
             }
+            self.links.push(Link { ends, course });
         }
     }
-    degrees
+
+    fn try_eliminate(&mut self, node: u32) -> bool {
+        if self.is_eliminated[node as usize] || self.nodes.is_terminal(node) {
+            return false;
+        }
+        let around = &mut self.around[node as usize];
+        around.retain(|&mut (_, next)| !self.is_eliminated[next as usize]);
+        around.sort_unstable_by_key(|&(_, next)| next);
+        let around = &self.around[node as usize];
+        let pairs =
+            (0..around.len()).flat_map(|last| around[..last].iter().map(move |&first| [first, around[last]]));
+        let allowed = if self.can_bind(node) { 0 } else { around.len() + MAX_GROWTH };
+        let missing: SmallVec<[_; 9]> = pairs
+            .filter(|pair| !self.adjacent.contains(&pair.map(|(_, end)| end)))
+            .take(allowed + 1)
+            .collect();
+        if missing.len() > allowed {
+            return false;
+        }
+        self.is_eliminated[node as usize] = true;
+        around.iter().for_each(|&(_, next)| self.degrees[next as usize] -= 1);
+        for pair in missing {
+            self.join(pair.map(|(_, end)| end), Course::Through(pair.map(|(link, _)| link)));
+        }
+        true
+    }
+
+    /// Whether its neighbours can carry more through a node than it can.
+    fn can_bind(&self, node: u32) -> bool {
+        let (mut terminals, mut total, mut widest) = (0, 0, 0);
+        for &(_, next) in &self.around[node as usize] {
+            if self.nodes.is_terminal(next) {
+                terminals += 1;
+            } else {
+                total += self.nodes.capacities[next as usize];
+                widest = self.nodes.capacities[next as usize].max(widest);
+            }
+        }
+        let capacity = self.nodes.capacities[node as usize];
+        match terminals {
+            0 => 2 * capacity < total && capacity < total - widest,
+            1 => capacity < total,
+            _ => true,
+        }
+    }
 }

@@ -7,15 +7,15 @@
 //! Applications", §3.2).
 
 mod cut;
+mod elimination;
 mod flow;
 mod potential;
-mod series;
 mod tree;
 mod weights;
 
+use elimination::Reduced;
 use lconvex_sdk::{Decimal, ErrorKind, Result};
 use potential::Potential;
-use series::Reduced;
 pub(super) use tree::RayTree;
 
 use super::Context;

@@ -1,6 +1,7 @@
 //! The objective on balls, and its minimizer.
 
 use lconvex_sdk::{Result, Vertex};
+use rustc_hash::FxHashMap;
 
 use super::NodeNetwork;
 use super::tree::RayTree;
@@ -28,12 +29,14 @@ impl Potential {
     ) -> Result<Self> {
         let network = nodes.network;
         let points = tree.level(network.terminals.len(), tree.height)?;
-        let (objective, start) = sum_of_diameters(nodes, edges, tree, &points)?;
+        let inner = inner_nodes(nodes, edges);
+        let (objective, start) = sum_of_diameters(nodes, &inner, edges, tree, &points)?;
         // Twice the height times the flow value is most of the objective.
         let unit = 0.5 / tree.height as f64 / 10_f64.powi(network.capacity_places as i32);
         let task = Task { proof: Proof::Elsewhere, unit, ..Task::new(&objective, "potential") };
         let minimum = context.solver.minimize(&tree.domain, &task, start)?;
-        let mut balls = minimum.point;
+        let mut balls = vec![tree.ball(0)?; network.node_count()];
+        inner.iter().zip(minimum.point).for_each(|(&node, ball)| balls[node as usize] = ball);
         network
             .terminals
             .iter()
@@ -49,34 +52,47 @@ impl Potential {
     }
 }
 
-/// The objective for terminals at these `points`, and balls at which it is finite.
+/// The nodes that get a variable, in order: those that have an edge, but for the terminals.
+fn inner_nodes(nodes: &NodeNetwork, edges: &[[u32; 2]]) -> Vec<u32> {
+    let mut has_edge = vec![false; nodes.network.node_count()];
+    edges.as_flattened().iter().for_each(|&node| has_edge[node as usize] = true);
+    (0..has_edge.len() as u32).filter(|&node| has_edge[node as usize] && !nodes.is_terminal(node)).collect()
+}
+
+/// The objective for terminals at these `points`, and balls of the `inner` nodes at which it is finite.
 fn sum_of_diameters(
     nodes: &NodeNetwork,
+    inner: &[u32],
     edges: &[[u32; 2]],
     tree: &RayTree,
     points: &[Vertex],
 ) -> Result<(Objective, Vec<Vertex>)> {
-    let network = nodes.network;
     let (empty, reaching_all) = (tree.ball(0)?, tree.ball(tree.height + tree.diameter)?);
-    // Terminals keep their numbers as variables, but no term mentions them.
-    let (mut objective, mut start) =
-        (Objective::new(network.node_count()), vec![empty; network.node_count()]);
+    let (mut objective, mut start) = (Objective::new(inner.len()), vec![empty; inner.len()]);
+    let mut variables = vec![0; nodes.network.node_count()];
+    (0..).zip(inner).for_each(|(variable, &node)| variables[node as usize] = variable);
     let capped =
         |measure, weight, offset| Penalty { measure, offset, ..Penalty::new(Function::Capped, weight) };
+    objective.reserve(edges.len() + inner.len());
     let near = objective.add_penalty(capped(tree.gap, 0, EDGE_GAP));
     for &[u, v] in edges {
-        let [inner, other] = if nodes.is_terminal(u) { [v, u] } else { [u, v] };
+        let [node, other] = if nodes.is_terminal(u) { [v, u] } else { [u, v] };
+        let variable = variables[node as usize];
         match nodes.terminals[other as usize] {
             Some(terminal) => {
-                objective.add_anchor(inner, points[terminal as usize], near);
-                start[inner as usize] = reaching_all;
+                objective.add_anchor(variable, points[terminal as usize], near);
+                start[variable as usize] = reaching_all;
             }
-            None => objective.add_link([inner, other], near),
+            None => objective.add_link([variable, variables[other as usize]], near),
         }
     }
-    for (node, &capacity) in (0..).zip(&nodes.capacities).filter(|&(node, _)| !nodes.is_terminal(node)) {
-        let size = objective.add_penalty(capped(tree.minus_diameter, -capacity, 0));
-        objective.add_anchor(node, empty, size);
+    let mut sizes = FxHashMap::default();
+    for (variable, &node) in (0..).zip(inner) {
+        let capacity = nodes.capacities[node as usize];
+        let size = sizes
+            .entry(capacity)
+            .or_insert_with(|| objective.add_penalty(capped(tree.minus_diameter, -capacity, 0)));
+        objective.add_anchor(variable, empty, *size);
     }
     Ok((objective, start))
 }
@@ -102,8 +118,9 @@ mod tests {
             let network = Network::read(&config)?;
             let tree = RayTree::open(&mut Context::new(&config, &monitor, Control::default())?, &network)?;
             let edges: Vec<[u32; 2]> = network.edges.iter().map(|edge| [edge.u, edge.v]).collect();
+            let nodes = NodeNetwork::new(&network);
             let (objective, mut point) =
-                sum_of_diameters(&NodeNetwork::new(&network), &edges, &tree, &tree.level(3, 2)?)?;
+                sum_of_diameters(&nodes, &inner_nodes(&nodes, &edges), &edges, &tree, &tree.level(3, 2)?)?;
             let (domain, mut feasible) = (&tree.domain, Vec::new());
             // Small balls, so that a random walk soon meets the limits.
             point.fill(tree.ball(2 + tree.diameter)?);

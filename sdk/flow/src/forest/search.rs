@@ -190,7 +190,11 @@ impl<C: Capacity> Search<'_, C> {
     #[inline(always)]
     fn push_along(&mut self, root: NodeId, steps: Range<usize>, amount: C) {
         let mut is_attached = self.part.node(root).excess != C::ZERO;
-        if is_attached { self.stamp(root, 0) } else { self.orphan(root) }
+        if is_attached {
+            self.stamp(root, 0)
+        } else {
+            self.orphan(root)
+        }
         for (depth, step) in (1..).zip(steps.rev()) {
             let (node, carrier) = self.agenda.path[step];
             self.part.push(carrier, amount);
