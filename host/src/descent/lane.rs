@@ -18,8 +18,9 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    pub fn new(objective: &Objective, alternate: bool, tabulate: bool) -> Self {
-        let lanes = (0..1 + usize::from(alternate)).map(|_| Lane::new(objective, tabulate)).collect();
+    pub fn new(problem: LocalProblem, alternate: bool, tabulate: bool) -> Self {
+        let problems = std::iter::repeat_n(problem, 1 + usize::from(alternate));
+        let lanes = problems.map(|problem| Lane::new(problem, tabulate)).collect();
         Self { lanes, latest: Side::Filter }
     }
 
@@ -42,6 +43,14 @@ impl Lanes {
     }
 }
 
+/// A local problem with the objective's variables and scopes, and no pieces yet.
+pub(super) fn empty_problem(objective: &Objective) -> LocalProblem {
+    let mut problem = LocalProblem::new(objective.variable_count());
+    problem.reserve_terms(objective.terms().len());
+    objective.terms().for_each(|term| _ = problem.add_term(objective.scope(term)));
+    problem
+}
+
 pub(super) struct Lane {
     pub problem: LocalProblem,
     pub minimizer: Option<MinimizerHandle>,
@@ -57,20 +66,16 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    pub fn new(objective: &Objective, tabulate: bool) -> Self {
-        let mut problem = LocalProblem::new(objective.variable_count());
-        for term in objective.terms() {
-            problem.add_term(objective.scope(term));
-        }
+    pub fn new(problem: LocalProblem, tabulate: bool) -> Self {
         Self {
-            problem,
             minimizer: None,
             written_for: None,
             tabulate,
             localizer: Localizer::new(tabulate),
-            stale: Stale::new(objective),
+            stale: Stale::new(&problem),
             settled: false,
-            labels: vec![0; objective.variable_count()],
+            labels: vec![0; problem.variable_count()],
+            problem,
         }
     }
 

@@ -23,9 +23,9 @@ pub(super) struct Stale {
 }
 
 impl Stale {
-    pub fn new(objective: &Objective) -> Self {
-        let variables = FixedBitSet::with_capacity(objective.variable_count());
-        Self { variables, terms: FixedBitSet::with_capacity(objective.terms().len()), whole: false }
+    pub fn new(problem: &LocalProblem) -> Self {
+        let variables = FixedBitSet::with_capacity(problem.variable_count());
+        Self { variables, terms: FixedBitSet::with_capacity(problem.term_count() as usize), whole: false }
     }
 
     pub fn everything(&mut self) {

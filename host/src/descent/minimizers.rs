@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use lconvex_sdk::handle::{MinimizerHandle, PluginHandle, Verdict};
+use lconvex_sdk::handle::{MinimizerHandle, PluginHandle};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
 
-use super::lane::Lane;
+use super::lane::{Lane, empty_problem};
 use super::{LocalDual, Position, Proof, Step, Task};
 
 /// A minimizer plugin with its options.
@@ -108,20 +108,22 @@ impl<'a> Minimizers<'a> {
     /// keeps it. A claim of optimality that cannot be examined ends the descent as stopped.
     pub(super) fn confirm(
         &mut self,
-        lane: &Lane,
+        lane: &mut Lane,
         position: &Position,
         task: &Task,
     ) -> Result<Option<LocalDual>> {
-        let (Some(minimizer), Some((side, _))) = (&lane.minimizer, lane.written_for) else { return Ok(None) };
+        let Some((side, _)) = lane.written_for else { return Ok(None) };
         let keep = task.proof == Proof::Kept;
         if let Some(dual) = self.checked_dual(lane, side, keep)? {
             return Ok(keep.then_some(dual));
         }
+        let Some(minimizer) = &lane.minimizer else { return Ok(None) };
         let (claimant, mut referees, mut agreeing) = (minimizer.plugin(), self.referees.clone(), None);
         // A namesake is likely to have no proof either. But any library can take any name, so it is asked.
         referees.sort_by_key(|referee| referee.name() == claimant);
         for referee in &referees {
-            let (name, mut review) = (referee.name(), Lane::new(position.objective, lane.tabulate));
+            let (name, mut review) =
+                (referee.name(), Lane::new(empty_problem(position.objective), lane.tabulate));
             review.attach(referee.open()?);
             match review.best_step(position, side, &self.control, &mut self.spent) {
                 Ok(Some(_)) => {
@@ -130,7 +132,7 @@ impl<'a> Minimizers<'a> {
                     return Err(minimizer.fault(finding));
                 }
                 Ok(None) => {
-                    if let Some(dual) = self.checked_dual(&review, side, keep)? {
+                    if let Some(dual) = self.checked_dual(&mut review, side, keep)? {
                         self.note(format!("{claimant} offers no proof; {name} proved its last step"));
                         return Ok(keep.then_some(dual));
                     }
@@ -151,17 +153,9 @@ impl<'a> Minimizers<'a> {
         if agreeing.is_none() && task.convex { Err(Error::interrupted()) } else { Ok(None) }
     }
 
-    fn checked_dual(&self, lane: &Lane, side: Side, keep: bool) -> Result<Option<LocalDual>> {
-        let Some(minimizer) = &lane.minimizer else { return Ok(None) };
-        let mut messages = Vec::new();
-        let verdict = minimizer.check_proof(&lane.problem, &self.control, |batch| {
-            if keep {
-                messages.extend_from_slice(batch);
-            }
-        })?;
-        Ok(match verdict {
-            Verdict::Proved(denominator) => Some(LocalDual { side, denominator, messages }),
-            Verdict::NoProof => None,
-        })
+    fn checked_dual(&self, lane: &mut Lane, side: Side, keep: bool) -> Result<Option<LocalDual>> {
+        let Some(minimizer) = &mut lane.minimizer else { return Ok(None) };
+        let proof = minimizer.checked_proof(&lane.problem, &self.control, keep)?;
+        Ok(proof.map(|(denominator, messages)| LocalDual { side, denominator, messages }))
     }
 }

@@ -3,7 +3,7 @@
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
 
-use super::lane::Lanes;
+use super::lane::{self, Lanes};
 use super::long_step::LongSteps;
 use super::progress::{History, Monitor, Progress};
 use super::schedule::Schedule;
@@ -96,13 +96,14 @@ impl<'a> Solver<'a> {
     /// Descends from `start`, where the objective must be finite.
     pub fn minimize(&mut self, domain: &DomainHandle, task: &Task, start: Vec<Vertex>) -> Result<Minimum> {
         let objective = task.objective;
-        let mut run = Run {
-            task,
-            incidence: Incidence::of(objective),
-            slots: objective.slots(start),
-            lanes: Lanes::new(objective, domain.properties().well_oriented, !task.convex),
-            duals: Vec::new(),
-        };
+        let (mut incidence, mut problem) = (None, None);
+        let mut list_terms = || incidence = Some(Incidence::of(objective));
+        let mut lay_out = || problem = Some(lane::empty_problem(objective));
+        self.control()
+            .map::<&mut (dyn FnMut() + Send), _>([&mut list_terms as _, &mut lay_out as _], |job| job());
+        let (incidence, problem) = incidence.zip(problem).expect("both jobs have run");
+        let lanes = Lanes::new(problem, domain.properties().well_oriented, !task.convex);
+        let mut run = Run { task, incidence, slots: objective.slots(start), lanes, duals: Vec::new() };
         let outcome = self.run_phases(domain, &mut run);
         let Run { mut slots, duals, .. } = run;
         let value = self.value_at(objective, domain, &slots)?;

@@ -32,7 +32,7 @@ impl Side {
 
 /// An integer function of two vertices that terms can be built on.
 ///
-/// Number 0 is the distance; number n is the n-th of [`Properties::measures`].
+/// Number 0 is the distance; number n is the n-th name given to [`Properties::with_measures`].
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, StableAbi)]
 pub struct Measure(pub u32);
@@ -65,7 +65,7 @@ pub struct Properties {
     pub anchors: Convexity,
     /// What is L-convex as a function of the distance between two variables.
     pub links: Convexity,
-    /// The names of further measures. One called `difference` is a signed distance, and allows offsets.
+    #[doc(hidden)]
     pub measures: RVec<RString>,
     /// [`Domain::length`] counts in units of 10^−`length_places`.
     pub length_places: u32,
@@ -88,6 +88,15 @@ impl Default for Properties {
 }
 
 impl Properties {
+    /// Names the further measures. The host knows the meaning of three names:
+    ///
+    /// - `difference`: a − b, a signed distance. It allows offsets, and the image problems need it.
+    /// - `gap`: d(p, q) − r − s, between balls with the centres p, q and the radii r, s.
+    /// - `minus-diameter`: −2r, of the first of two balls. The node multiflow needs this and `gap`.
+    pub fn with_measures(self, names: &[&str]) -> Self {
+        Self { measures: names.iter().map(|&name| name.into()).collect(), ..self }
+    }
+
     /// The measure of that name.
     pub fn measure(&self, name: &str) -> Option<Measure> {
         self.measures.iter().position(|known| known == name).map(|index| Measure(index as u32 + 1))
@@ -195,7 +204,7 @@ pub trait Domain: Sized + Send + Sync + 'static {
         Ok(covers.map(|(lower, upper)| [lower.0, upper.0]).collect())
     }
 
-    /// The value of a measure. Override it along with [`Properties::measures`].
+    /// The value of a measure. Override it along with [`Properties::with_measures`].
     #[inline]
     fn measure(&self, measure: Measure, a: Vertex, b: Vertex) -> i128 {
         let _ = measure;

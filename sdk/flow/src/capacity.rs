@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
-use lconvex_sdk::{Cost, LocalProblem, Piece, Shape};
+use lconvex_sdk::{Cost, LocalProblem, Piece, Shape, TermId};
 
 /// The integer type of a network. Its arithmetic is unchecked: a [`Budget`] rules out overflow beforehand.
 pub trait Capacity:
@@ -73,7 +73,7 @@ impl<C: Capacity> Budget<C> {
         let mut has_infinity = false;
         for term in 0..problem.term_count() {
             problem.scope(term).iter().for_each(|&variable| degrees[variable as usize] += 1);
-            has_infinity |= is_hard(problem.piece(term));
+            has_infinity |= is_hard(problem, term);
         }
         let rays = problem
             .shapes()
@@ -112,10 +112,13 @@ impl<C: Capacity> Budget<C> {
     }
 }
 
-/// Whether a piece has an infinite value.
-#[inline]
-pub(crate) fn is_hard(piece: Piece) -> bool {
-    match piece {
+/// Whether a term has an infinite value.
+#[inline(always)]
+pub(crate) fn is_hard(problem: &LocalProblem, term: TermId) -> bool {
+    if problem.narrow_kink(term).is_some() {
+        return false;
+    }
+    match problem.piece(term) {
         Piece::Kink { closer, farther, .. } => !closer.max(farther).is_finite(),
         Piece::Tie { weight, .. } => !weight.is_finite(),
         Piece::Table { values, .. } => values.contains(&Cost::INFINITE),

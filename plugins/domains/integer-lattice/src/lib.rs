@@ -61,8 +61,8 @@ impl Domain for IntegerLattice {
     }
 
     fn properties(&self) -> Properties {
-        let measures = vec!["difference".into()].into();
-        Properties { anchors: Convexity::Convex, links: Convexity::Convex, measures, ..Properties::default() }
+        Properties { anchors: Convexity::Convex, links: Convexity::Convex, ..Properties::default() }
+            .with_measures(&["difference"])
     }
 
     fn origin(&self) -> Vertex {

@@ -134,11 +134,7 @@ impl Domain for TwistedTreeGrid {
 
     fn properties(&self) -> Properties {
         let measures: &[&str] = if self.factors[1].is_line() { &["gap", "minus-diameter"] } else { &[] };
-        Properties {
-            well_oriented: true,
-            measures: measures.iter().map(|&name| name.into()).collect(),
-            ..Properties::default()
-        }
+        Properties { well_oriented: true, ..Properties::default() }.with_measures(measures)
     }
 
     fn origin(&self) -> Vertex {

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
-use lconvex_sdk::handle::{MinimizerHandle, Verdict};
+use lconvex_sdk::handle::MinimizerHandle;
 use lconvex_sdk::{
     Control, Cost, End, ErrorKind, Label, LocalProblem, Move, Options, Piece, Port, Shape, next_assignment,
 };
@@ -41,7 +41,7 @@ fn enumerate(problem: &LocalProblem) -> (Cost, usize) {
 }
 
 fn is_proved(minimizer: &MinimizerHandle, problem: &LocalProblem) -> bool {
-    minimizer.check_proof(problem, &Control::default(), |_| {}).unwrap() != Verdict::NoProof
+    minimizer.check_proof(problem, &Control::default()).unwrap()
 }
 
 /// A weight in which a small part decides between ties of the large one.

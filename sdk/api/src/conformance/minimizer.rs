@@ -117,7 +117,7 @@ impl Trial<'_> {
             return Ok(());
         }
         require!(moves.is_empty(), "it moves to {labels:?} although staying is as good");
-        minimizer.check_proof(problem, control, |_| ()).map(drop)
+        minimizer.check_proof(problem, control).map(drop)
     }
 }
 

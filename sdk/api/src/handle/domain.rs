@@ -5,7 +5,7 @@ use crate::abi::{DomainBox, Reply};
 use crate::{Error, Label, Measure, Properties, Relation, Result, Shape, Side, Vertex};
 
 /// A [`Domain`](crate::Domain) behind the ABI. Each method does what the trait's method of that name
-/// does; those that the descent leans on take a whole batch.
+/// does.
 pub struct DomainHandle {
     plugin: String,
     object: DomainBox,
@@ -24,6 +24,7 @@ impl DomainHandle {
     }
 
     /// An error that holds the plugin to account.
+    #[doc(hidden)]
     pub fn fault(&self, what: impl std::fmt::Display) -> Error {
         Error::failed(what).at(format_args!("plugin {}", self.plugin))
     }
@@ -69,7 +70,14 @@ impl DomainHandle {
 
     /// The edges within a neighbourhood.
     pub fn covers(&self, vertex: Vertex, side: Side) -> Result<Vec<[Label; 2]>> {
-        self.reply(self.object.covers(vertex, side)).map(Vec::from)
+        let (covers, labels) =
+            (self.reply(self.object.covers(vertex, side))?, self.shape(vertex, side)?.label_count());
+        match covers.as_flattened().iter().find(|&&label| label >= labels) {
+            Some(label) => {
+                Err(self.fault(format_args!("its covers name label {label} of a neighbourhood of {labels}")))
+            }
+            None => Ok(covers.into()),
+        }
     }
 
     /// All vertices, if there are at most `limit`.
@@ -104,7 +112,16 @@ impl DomainHandle {
         Ok(self.reply(self.object.delta_distance(a, b))?.into_option().map(|distance| distance.0))
     }
 
+    /// The kind and size of a neighbourhood.
+    #[inline]
+    pub fn shape(&self, vertex: Vertex, side: Side) -> Result<Shape> {
+        let mut shape = [Shape::FIXED];
+        self.reply(self.object.shapes(side, [vertex][..].into(), (&mut shape[..]).into()))?;
+        Ok(shape[0])
+    }
+
     /// The shape of each vertex's neighbourhood.
+    #[doc(hidden)]
     pub fn shapes(&self, side: Side, vertices: &[Vertex]) -> Result<Vec<Shape>> {
         let mut shapes = vec![Shape::FIXED; vertices.len()];
         self.reply(self.object.shapes(side, vertices.into(), shapes.as_mut_slice().into()))?;
@@ -112,11 +129,13 @@ impl DomainHandle {
     }
 
     /// Moves each vertex to its neighbour of the matching label.
+    #[doc(hidden)]
     pub fn step(&self, side: Side, labels: &[Label], vertices: &mut [Vertex]) -> Result<()> {
         self.reply(self.object.step(side, labels.into(), vertices.into()))
     }
 
     /// Replaces `out` by a measure of each of `pairs`, which are indices into `points`.
+    #[doc(hidden)]
     pub fn measure(
         &self,
         measure: Measure,
@@ -138,6 +157,7 @@ impl DomainHandle {
     }
 
     /// Like [`measure`](Self::measure), with each measure's response to a step on `side`.
+    #[doc(hidden)]
     pub fn relate(
         &self,
         measure: Measure,
@@ -151,6 +171,7 @@ impl DomainHandle {
     }
 
     /// Where the steps from each of `from` to each of `to` lead when repeated, if all of them can be.
+    #[doc(hidden)]
     pub fn repeat(&self, from: &[Vertex], to: &[Vertex], times: i128) -> Result<Option<Vec<Vertex>>> {
         let mut ends = to.to_vec();
         let possible = self.object.repeat(from.into(), to.into(), Integer(times), ends.as_mut_slice().into());
@@ -164,6 +185,7 @@ impl DomainHandle {
     }
 
     /// Moves each vertex onto this coarsened graph.
+    #[doc(hidden)]
     pub fn snap(&self, vertices: &mut [Vertex]) -> Result<()> {
         self.reply(self.object.snap(vertices.into()))
     }

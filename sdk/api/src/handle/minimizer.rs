@@ -1,9 +1,11 @@
 //! An opened minimizer.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::blame;
 use crate::abi::MinimizerBox;
 use crate::local::ProofChecker;
-use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, Result};
+use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, Result, TermId};
 
 /// Terms per batch of messages: small enough that a proof never has to be held whole.
 const PROOF_BATCH: u32 = 4096;
@@ -12,15 +14,6 @@ const PROOF_BATCH: u32 = 4096;
 pub struct MinimizerHandle {
     plugin: String,
     object: MinimizerBox,
-}
-
-/// What came of asking a minimizer for a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// Its messages, over this denominator, prove that no step improves.
-    Proved(u64),
-    /// It has none to offer.
-    NoProof,
 }
 
 impl MinimizerHandle {
@@ -34,6 +27,7 @@ impl MinimizerHandle {
     }
 
     /// An error that holds the plugin to account.
+    #[doc(hidden)]
     pub fn fault(&self, what: impl std::fmt::Display) -> Error {
         Error::failed(what).at(format_args!("plugin {}", self.plugin))
     }
@@ -60,27 +54,37 @@ impl MinimizerHandle {
         }
     }
 
-    /// Fetches and checks the proof that the last call was right to find no improvement, showing each
-    /// batch of messages to `observe`. A proof that does not hold is an error.
-    pub fn check_proof(
-        &self,
+    /// Fetches and checks the proof that the last call was right to find no improvement, and says whether
+    /// there was one. A proof that does not hold is an error.
+    pub fn check_proof(&mut self, problem: &LocalProblem, control: &Control) -> Result<bool> {
+        Ok(self.checked_proof(problem, control, false)?.is_some())
+    }
+
+    /// The same, returning the denominator and, if they are to be kept, the messages.
+    #[doc(hidden)]
+    pub fn checked_proof(
+        &mut self,
         problem: &LocalProblem,
         control: &Control,
-        mut observe: impl FnMut(&[Message]),
-    ) -> Result<Verdict> {
+        keep: bool,
+    ) -> Result<Option<(u64, Vec<Message>)>> {
         let Some(denominator) = blame(&self.plugin, self.object.proof_denominator())?.into_option() else {
-            return Ok(Verdict::NoProof);
+            return Ok(None);
         };
-        let mut checker = ProofChecker::new(problem, denominator);
-        for start in (0..problem.term_count()).step_by(PROOF_BATCH as usize) {
+        // A minimizer serves one thread at a time, but its messages can be checked on many.
+        let (checker, object) = (ProofChecker::new(problem, denominator), Mutex::new(&mut self.object));
+        let check_batch = |start: TermId| {
             control.check()?;
             let end = start.saturating_add(PROOF_BATCH).min(problem.term_count());
-            let messages = blame(&self.plugin, self.object.messages(problem, start, end))?;
-            blame(&self.plugin, checker.absorb(end, &messages).into())?;
-            observe(&messages);
-        }
+            let reply = object.lock().unwrap_or_else(PoisonError::into_inner).messages(problem, start, end);
+            let messages = blame(&self.plugin, reply)?;
+            blame(&self.plugin, checker.absorb(start..end, &messages).into())?;
+            Ok(if keep { messages.into() } else { Vec::new() })
+        };
+        let batches = control.map((0..problem.term_count()).step_by(PROOF_BATCH as usize), check_batch);
+        let messages = batches.into_iter().collect::<Result<Vec<Vec<Message>>>>()?.concat();
         if checker.finish()? {
-            Ok(Verdict::Proved(denominator))
+            Ok(Some((denominator, messages)))
         } else {
             Err(self.fault("it claims that no step improves, but its proof does not hold"))
         }

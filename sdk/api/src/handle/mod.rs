@@ -6,9 +6,10 @@ mod minimizer;
 use std::fmt;
 
 pub use domain::DomainHandle;
-pub use minimizer::{MinimizerHandle, Verdict};
+pub use minimizer::MinimizerHandle;
 
 use crate::abi::{Header, LogSink, PluginRef, Reply, enter};
+#[doc(hidden)]
 pub use crate::abi::{Integer, Related};
 #[doc(hidden)]
 pub use crate::local::{PieceWriter, Written};

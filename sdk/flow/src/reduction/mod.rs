@@ -168,7 +168,7 @@ impl<C: Capacity> State<C> {
                 (self.network, self.stride) = (Network::with_nodes(0), problem.stride());
                 self.install(problem, variables, terms, control)?;
             }
-            Changes::Only { variables, terms } => {
+            Changes::Only { variables, terms, .. } => {
                 let (variables, terms) = (variables.iter().copied(), terms.iter().copied());
                 if !self.still_fits(problem, variables.clone(), terms.clone()) {
                     return Ok(false);
@@ -188,7 +188,7 @@ impl<C: Capacity> State<C> {
         mut variables: impl Iterator<Item = Variable>,
         mut terms: impl Iterator<Item = TermId>,
     ) -> bool {
-        let mut is_hard = || self.has_infinity || terms.any(|term| is_hard(problem.piece(term)));
+        let mut is_hard = || self.has_infinity || terms.any(|term| is_hard(problem, term));
         variables.all(|variable| self.budget.covers_shape(problem.shapes()[variable as usize]))
             && (self.budget.covers(problem, true) || self.budget.covers(problem, is_hard()))
     }
@@ -206,7 +206,7 @@ impl<C: Capacity> State<C> {
         }
         for term in terms {
             control.check()?;
-            self.has_infinity |= is_hard(problem.piece(term));
+            self.has_infinity = self.has_infinity || is_hard(problem, term);
             installed.install(nodes, &mut self.network, problem, term)?;
         }
         nodes.settle(&mut self.network)

@@ -23,11 +23,26 @@ pub(crate) trait BinaryCut: Send {
 
 /// An empty network for `problem`, in the narrowest width, if it is binary and any width fits.
 pub(crate) fn build(problem: &LocalProblem) -> Option<Box<dyn BinaryCut>> {
-    let is_pairwise = || (0..problem.term_count()).all(|term| matches!(problem.scope(term).len(), 1 | 2));
-    if !problem.shapes().iter().all(|&shape| is_binary(shape)) || !is_pairwise() {
+    if !problem.shapes().iter().all(|&shape| is_binary(shape)) {
         return None;
     }
-    Cut::<i32>::boxed(problem).or_else(|| Cut::<i64>::boxed(problem)).or_else(|| Cut::<i128>::boxed(problem))
+    let part_bits = part_bits(problem)?;
+    Cut::<i32>::boxed(problem, part_bits)
+        .or_else(|| Cut::<i64>::boxed(problem, part_bits))
+        .or_else(|| Cut::<i128>::boxed(problem, part_bits))
+}
+
+/// The binary logarithm of the size of a part, if no term has more than two variables. Parts are no use if
+/// many terms join them, as when the variables are in no order.
+fn part_bits(problem: &LocalProblem) -> Option<u32> {
+    // The terms, by the bits of the least part that holds their variables.
+    let mut counts = [0; Variable::BITS as usize + 1];
+    for term in 0..problem.term_count() {
+        let (&[u @ v] | &[u, v]) = problem.scope(term) else { return None };
+        counts[(Variable::BITS - (u ^ v).leading_zeros()) as usize] += 1;
+    }
+    let joining = |bits: u32| counts[bits as usize + 1..].iter().sum::<TermId>();
+    (PART.ilog2()..=Variable::BITS).step_by(2).find(|&bits| joining(bits) <= problem.term_count() / 16)
 }
 
 fn is_binary(shape: Shape) -> bool {
@@ -61,16 +76,11 @@ fn group_of(scope: &[Variable], part_bits: u32) -> usize {
 }
 
 impl<C: Capacity> Cut<C> {
-    fn boxed(problem: &LocalProblem) -> Option<Box<dyn BinaryCut>> {
-        let (budget, terms) = (Budget::new(problem)?, 0..problem.term_count());
-        // Parts are no use if many terms join them, as when the variables are in no order.
-        let joining =
-            |bits: u32| terms.clone().filter(|&term| group_of(problem.scope(term), bits) == 0).count();
-        let part_bits =
-            (PART.ilog2()..32).step_by(2).find(|&bits| 16 * joining(bits) <= terms.len()).unwrap_or(32);
+    fn boxed(problem: &LocalProblem, part_bits: u32) -> Option<Box<dyn BinaryCut>> {
+        let budget = Budget::new(problem)?;
         let parts = 1 + ((problem.variable_count() as u64).saturating_sub(1) >> part_bits) as usize;
         let mut groups = vec![Group::default(); 1 + parts];
-        for term in terms {
+        for term in 0..problem.term_count() {
             groups[group_of(problem.scope(term), part_bits)].enrol(term, problem.scope(term).len() == 2);
         }
         let mut network = Network::with_nodes(problem.variable_count());

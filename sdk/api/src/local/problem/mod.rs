@@ -71,6 +71,7 @@ pub enum Changes<'a> {
     /// Anything may. This is so on the first call.
     All,
     /// Only these, each listed at least once.
+    #[non_exhaustive]
     Only {
         /// The variables with a new shape.
         variables: &'a [Variable],
@@ -137,6 +138,7 @@ impl LocalProblem {
 
     /// The scope, the ports, and `closer` and `farther` of a [`Piece::Kink`] whose costs are finite and fit
     /// 64 bits. It says nothing that [`piece`](Self::piece) does not, but is quicker in an inner loop.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn narrow_kink(&self, term: TermId) -> Option<([Variable; 2], [Port; 2], [i64; 2])> {
         let Record { scope, ports, costs } = self.records.as_slice()[term as usize];

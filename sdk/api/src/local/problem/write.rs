@@ -114,8 +114,11 @@ impl LocalProblem {
         self.note_magnitude(values);
         let table = slot(&mut self.tables, term);
         let is_new = table.as_slice() != values;
-        table.clear();
-        table.extend_from_copy_slice(values);
+        if table.len() == values.len() {
+            table.copy_from_slice(values);
+        } else {
+            *table = values.into();
+        }
         is_new
     }
 
@@ -173,6 +176,10 @@ pub struct Written {
 
 #[doc(hidden)]
 impl LocalProblem {
+    pub fn reserve_terms(&mut self, count: usize) {
+        self.records.reserve_exact(count);
+    }
+
     pub fn writers(&mut self, terms_each: usize) -> impl Iterator<Item = PieceWriter<'_>> {
         let is_reshaped = (!self.all_changed).then_some(self.is_reshaped.as_slice());
         let chunks = (0..).step_by(terms_each).zip(self.records.as_mut_slice().chunks_mut(terms_each));

@@ -13,7 +13,37 @@ pub(super) fn is_large(shape: Shape) -> bool {
     matches!(shape, Shape::Star { rays } if rays > MAX_DENSE_RAYS)
 }
 
-/// Sums are kept relative to label 0, whose own go to one total.
+/// Amounts on their way to a [`Ledger`].
+pub(super) struct Postings {
+    /// To the only move of a variable with two labels.
+    binaries: Vec<(Variable, i128)>,
+    labels: Vec<(Variable, Label, Cost)>,
+    large: Vec<(Variable, Option<Label>, [Cost; 2])>,
+}
+
+impl Postings {
+    pub fn with_capacity(count: usize) -> Self {
+        Self { binaries: Vec::with_capacity(count), labels: Vec::with_capacity(count), large: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn add_to_binaries(&mut self, pair: [Variable; 2], amounts: [i128; 2]) {
+        self.binaries.extend([(pair[0], amounts[0]), (pair[1], amounts[1])]);
+    }
+
+    /// Adds to a label that the variable has, or to [`Message::EVERY_MOVE`]. Label 0 takes no infinity.
+    #[inline(always)]
+    pub fn add(&mut self, variable: Variable, label: Label, amount: Cost) {
+        self.labels.push((variable, label, amount));
+    }
+
+    /// Adds `amount` to one ray of a large star, and `others` to all the rest.
+    pub fn add_to_large(&mut self, variable: Variable, ray: Option<Label>, amount: Cost, others: Cost) {
+        self.large.push((variable, ray, [amount, others]));
+    }
+}
+
+/// Sums are kept relative to label 0, whose own go to one total with what the terms are left with.
 #[derive(Debug)]
 pub(super) struct Ledger<'a> {
     shapes: &'a [Shape],
@@ -44,15 +74,23 @@ impl<'a> Ledger<'a> {
         Self { shapes, staying: Cost::ZERO, offsets, sums, mentioned: FxHashMap::default() }
     }
 
-    /// Adds to the only move of a variable with two labels.
-    #[inline(always)]
-    pub fn add_to_binary(&mut self, variable: Variable, amount: i128) -> Result<()> {
-        add(&mut self.sums[self.offsets[variable as usize]], Cost::new(amount)?)
+    /// Enters a batch of terms that are left with at least `remainder`.
+    pub fn post(&mut self, remainder: Cost, postings: &Postings) -> Result<()> {
+        add(&mut self.staying, remainder)?;
+        for &(variable, amount) in &postings.binaries {
+            add(&mut self.sums[self.offsets[variable as usize]], Cost::new(amount)?)?;
+        }
+        for &(variable, label, amount) in &postings.labels {
+            self.add(variable, label, amount)?;
+        }
+        for &(variable, ray, [amount, others]) in &postings.large {
+            self.add_to_large(variable, ray, amount, others)?;
+        }
+        Ok(())
     }
 
-    /// Adds to a label that the variable has, or to [`Message::EVERY_MOVE`]. Label 0 takes no infinity.
     #[inline]
-    pub fn add(&mut self, variable: Variable, label: Label, amount: Cost) -> Result<()> {
+    fn add(&mut self, variable: Variable, label: Label, amount: Cost) -> Result<()> {
         let (label, amount) = match label {
             0 => {
                 add(&mut self.staying, amount)?;
@@ -69,8 +107,7 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Adds `amount` to one ray of a large star, and `others` to all the rest.
-    pub fn add_to_large(
+    fn add_to_large(
         &mut self,
         variable: Variable,
         ray: Option<Label>,

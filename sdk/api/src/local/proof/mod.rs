@@ -4,13 +4,18 @@
 //! least values of the terms and of the variables then sum to more than −1, no assignment is negative,
 //! since costs are integers. This is the dual of the basic LP; a maximum flow is a special case.
 
+mod batch;
 mod ledger;
 
-use abi_stable::StableAbi;
-use ledger::{Ledger, MAX_DENSE_RAYS, is_large};
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use super::{Label, LocalProblem, Piece, Port, Shape, TermId, Variable, next_assignment};
-use crate::{Cost, Error, Result};
+use abi_stable::StableAbi;
+use batch::Batch;
+use ledger::Ledger;
+
+use super::{Label, LocalProblem, TermId, Variable};
+use crate::{Cost, Result};
 
 /// Cost moved from a term to one label of one of its variables.
 ///
@@ -33,240 +38,30 @@ impl Message {
     pub const EVERY_MOVE: Label = Label::MAX;
 }
 
-/// Checks a proof in exact arithmetic, a batch of terms at a time, in time linear in its size.
+/// Checks a proof in exact arithmetic, in time linear in its size. Batches of terms may come in any order,
+/// and from several threads.
 #[derive(Debug)]
 pub struct ProofChecker<'a> {
     problem: &'a LocalProblem,
     denominator: i128,
-    next_term: TermId,
-    /// The sum of the least values that the terms so far are left with.
-    bound: Cost,
-    ledger: Ledger<'a>,
-    scratch: Scratch,
-}
-
-/// The labels of one term that can behave differently, and what the term sent to each.
-#[derive(Debug, Default)]
-struct Scratch {
-    choices: Vec<Vec<(Label, Cost)>>,
-    counts: Vec<u32>,
-    picks: Vec<u32>,
-}
-
-#[cold]
-fn impossible(message: &Message) -> Error {
-    Error::failed(format_args!("the proof has an impossible {message:?}"))
+    ledger: Mutex<Ledger<'a>>,
 }
 
 impl<'a> ProofChecker<'a> {
     /// Starts on a proof with this denominator.
     pub fn new(problem: &'a LocalProblem, denominator: u64) -> Self {
-        let (ledger, scratch) = (Ledger::new(problem.shapes()), Scratch::default());
-        Self { problem, denominator: denominator.into(), next_term: 0, bound: Cost::ZERO, ledger, scratch }
+        Self { problem, denominator: denominator.into(), ledger: Mutex::new(Ledger::new(problem.shapes())) }
     }
 
-    /// Takes the messages of all terms before `end` that it has not seen yet, ordered by term.
-    pub fn absorb(&mut self, end: TermId, mut messages: &[Message]) -> Result<()> {
-        for term in self.next_term..end {
-            let (own, rest) = messages.split_at(messages.iter().take_while(|m| m.term == term).count());
-            match self.binary_kink(term, own) {
-                Some((pair, sent, least)) => {
-                    self.ledger.add_to_binary(pair[0], sent[0])?;
-                    self.ledger.add_to_binary(pair[1], sent[1])?;
-                    self.bound = self.bound.minus(-least)?;
-                }
-                None => self.absorb_term(term, own)?,
-            }
-            messages = rest;
-        }
-        self.next_term = end;
-        if messages.is_empty() { Ok(()) } else { Err(Error::failed("the proof's messages are out of order")) }
+    /// Takes the messages of `terms`, ordered by term. Every term must come in exactly one batch.
+    pub fn absorb(&self, terms: Range<TermId>, messages: &[Message]) -> Result<()> {
+        let Batch { bound, postings, .. } = Batch::of(self.problem, self.denominator, terms, messages)?;
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner).post(bound, &postings)
     }
 
     /// Whether the messages prove that no assignment costs less than 0.
-    pub fn finish(mut self) -> Result<bool> {
-        self.absorb(self.problem.term_count(), &[])?;
-        Ok(self.denominator > 0
-            && self.bound.plus(self.ledger.least_total()?)? > Cost::new(-self.denominator)?)
+    pub fn finish(self) -> Result<bool> {
+        let ledger = self.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(self.denominator > 0 && ledger.least_total()? > Cost::new(-self.denominator)?)
     }
-
-    #[inline(always)]
-    fn shape(&self, variable: Variable) -> Shape {
-        self.problem.shapes()[variable as usize]
-    }
-
-    #[inline(always)]
-    fn scaled(&self, cost: Cost) -> Result<Cost> {
-        if self.denominator == 1 { Ok(cost) } else { cost.times(self.denominator) }
-    }
-
-    /// The variables, what they are sent and what is left at least, for a term of an image: a kink on
-    /// variables of two labels, with all numbers within 64 bits.
-    #[inline(always)]
-    fn binary_kink(&self, term: TermId, messages: &[Message]) -> Option<([Variable; 2], [i128; 2], i128)> {
-        const BINARY: Shape = Shape::Star { rays: 1 };
-        let ([u, v], ports, [closer, farther]) = self.problem.narrow_kink(term)?;
-        if self.denominator != 1 || self.shape(u) != BINARY || self.shape(v) != BINARY || messages.len() > 2 {
-            return None;
-        }
-        let cost =
-            |reach: i32| i128::from(if reach > 0 { closer } else { farther }) * i128::from(reach.abs());
-        let reaches = [BINARY.reach(ports[0], 1), BINARY.reach(ports[1], 1)];
-        let (mut sent, mut least) = ([0_i128; 2], 0);
-        for message in messages {
-            let amount = i64::try_from(message.amount.finite()?).ok().filter(|_| message.label == 1)?;
-            sent[[u, v].iter().position(|&variable| variable == message.variable)?] += i128::from(amount);
-        }
-        if u == v {
-            sent = [cost(reaches[0] + reaches[1]), 0];
-        } else {
-            let alone = (cost(reaches[0]) - sent[0]).min(cost(reaches[1]) - sent[1]);
-            least = alone.min(cost(reaches[0] + reaches[1]) - sent[0] - sent[1]).min(0);
-        }
-        Some(([u, v], sent, least))
-    }
-
-    #[inline(never)]
-    fn absorb_term(&mut self, term: TermId, messages: &[Message]) -> Result<()> {
-        let (problem, scope) = (self.problem, self.problem.scope(term));
-        if let [u, v] = *scope
-            && let (
-                Shape::Star { rays: first @ 1..=MAX_DENSE_RAYS },
-                Shape::Star { rays: second @ 1..=MAX_DENSE_RAYS },
-            ) = (self.shape(u), self.shape(v))
-        {
-            return self.absorb_small_pair(term, [u, v], [first + 1, second + 1], messages);
-        }
-        let mut movable = scope.iter().filter(|&&v| problem.shapes()[v as usize].label_count() > 1);
-        match (movable.next(), movable.next()) {
-            _ if messages.is_empty() && problem.piece(term) == Piece::Flat => Ok(()),
-            (None, _) => Ok(()),
-            (Some(&variable), None) => self.hand_over(term, variable),
-            _ => {
-                for message in messages {
-                    let Message { variable, label, amount, .. } = *message;
-                    let exists =
-                        || label == Message::EVERY_MOVE || label < self.shape(variable).label_count();
-                    if !(scope.contains(&variable) && exists() && amount.is_finite()) {
-                        return Err(impossible(message));
-                    }
-                    self.ledger.add(variable, label, amount)?;
-                }
-                let remainder = self.least_remainder(term, messages)?;
-                self.bound = self.bound.plus(remainder)?;
-                Ok(())
-            }
-        }
-    }
-
-    /// The usual case, without the bookkeeping of the general one: two small stars.
-    fn absorb_small_pair(
-        &mut self,
-        term: TermId,
-        pair: [Variable; 2],
-        counts: [u32; 2],
-        messages: &[Message],
-    ) -> Result<()> {
-        let (piece, mut sent) = (self.problem.piece(term), [[Cost::ZERO; MAX_DENSE_RAYS as usize + 1]; 2]);
-        if messages.is_empty() && piece == Piece::Flat {
-            return Ok(());
-        }
-        for message in messages {
-            let place = usize::from(message.variable != pair[0]);
-            let labels = if message.label == Message::EVERY_MOVE {
-                1..counts[place]
-            } else {
-                message.label..message.label + 1
-            };
-            if message.variable != pair[place] || labels.end > counts[place] || !message.amount.is_finite() {
-                return Err(impossible(message));
-            }
-            self.ledger.add(message.variable, message.label, message.amount)?;
-            for sent in &mut sent[place][labels.start as usize..labels.end as usize] {
-                *sent = sent.plus(message.amount)?;
-            }
-        }
-        let mut least = Cost::INFINITE;
-        for a in 0..counts[0] {
-            for b in 0..counts[1] {
-                let value =
-                    self.scaled(piece.value(self.problem.shapes(), |v| if v == pair[0] { a } else { b })?)?;
-                let both = sent[0][a as usize].plus(sent[1][b as usize])?;
-                least = least.min(value.minus(both.finite().ok_or_else(Error::overflow)?)?);
-            }
-        }
-        self.bound = self.bound.plus(least)?;
-        Ok(())
-    }
-
-    /// Moves the whole of a term to its only movable variable.
-    fn hand_over(&mut self, term: TermId, variable: Variable) -> Result<()> {
-        let problem = self.problem;
-        let value = |label: Label| problem.value(term, |v| if v == variable { label } else { 0 });
-        if is_large(self.shape(variable))
-            && let Piece::Kink { ends, .. } = problem.piece(term)
-        {
-            let port = ends.iter().find(|end| end.variable == variable).map(|end| end.port);
-            let ray = port.and_then(Port::ray).filter(|&ray| ray < self.shape(variable).label_count());
-            let others = self.scaled(value(if ray == Some(1) { 2 } else { 1 })?)?;
-            let amount = ray.map_or(Ok(others), |ray| self.scaled(value(ray)?))?;
-            return self.ledger.add_to_large(variable, ray, amount, others);
-        }
-        (1..self.shape(variable).label_count())
-            .try_for_each(|label| self.ledger.add(variable, label, self.scaled(value(label)?)?))
-    }
-
-    /// The least value of a term after it has sent its messages.
-    fn least_remainder(&mut self, term: TermId, messages: &[Message]) -> Result<Cost> {
-        let (scope, piece) = (self.problem.scope(term), self.problem.piece(term));
-        let Scratch { mut choices, mut counts, mut picks } = std::mem::take(&mut self.scratch);
-        choices.resize_with(choices.len().max(scope.len()), Vec::new);
-        counts.clear();
-        for (&variable, choices) in scope.iter().zip(&mut choices) {
-            list_choices(self.shape(variable), piece, messages, choices);
-            for message in messages.iter().filter(|message| message.variable == variable) {
-                let receivers = match choices.binary_search_by_key(&message.label, |choice| choice.0) {
-                    Ok(index) => index..index + 1,
-                    Err(_) => 1..choices.len(),
-                };
-                for (_, sent) in &mut choices[receivers] {
-                    *sent = sent.plus(message.amount)?;
-                }
-            }
-            counts.push(choices.len() as u32);
-        }
-        picks.clear();
-        picks.resize(scope.len(), 0);
-        let mut least = Cost::INFINITE;
-        loop {
-            let pick = |place: usize| choices[place][picks[place] as usize];
-            let label = |variable| scope.iter().position(|&v| v == variable).map_or(0, |place| pick(place).0);
-            let value = self.scaled(piece.value(self.problem.shapes(), label)?)?;
-            let sent = (0..scope.len()).try_fold(Cost::ZERO, |sum, place| sum.plus(pick(place).1))?;
-            least = least.min(value.minus(sent.finite().ok_or_else(Error::overflow)?)?);
-            if !next_assignment(&mut picks, &counts) {
-                self.scratch = Scratch { choices, counts, picks };
-                return Ok(least);
-            }
-        }
-    }
-}
-
-/// Lists, in order, enough labels to meet every value that a term has after sending `messages`.
-fn list_choices(shape: Shape, piece: Piece, messages: &[Message], choices: &mut Vec<(Label, Cost)>) {
-    choices.clear();
-    if !is_large(shape) || matches!(piece, Piece::Table { .. }) {
-        return choices.extend((0..shape.label_count()).map(|label| (label, Cost::ZERO)));
-    }
-    let mut labels: Vec<Label> = messages.iter().map(|message| message.label).chain([0]).collect();
-    if let Piece::Kink { ends, .. } = piece {
-        labels.extend(ends.iter().filter_map(|end| end.port.ray()));
-    }
-    // All other labels behave alike, and one of them is enough: a tie is cheapest on equal labels.
-    labels.extend((1..).find(|label| !labels.contains(label)));
-    labels.sort_unstable();
-    labels.dedup();
-    choices.extend(
-        labels.into_iter().filter(|&label| label < shape.label_count()).map(|label| (label, Cost::ZERO)),
-    );
 }
