@@ -1,15 +1,18 @@
 //! Long steps: repeat a move for as long as each repeat gains as much as the first.
 //!
-//! The objective is convex along a straight line, so it keeps its first slope up to some last repeat and
-//! never regains it. Doubling and then bisecting finds that repeat exactly, in a logarithmic number of
-//! sums over the terms that the move touches.
+//! Every term is convex along a straight line, so the objective keeps its first slope up to some last repeat
+//! and never regains it. Ever longer trials overshoot that repeat, and bisection then finds it exactly. Only
+//! the few terms that bend before the overshoot can decide it, so a long bisection looks at no others.
 
-use lconvex_sdk::{Cost, ErrorKind, Result, TermId, Vertex};
+use lconvex_sdk::{Cost, ErrorKind, Move, Result, TermId, Vertex};
 
 use super::{Position, Step};
 
 /// After this many failures in a row, the pause between attempts stops doubling.
 const MAX_FAILURES: u32 = 4;
+
+/// Picking out the terms that bend costs about as much as bisecting a range of this length.
+const LONG_RANGE: i128 = 32;
 
 /// An attempt costs about as much as a step, so attempts get rarer while they fail.
 pub(super) struct LongSteps {
@@ -34,54 +37,111 @@ impl LongSteps {
 
     /// Carries on a step that has been taken once, `from` those vertices. Returns how often it has then been
     /// taken in all.
-    pub fn extend(&mut self, position: &mut Position, step: &Step, from: &[Vertex]) -> Result<i128> {
-        let to = &position.vertices(&step.moves);
-        let mut line = Line { position, step, from, to, after_one: None };
-        let (mut good, mut bad, mut farthest) = (1_i128, None, None);
-        while let Some(trial) =
-            bad.map_or(good.checked_mul(2), |bad: i128| Some(good.midpoint(bad)).filter(|&t| t > good))
-        {
-            match line.keeps_slope(trial) {
-                Ok(Some(vertices)) => (good, farthest) = (trial, Some(vertices)),
-                Err(error) if error.kind() != ErrorKind::Overflow => return Err(error),
-                _ => bad = Some(trial),
-            }
+    pub fn extend(&mut self, position: &mut Position, step: &Step, from: Vec<Vertex>) -> Result<i128> {
+        let to = position.vertices(&step.moves);
+        let terms = step.touched.ones().map(|term| term as TermId).collect();
+        let mut line = Line::new(step.moves.clone(), [from, to], terms, step.change);
+        let mut overshoot = 2;
+        while line.reaches(position, overshoot)? && overshoot < i128::MAX {
+            overshoot = overshoot.saturating_mul((overshoot / 2).max(2));
         }
-        position.place(&step.moves, farthest.as_deref().unwrap_or(to));
-        self.failures = if good > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
+        line.bisect(position, overshoot, true)?;
+        position.place(&line.moves, &line.farthest);
+        self.failures = if line.repeats > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
         self.pause = (1 << self.failures) / 4;
-        Ok(good)
+        Ok(line.repeats)
     }
 }
 
-struct Line<'a, 'p> {
-    position: &'a mut Position<'p>,
-    step: &'a Step,
-    from: &'a [Vertex],
-    to: &'a [Vertex],
-    /// The sum of the touched terms after the first step; not needed if the second is infeasible.
+/// Some moves, and some terms that mention no other moving variable.
+struct Line {
+    moves: Vec<Move>,
+    from: Vec<Vertex>,
+    to: Vec<Vertex>,
+    terms: Vec<TermId>,
+    /// What the first step does to the sum of the terms.
+    slope: Cost,
+    /// That sum after the first step; not needed if the second is infeasible.
     after_one: Option<Cost>,
+    /// The most repeats known to keep the slope, and where they lead.
+    repeats: i128,
+    farthest: Vec<Vertex>,
 }
 
-impl Line<'_, '_> {
-    /// Where `times` steps lead, if each gains as much as the first.
-    fn keeps_slope(&mut self, times: i128) -> Result<Option<Vec<Vertex>>> {
-        let Some(vertices) = self.position.domain.repeat(self.from, self.to, times)? else { return Ok(None) };
-        let sum = self.sum_at(&vertices)?;
+impl Line {
+    fn new(moves: Vec<Move>, [from, to]: [Vec<Vertex>; 2], terms: Vec<TermId>, slope: Cost) -> Self {
+        Self { moves, from, terms, slope, after_one: None, repeats: 1, farthest: to.clone(), to }
+    }
+
+    /// Finds the last repeat that keeps the slope, given one that does not.
+    fn bisect(&mut self, position: &mut Position, mut overshoot: i128, mut may_narrow: bool) -> Result<()> {
+        while overshoot - self.repeats > 1 {
+            let mut trial = self.repeats.midpoint(overshoot);
+            if may_narrow
+                && overshoot - self.repeats > LONG_RANGE
+                && let Some(mut bent) = unless_overflow(self.bent_part(position, overshoot))?
+            {
+                bent.repeats = self.repeats;
+                bent.bisect(position, overshoot, false)?;
+                (trial, overshoot, may_narrow) = (bent.repeats, bent.repeats + 1, false);
+            }
+            if !self.reaches(position, trial)? {
+                overshoot = trial;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `times` steps each gain as much as the first. If so, they are the farthest known.
+    fn reaches(&mut self, position: &mut Position, times: i128) -> Result<bool> {
+        let Some(vertices) = unless_overflow(self.straight_end(position, times))? else { return Ok(false) };
+        (self.repeats, self.farthest) = (times, vertices);
+        Ok(true)
+    }
+
+    fn straight_end(&mut self, position: &mut Position, times: i128) -> Result<Option<Vec<Vertex>>> {
+        let Some(vertices) = position.domain.repeat(&self.from, &self.to, times)? else { return Ok(None) };
+        let sum = self.sum_at(position, &vertices)?;
         if !sum.is_finite() {
             return Ok(None);
         }
-        let after_one = match self.after_one {
-            Some(sum) => sum,
-            None => self.sum_at(self.to)?,
-        };
+        let after_one = self.after_one.map_or_else(|| self.sum_at(position, &self.to), Ok)?;
         self.after_one = Some(after_one);
-        Ok((sum == after_one.plus(self.step.change.times(times - 1)?)?).then_some(vertices))
+        Ok((sum == after_one.plus(self.slope.times(times - 1)?)?).then_some(vertices))
     }
 
-    fn sum_at(&mut self, vertices: &[Vertex]) -> Result<Cost> {
-        self.position.place(&self.step.moves, vertices);
-        let Position { objective, domain, slots, .. } = &self.position;
-        objective.sum(domain, slots, self.step.touched.ones().map(|term| term as TermId))
+    fn sum_at(&self, position: &mut Position, vertices: &[Vertex]) -> Result<Cost> {
+        position.place(&self.moves, vertices);
+        position.objective.sum(position.domain, position.slots, self.terms.iter().copied())
     }
+
+    /// The terms that lose their slope within `times` steps, with their moves, if the graph goes that far.
+    fn bent_part(&self, position: &mut Position, times: i128) -> Result<Option<Self>> {
+        let Some(ends) = position.domain.repeat(&self.from, &self.to, times)? else { return Ok(None) };
+        let [before, after, at_end] = [&self.from, &self.to, &ends].map(|vertices| {
+            position.place(&self.moves, vertices);
+            position.objective.values(position.domain, position.slots, self.terms.iter().copied())
+        });
+        let (mut terms, mut slope) = (Vec::new(), Cost::ZERO);
+        for (((&term, before), after), at_end) in self.terms.iter().zip(before?).zip(after?).zip(at_end?) {
+            let Some(before) = before.finite() else { return Ok(None) };
+            let rise = after.minus(before)?;
+            if at_end.minus(before)? != rise.times(times)? {
+                terms.push(term);
+                slope = slope.plus(rise)?;
+            }
+        }
+        let mentioned = terms.iter().flat_map(|&term| position.objective.scope(term));
+        let index_of = |variable| self.moves.binary_search_by_key(variable, |step| step.variable).ok();
+        let mut indices: Vec<usize> = mentioned.filter_map(index_of).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        let ends = [&self.from, &self.to].map(|all| indices.iter().map(|&index| all[index]).collect());
+        Ok(Some(Self::new(indices.iter().map(|&index| self.moves[index]).collect(), ends, terms, slope)))
+    }
+}
+
+/// A trial that goes past what 128 bits hold has simply gone too far.
+fn unless_overflow<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    outcome.or_else(|error| if error.kind() == ErrorKind::Overflow { Ok(None) } else { Err(error) })
 }

@@ -144,7 +144,7 @@ impl Descent<'_, '_> {
         let repeats = if self.long_steps.is_due() {
             let from = self.position.vertices(&step.moves);
             self.position.advance(step.side, &step.moves)?;
-            self.long_steps.extend(&mut self.position, step, &from)?
+            self.long_steps.extend(&mut self.position, step, from)?
         } else {
             self.position.advance(step.side, &step.moves)?;
             1

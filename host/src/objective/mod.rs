@@ -53,6 +53,10 @@ impl TableTerm {
         self.rows.get(vertices).copied().unwrap_or(self.default)
     }
 
+    fn value_among(&self, slots: &[Vertex]) -> Cost {
+        self.value(&self.scope.iter().map(|&variable| slots[variable as usize]).collect::<Vec<_>>())
+    }
+
     /// Whether it forbids some vertices.
     pub fn is_hard(&self) -> bool {
         !self.rows.values().chain([&self.default]).all(|value| value.is_finite())
@@ -286,9 +290,26 @@ impl Objective {
             sum = part;
             Ok(sum.is_finite())
         })?;
-        tables.into_iter().try_fold(sum, |sum, (_, table)| {
-            sum.plus(table.value(&table.scope.iter().map(|&v| slots[v as usize]).collect::<Vec<_>>()))
-        })
+        tables.into_iter().try_fold(sum, |sum, (_, table)| sum.plus(table.value_among(slots)))
+    }
+
+    /// The value of each of some terms, at a vertex for each slot.
+    pub fn values(
+        &self,
+        domain: &DomainHandle,
+        slots: &[Vertex],
+        terms: impl Iterator<Item = TermId>,
+    ) -> Result<Vec<Cost>> {
+        let (mut values, mut measures, scale) = (Vec::new(), Vec::new(), Scale::of(domain));
+        let tables = self.in_batches(terms, |batch| {
+            domain.measure(batch.measure, slots, batch.pairs, &mut measures)?;
+            for ((&term, &pair), measure) in batch.terms.iter().zip(batch.pairs).zip(&measures) {
+                values.push(self.value_of(term, measure.0, scale.for_term(self.is_link(pair)))?);
+            }
+            Ok(true)
+        })?;
+        values.extend(tables.into_iter().map(|(_, table)| table.value_among(slots)));
+        Ok(values)
     }
 }
 
