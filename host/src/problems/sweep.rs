@@ -1,21 +1,21 @@
 //! Improves a guessed start, one variable at a time.
 //!
 //! A variable that starts on its anchor is as noisy as the data, and nearly all would have to move several
-//! times. So each first tries the places of those it is tied to, and keeps the cheapest: Besag's iterated
-//! conditional modes. Nothing but the running time depends on the outcome.
+//! times. So each first walks downhill alone, while the others stay: Besag's iterated conditional modes. That
+//! takes a domain which relates its stars. Nothing but the running time depends on the outcome.
 
-use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Control, Cost, Result, Variable, Vertex};
+use lconvex_sdk::handle::{DomainHandle, Related};
+use lconvex_sdk::{Control, Label, Port, Relation, Result, Shape, Side, TermId, Variable, Vertex};
 
 use crate::objective::{Incidence, Objective, Scale};
 
 const SWEEPS: usize = 2;
 
-/// The most places that a variable tries, so that the work is linear in the terms.
-const MAX_TRIALS: usize = 6;
+/// The longest walk. A variable that is further off is better left to scaling.
+const MAX_STEPS: usize = 8;
 
 /// Variables per job. Within a job each sees the moves of those before it.
-const SHARE: usize = 1 << 12;
+const SHARE: usize = 1 << 11;
 
 /// Takes an objective without tables.
 pub(super) fn improve(
@@ -27,67 +27,102 @@ pub(super) fn improve(
     let incidence = Incidence::of(objective);
     for _ in 0..SWEEPS {
         let slots = objective.slots(point.clone());
-        let sweep = Sweep { objective, domain, incidence: &incidence, slots: &slots };
-        let shares = (0..).step_by(SHARE).zip(point.chunks_mut(SHARE));
-        let outcomes =
-            control.map(shares, |(first, share)| control.check().and_then(|()| sweep.over(first, share)));
-        outcomes.into_iter().collect::<Result<()>>()?;
+        let sweep = |(first, share): (Variable, &mut [Vertex])| {
+            let mut walker = Walker::new(objective, domain);
+            for (index, variable) in (first..).take(share.len()).enumerate() {
+                control.check()?;
+                let vertex = |slot: u32| {
+                    *share.get(slot.wrapping_sub(first) as usize).unwrap_or(&slots[slot as usize])
+                };
+                share[index] = walker.walk(variable, incidence.terms(variable), vertex)?;
+            }
+            Ok(())
+        };
+        control
+            .map((0..).step_by(SHARE).zip(point.chunks_mut(SHARE)), sweep)
+            .into_iter()
+            .collect::<Result<()>>()?;
     }
     Ok(point)
 }
 
-struct Sweep<'a> {
+/// Moves one variable at a time.
+struct Walker<'a> {
     objective: &'a Objective,
     domain: &'a DomainHandle,
-    incidence: &'a Incidence,
-    /// As they were before the sweep.
-    slots: &'a [Vertex],
+    /// The variable's vertex, and then the other end of each of its terms.
+    points: Vec<Vertex>,
+    pairs: Vec<[u32; 2]>,
+    relations: Vec<Related>,
+    /// What a ray costs more than the others, once for each term that lies along it.
+    extras: Vec<(Label, i128)>,
 }
 
-impl Sweep<'_> {
-    /// Moves the variables from `first` on, whose vertices are `share`.
-    fn over(&self, first: Variable, share: &mut [Vertex]) -> Result<()> {
-        let (mut points, mut pairs, mut measures) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, variable) in (first..).take(share.len()).enumerate() {
-            let terms = self.incidence.terms(variable);
-            let Some(measure) = self.objective.common_measure(terms) else { continue };
-            // The other end of each term, and then the places to try.
-            points.clear();
-            points.extend(terms.iter().map(|&term| {
-                let pair = self.objective.pair(term);
-                let other = pair[usize::from(pair[0] == variable)];
-                *share.get(other.wrapping_sub(first) as usize).unwrap_or(&self.slots[other as usize])
-            }));
-            points.push(share[index]);
-            for other in 0..terms.len() {
-                if points.len() < terms.len() + MAX_TRIALS && !points[terms.len()..].contains(&points[other])
-                {
-                    points.push(points[other]);
+impl<'a> Walker<'a> {
+    fn new(objective: &'a Objective, domain: &'a DomainHandle) -> Self {
+        let (points, pairs, relations, extras) = Default::default();
+        Self { objective, domain, points, pairs, relations, extras }
+    }
+
+    /// Where the variable ends up, given the vertex of each slot.
+    fn walk(
+        &mut self,
+        variable: Variable,
+        terms: &[TermId],
+        vertex: impl Fn(u32) -> Vertex,
+    ) -> Result<Vertex> {
+        let Some(measure) = self.objective.common_measure(terms) else { return Ok(vertex(variable)) };
+        self.points.clear();
+        self.pairs.clear();
+        self.points.push(vertex(variable));
+        for (other, [first, second]) in (1..).zip(terms.iter().map(|&term| self.objective.pair(term))) {
+            self.points.push(vertex(if first == variable { second } else { first }));
+            self.pairs.push(if first == variable { [0, other] } else { [other, 0] });
+        }
+        let (mut steps, mut idle_sides) = (0, 0);
+        for side in Side::BOTH.into_iter().cycle() {
+            idle_sides += 1;
+            if let Shape::Star { rays: rays @ 1.. } = self.domain.shape(self.points[0], side)? {
+                self.domain.relate(measure, side, &self.points, &self.pairs, &mut self.relations)?;
+                if let Some(ray) = self.steepest_ray(terms).filter(|&ray| ray <= rays) {
+                    self.domain.step(side, &[ray], &mut self.points[..1])?;
+                    (steps, idle_sides) = (steps + 1, 0);
                 }
             }
-            if points.len() == terms.len() + 1 {
-                continue;
+            if steps == MAX_STEPS || idle_sides == 2 {
+                break;
             }
-            pairs.clear();
-            for trial in terms.len() as u32..points.len() as u32 {
-                let is_first = |term| self.objective.pair(term)[0] == variable;
-                pairs.extend(
-                    (0..)
-                        .zip(terms)
-                        .map(|(other, &term)| if is_first(term) { [trial, other] } else { [other, trial] }),
-                );
-            }
-            self.domain.measure(measure, &points, &pairs, &mut measures)?;
-            let cost = |trial: &usize| {
-                let mut measured = terms.iter().zip(&measures[trial * terms.len()..]);
-                let sum = measured.try_fold(Cost::ZERO, |sum, (&term, t)| {
-                    sum.plus(self.objective.value_of(term, t.0, Scale::TRUE)?)
-                });
-                sum.unwrap_or(Cost::INFINITE)
-            };
-            let trials = &points[terms.len()..];
-            share[index] = trials[(0..trials.len()).min_by_key(cost).unwrap_or(0)];
         }
-        Ok(())
+        Ok(self.points[0])
+    }
+
+    /// The ray that gains most, if any gains and every term is structured and within 64 bits.
+    fn steepest_ray(&mut self, terms: &[TermId]) -> Option<Label> {
+        let mut common = 0;
+        self.extras.clear();
+        for ((&term, pair), related) in terms.iter().zip(&self.pairs).zip(&self.relations) {
+            let slopes = self.objective.narrow_slopes(
+                self.objective.penalty_id(term),
+                related.value.0,
+                Scale::TRUE,
+            )?;
+            let [closer, farther] = slopes.map(i128::from);
+            let port = match related.relation {
+                Relation::Apart(first, second) => [first, second][usize::from(pair[0] != 0)],
+                Relation::Together => Port::AWAY,
+                Relation::Opaque => return None,
+            };
+            if port != Port::STILL {
+                common += farther;
+                self.extras.extend(port.ray().map(|ray| (ray, closer - farther)));
+            }
+        }
+        self.extras.sort_unstable_by_key(|&(ray, _)| ray);
+        let along_one_ray = self.extras.chunk_by(|a, b| a.0 == b.0);
+        let rises =
+            along_one_ray.map(|terms| (common + terms.iter().map(|term| term.1).sum::<i128>(), terms[0].0));
+        // If no term lies along any ray, all rays are alike.
+        let (rise, ray) = rises.min().unwrap_or((common, 1));
+        (rise < 0).then_some(ray)
     }
 }
