@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod conformance;
+mod heap;
 mod plugins;
 mod solve;
 mod terminal;
@@ -27,6 +28,7 @@ enum Exit {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    heap::prefer_huge_pages();
     let arguments = Arguments::parse();
     terminal::start_log(arguments.verbose);
     ExitCode::from(conclude(run(&arguments)) as u8)
