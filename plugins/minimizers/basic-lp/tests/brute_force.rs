@@ -40,7 +40,7 @@ fn enumerate(problem: &LocalProblem) -> (Cost, usize) {
     best
 }
 
-fn is_proved(minimizer: &MinimizerHandle, problem: &LocalProblem) -> bool {
+fn is_proved(minimizer: &mut MinimizerHandle, problem: &LocalProblem) -> bool {
     minimizer.check_proof(problem, &Control::default()).unwrap()
 }
 
@@ -92,7 +92,7 @@ fn submodular_steps_are_exact_and_proved_at_every_width() {
                 let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
                 let (least, fewest_moves) = enumerate(&problem);
                 assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
-                assert_eq!(is_proved(&minimizer, &problem), least == Cost::ZERO, "{problem:?}");
+                assert_eq!(is_proved(&mut minimizer, &problem), least == Cost::ZERO, "{problem:?}");
                 proofs += usize::from(moves.is_empty());
                 (steps, fewest) = (steps + 1, fewest + usize::from(moves.len() == fewest_moves));
                 problem.forget_changes();
@@ -129,7 +129,7 @@ fn arbitrary_tables_of_any_arity_are_minimised() {
         let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
         let least = enumerate(&problem).0;
         assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
-        assert!(!is_proved(&minimizer, &problem) || least == Cost::ZERO);
+        assert!(!is_proved(&mut minimizer, &problem) || least == Cost::ZERO);
     }
 }
 
@@ -157,7 +157,7 @@ fn a_proof_covers_the_labels_that_were_dropped() {
         let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
         let least = enumerate(&problem).0;
         assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
-        assert_eq!(is_proved(&minimizer, &problem), least == Cost::ZERO, "{problem:?}");
+        assert_eq!(is_proved(&mut minimizer, &problem), least == Cost::ZERO, "{problem:?}");
         proofs += usize::from(moves.is_empty());
     }
     assert!(proofs > 200, "{proofs}");
