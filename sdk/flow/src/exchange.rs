@@ -108,7 +108,7 @@ impl ExchangeSearch {
         self.queue.push(Visit { node: gate, from: 0, via: Via::Arc(0) });
         let mut next = 0;
         while let Some(&Visit { node, via, .. }) = self.queue.get(next) {
-            blocks.expand(network, node);
+            while !blocks.expand(network, node) {}
             self.is_seen.resize(network.node_count(), false);
             let known = self.queue.len();
             let mut reach = |via: Via, node: NodeId| {

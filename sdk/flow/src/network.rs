@@ -49,8 +49,8 @@ pub trait Frontier<C> {
     /// Whether there is never anything to add.
     const IS_COMPLETE: bool = false;
 
-    /// Completes the arcs out of `node`. It is called before every scan, and may add nodes with no excess.
-    fn expand(&mut self, network: &mut Network<C>, node: NodeId);
+    /// Adds some more of the arcs out of `node`, and nodes with no excess. Says whether it now has them all.
+    fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool;
 }
 
 /// A network that is complete.
@@ -58,7 +58,9 @@ impl<C> Frontier<C> for () {
     const IS_COMPLETE: bool = true;
 
     #[inline(always)]
-    fn expand(&mut self, _: &mut Network<C>, _: NodeId) {}
+    fn expand(&mut self, _: &mut Network<C>, _: NodeId) -> bool {
+        true
+    }
 }
 
 impl<C: Capacity> Network<C> {

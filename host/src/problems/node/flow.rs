@@ -146,7 +146,9 @@ impl Balls {
 impl Frontier<i128> for Balls {
     const IS_COMPLETE: bool = true;
 
-    fn expand(&mut self, _: &mut FlowNetwork<i128>, _: NodeId) {}
+    fn expand(&mut self, _: &mut FlowNetwork<i128>, _: NodeId) -> bool {
+        true
+    }
 }
 
 impl Exchanges<i128> for Balls {

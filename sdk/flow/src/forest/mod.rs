@@ -98,9 +98,14 @@ impl Forest {
         }
         while let Some(node) = self.search(network).next_active(Tree::Source) {
             control.check()?;
-            frontier.expand(network, node);
-            self.repair(network);
             self.search(network).grow_both(node);
+            // Only excess that the arcs so far could not take needs more of them.
+            if self.tree(node) == Tree::Source {
+                if !frontier.expand(network, node) {
+                    network.note_edit(node);
+                }
+                self.repair(network);
+            }
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ mod terms;
 
 use labels::LabelReader;
 use lconvex_sdk::{Changes, Control, Error, LocalProblem, Message, Move, Result, Shape, TermId, Variable};
-use nodes::Nodes;
+use nodes::{ALL_TERMS, Nodes};
 use terms::Terms;
 
 use crate::capacity::is_hard;
@@ -223,10 +223,8 @@ impl<C: Capacity> State<C> {
 
 impl<C: Capacity> Frontier<C> for Layout<C> {
     #[inline]
-    fn expand(&mut self, network: &mut Network<C>, node: NodeId) {
-        if self.nodes.start_expanding(node) {
-            self.terms.expand(&mut self.nodes, network, node);
-        }
+    fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool {
+        self.nodes.expanded(node) == ALL_TERMS || self.terms.expand(&mut self.nodes, network, node)
     }
 }
 

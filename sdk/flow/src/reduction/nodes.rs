@@ -9,6 +9,9 @@ use crate::{Ball, Capacity, Network, NodeId};
 
 const NO_NODE: NodeId = NodeId::MAX;
 
+/// How far a node has been expanded when nothing is left to add.
+pub(super) const ALL_TERMS: u32 = u32::MAX;
+
 /// The nodes of larger stars are looked up by hashing, the others in their variable's list.
 const MAX_LISTED_RAYS: u32 = 8;
 
@@ -19,8 +22,8 @@ struct NodeState {
     place: u32,
     /// The next node of the same star.
     next: NodeId,
-    /// Whether its arcs of every term exist.
-    expanded: bool,
+    /// For how many of its variable's terms it has its arcs, or [`ALL_TERMS`].
+    expanded: u32,
     in_ball: bool,
     /// Whether that ball needs exchanges.
     in_block: bool,
@@ -82,15 +85,15 @@ impl<C: Capacity> Nodes<C> {
         self.nodes[node as usize].place as usize
     }
 
-    /// Marks a node as expanded, and says whether that is news.
+    /// For how many terms a node has its arcs.
     #[inline]
-    pub fn start_expanding(&mut self, node: NodeId) -> bool {
-        !std::mem::replace(&mut self.nodes[node as usize].expanded, true)
+    pub fn expanded(&self, node: NodeId) -> u32 {
+        self.nodes[node as usize].expanded
     }
 
     #[inline]
-    pub fn is_expanded(&self, node: NodeId) -> bool {
-        self.nodes[node as usize].expanded
+    pub fn set_expanded(&mut self, node: NodeId, terms: u32) {
+        self.nodes[node as usize].expanded = terms;
     }
 
     /// A star's nodes: `after(None)` is the first, and `after(Some(node))` the next.
@@ -164,14 +167,7 @@ impl<C: Capacity> Nodes<C> {
         }
         let node = self.create(
             network,
-            NodeState {
-                variable,
-                place: label,
-                next: first,
-                expanded: false,
-                in_ball: false,
-                in_block: false,
-            },
+            NodeState { variable, place: label, next: first, expanded: 0, in_ball: false, in_block: false },
         );
         self.variables[variable as usize].first = node;
         if is_large {
@@ -207,7 +203,7 @@ impl<C: Capacity> Nodes<C> {
             variable,
             place,
             next: NO_NODE,
-            expanded: true,
+            expanded: ALL_TERMS,
             in_ball: true,
             in_block: false,
         };

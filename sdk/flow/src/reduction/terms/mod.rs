@@ -1,5 +1,6 @@
 //! Puts terms into the network and takes them out again, keeping their flow.
 
+mod on_demand;
 mod tables;
 
 use lconvex_sdk::{Cost, End, Label, LocalProblem, Message, Piece, Port, Result, Shape, TermId, Variable};
@@ -226,57 +227,6 @@ impl<C: Capacity> Terms<C> {
                 fits.then(|| Form::Kink { ends, closer: convert(closer), farther: convert(farther) })
             }
             _ => None,
-        }
-    }
-
-    /// Gives a new term its arcs out of the nodes of `variable` that were expanded before it came.
-    fn catch_up(&mut self, nodes: &mut Nodes<C>, network: &mut Network<C>, term: TermId, variable: Variable) {
-        let mut node = None;
-        while let Some(next) = nodes.after(variable, node) {
-            if nodes.is_expanded(next) {
-                self.add_arc_on_demand(nodes, network, term, next, true);
-            }
-            node = Some(next);
-        }
-    }
-
-    /// Adds the arcs out of a node that were left until a search came by.
-    pub fn expand(&mut self, nodes: &mut Nodes<C>, network: &mut Network<C>, node: NodeId) {
-        let variable = nodes.variable(node);
-        for index in 0..self.incident.row(variable).len() {
-            self.add_arc_on_demand(nodes, network, self.incident.row(variable)[index], node, false);
-        }
-    }
-
-    #[inline]
-    fn add_arc_on_demand(
-        &mut self,
-        nodes: &mut Nodes<C>,
-        network: &mut Network<C>,
-        term: TermId,
-        tail: NodeId,
-        is_new_term: bool,
-    ) {
-        let (variable, label) = (nodes.variable(tail), nodes.place(tail) as Label);
-        match self.installed[term as usize].form {
-            Form::Tie { pair, weight } => {
-                let head = nodes.of_label(network, pair[usize::from(pair[0] == variable)], label);
-                // One arc serves both ways, and belongs to the end that came first.
-                if !nodes.is_expanded(head) || (is_new_term && variable == pair[0]) {
-                    self.add_arc(network, term, [tail, head], [weight; 2], None);
-                }
-            }
-            Form::Kink { ends, closer, farther } => {
-                if let (Mover::AllBut(_, except), Some(follower)) =
-                    halves(nodes, ends)[usize::from(ends[0].variable != variable)]
-                    && except != Some(label)
-                    && closer + farther > C::ZERO
-                {
-                    let head = follower.node(nodes, network);
-                    self.add_arc(network, term, [tail, head], [closer + farther, C::ZERO], None);
-                }
-            }
-            _ => {}
         }
     }
 
