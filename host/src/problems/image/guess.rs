@@ -20,6 +20,8 @@ const CLASSES: usize = 64;
 const SLOPE_PASSES: usize = 6;
 const PHASE_PASSES: usize = 2;
 
+const MENDING_PASSES: usize = 2;
+
 pub(super) fn wraps(image: &Image, control: &Control) -> Result<Vec<i32>> {
     let pixels = 0..image.levels.len();
     let turns = |pixel: usize| image.levels[pixel].rem_euclid(image.period) as f32 / image.period as f32;
@@ -61,7 +63,28 @@ pub(super) fn wraps(image: &Image, control: &Control) -> Result<Vec<i32>> {
         let whole_periods = image.levels[pixel].div_euclid(image.period);
         regions.root(pixel as u32).1 + (smooth[pixel] - turns(pixel)).round() as i32 - whole_periods
     };
-    Ok(pixels.map(nearest).collect())
+    let mut wraps: Vec<i32> = pixels.map(nearest).collect();
+    for _ in 0..MENDING_PASSES {
+        mend_outliers(image, &mut wraps, control)?;
+    }
+    Ok(wraps)
+}
+
+/// Gives each pixel the wrap that is nearest to the mean of its neighbours. Left to the descent, a lone
+/// outlier would have flow cross the whole image.
+fn mend_outliers(image: &Image, wraps: &mut [i32], control: &Control) -> Result<()> {
+    let period = i64::from(image.period);
+    for pixel in image.known.ones() {
+        control.check()?;
+        let phase = |pixel: usize| i64::from(image.levels[pixel]) + period * i64::from(wraps[pixel]);
+        let known = super::around(image, pixel).filter(|&next| image.known[next]);
+        let (count, rise) =
+            known.fold((0, 0), |(count, rise), next| (count + 1, rise + phase(next) - phase(pixel)));
+        if 2 * rise.abs() > count * period {
+            wraps[pixel] += rise.signum() as i32;
+        }
+    }
+    Ok(())
 }
 
 /// The rotation that takes each pixel's phase to that of the next one to the right (axis 0) or below.

@@ -64,6 +64,8 @@ struct Cut<C> {
     groups: Vec<Group<C>>,
     budget: Budget<C>,
     has_infinity: AtomicBool,
+    /// Whether the last cut held most nodes. Its few trees are then so large that any repair is slow.
+    is_overgrown: bool,
     /// `None` until the first update.
     stride: Option<i128>,
 }
@@ -87,7 +89,16 @@ impl<C: Capacity> Cut<C> {
         network.reserve_arcs(groups.iter().map(Group::pair_count).sum());
         groups.iter_mut().fold(0, |first_arc, group| group.connect(problem, &mut network, first_arc));
         let (forest, has_infinity) = Default::default();
-        Some(Box::new(Self { network, forest, part_bits, groups, budget, has_infinity, stride: None }))
+        Some(Box::new(Self {
+            network,
+            forest,
+            part_bits,
+            groups,
+            budget,
+            has_infinity,
+            is_overgrown: false,
+            stride: None,
+        }))
     }
 
     /// Installs the `wanted` terms, each part on a thread of its own, and solves the parts while they are
@@ -126,7 +137,9 @@ impl<C: Capacity> BinaryCut for Cut<C> {
             {
                 return Ok(false);
             }
-            (Changes::Only { terms, .. }, Some(_)) if terms.len() > wanted.len() / REPLANT_SHARE => {
+            (Changes::Only { terms, .. }, Some(_))
+                if self.is_overgrown || terms.len() > wanted.len() / REPLANT_SHARE =>
+            {
                 wanted.extend(terms.iter().map(|&term| term as usize));
                 self.reinstall(problem, &wanted, 0, control)?;
             }
@@ -160,9 +173,9 @@ impl<C: Capacity> BinaryCut for Cut<C> {
 
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
         let mut moving = FixedBitSet::with_capacity(self.network.node_count());
-        moving.extend(
-            self.forest.drain(&mut self.network, &mut (), control)?.iter().map(|&node| node as usize),
-        );
+        let cut = self.forest.drain(&mut self.network, &mut (), control)?;
+        self.is_overgrown = 2 * cut.len() > moving.len();
+        moving.extend(cut.iter().map(|&node| node as usize));
         Ok(moving.ones().map(|variable| Move { variable: variable as u32, label: 1 }).collect())
     }
 
