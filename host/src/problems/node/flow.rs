@@ -5,7 +5,7 @@
 //! submodular flow with a [`Ball`] for each node. It exists just if the potential is optimal.
 
 use lconvex_flow::{
-    ArcId, Ball, BlockId, ExchangeSearch, Exchanges, Frontier, Network as FlowNetwork, NodeId,
+    ArcId, Ball, BlockId, Capacity, ExchangeSearch, Exchanges, Frontier, Network as FlowNetwork, NodeId,
 };
 use lconvex_sdk::{Control, Port, Relation, Result, Side};
 
@@ -26,9 +26,9 @@ struct Passage {
     to: u32,
 }
 
-struct Balls {
+struct Balls<C> {
     /// For each node of the input.
-    balls: Vec<Ball<i128>>,
+    balls: Vec<Ball<C>>,
     /// For each node of the flow network but the hub, its ball and its place there.
     members: Vec<(u32, usize)>,
 }
@@ -41,13 +41,26 @@ pub(super) fn paths(
     potential: &Potential,
     control: &Control,
 ) -> Result<Option<Vec<HalfPath>>> {
+    // No excess is more than what all balls carry, in both directions.
+    let is_narrow = nodes.capacities.iter().sum::<i128>() < i128::from(i32::MAX / 8);
+    let recover = if is_narrow { paths_in::<i32> } else { paths_in::<i128> };
+    recover(nodes, pairs, tree, potential, control)
+}
+
+fn paths_in<C: Capacity>(
+    nodes: &NodeNetwork,
+    pairs: &[[u32; 2]],
+    tree: &RayTree,
+    potential: &Potential,
+    control: &Control,
+) -> Result<Option<Vec<HalfPath>>> {
     let mut relations = [Vec::new(), Vec::new()];
     for (side, relations) in Side::BOTH.into_iter().zip(&mut relations) {
         tree.domain.relate(tree.gap, side, &potential.balls, pairs, relations)?;
     }
     let (mut flows, mut passages) = (FlowNetwork::with_nodes(1), Vec::new());
     let mut balls = Balls { balls: vec![Ball::default(); potential.balls.len()], members: vec![(0, 0)] };
-    let unlimited = nodes.capacities.iter().max().map_or(0, |largest| largest + 1);
+    let unlimited = C::narrow(nodes.capacities.iter().max().map_or(0, |largest| largest + 1));
     for (edge, &[u, v]) in
         (0..).zip(pairs).filter(|&(edge, _)| relations[0][edge as usize].value.0 == EDGE_GAP)
     {
@@ -65,7 +78,12 @@ pub(super) fn paths(
             ends[end] = balls.port(&mut flows, node, direction);
         }
         for (from, to, ends) in [(u, v, [ends[0][1], ends[1][0]]), (v, u, [ends[1][1], ends[0][0]])] {
-            passages.push(Passage { arc: flows.add_arc(ends, [unlimited, 0], 0), edge, from, to });
+            passages.push(Passage {
+                arc: flows.add_arc(ends, [unlimited, C::ZERO], C::ZERO),
+                edge,
+                from,
+                to,
+            });
         }
     }
     for ((ball, &capacity), &diameter) in
@@ -75,16 +93,16 @@ pub(super) fn paths(
         if is_saturated && ball.ports().len() < 2 {
             return Ok(None);
         }
-        ball.configure(&mut flows, capacity, is_saturated);
+        ball.configure(&mut flows, C::narrow(capacity), is_saturated);
     }
     let is_feasible = ExchangeSearch::default().drain(&mut flows, &mut balls, control)?.is_empty();
     let left = passages.iter().map(|passage| unlimited - flows.residual(passage.arc)).collect();
     Ok(is_feasible.then(|| balls.peel(&flows, &passages, left)).flatten())
 }
 
-impl Balls {
+impl<C: Capacity> Balls<C> {
     /// The entry and the exit of a node's port.
-    fn port(&mut self, flows: &mut FlowNetwork<i128>, node: u32, direction: u32) -> [NodeId; 2] {
+    fn port(&mut self, flows: &mut FlowNetwork<C>, node: u32, direction: u32) -> [NodeId; 2] {
         let ball = &mut self.balls[node as usize];
         ball.port(direction).unwrap_or_else(|| {
             let ends = [flows.add_node(), flows.add_node()];
@@ -102,13 +120,13 @@ impl Balls {
     /// on it, so the exchange capacities say how much can go without stranding the rest.
     fn peel(
         &mut self,
-        flows: &FlowNetwork<i128>,
+        flows: &FlowNetwork<C>,
         passages: &[Passage],
-        mut left: Vec<i128>,
+        mut left: Vec<C>,
     ) -> Option<Vec<HalfPath>> {
         self.balls.iter_mut().for_each(|ball| ball.detach(flows));
         let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); flows.node_count()];
-        for (index, passage) in passages.iter().enumerate().filter(|&(index, _)| left[index] > 0) {
+        for (index, passage) in passages.iter().enumerate().filter(|&(index, _)| left[index] > C::ZERO) {
             leaving[flows.ends(passage.arc)[0] as usize].push(index);
         }
         let mut paths = Vec::new();
@@ -118,7 +136,8 @@ impl Balls {
                 let (node, place) = self.members[entry as usize];
                 let ball = &self.balls[node as usize];
                 let (room, exit) = ball.widest_way_back(place)?;
-                let index = *leaving[ball.ports()[exit / 2].nodes[1] as usize].last().filter(|_| room > 0)?;
+                let index =
+                    *leaving[ball.ports()[exit / 2].nodes[1] as usize].last().filter(|_| room > C::ZERO)?;
                 halves = halves.min(room).min(left[index]);
                 crossings.push((node, [exit, place]));
                 walk.push(index);
@@ -128,7 +147,7 @@ impl Balls {
                 .for_each(|(node, places)| self.balls[node as usize].exchange(places, halves));
             for &index in &walk {
                 left[index] -= halves;
-                if left[index] == 0 {
+                if left[index] == C::ZERO {
                     leaving[flows.ends(passages[index].arc)[0] as usize].pop();
                 }
             }
@@ -136,22 +155,22 @@ impl Balls {
             paths.push(HalfPath {
                 ends,
                 edges: walk.into_iter().map(|index| passages[index].edge).collect(),
-                halves,
+                halves: halves.into(),
             });
         }
         Some(HalfPath::merge(paths))
     }
 }
 
-impl Frontier<i128> for Balls {
+impl<C: Capacity> Frontier<C> for Balls<C> {
     const IS_COMPLETE: bool = true;
 
-    fn expand(&mut self, _: &mut FlowNetwork<i128>, _: NodeId) -> bool {
+    fn expand(&mut self, _: &mut FlowNetwork<C>, _: NodeId) -> bool {
         true
     }
 }
 
-impl Exchanges<i128> for Balls {
+impl<C: Capacity> Exchanges<C> for Balls<C> {
     fn is_in_block(&self, node: NodeId) -> bool {
         node != HUB && self.balls[self.members[node as usize].0 as usize].is_block()
     }
@@ -163,11 +182,11 @@ impl Exchanges<i128> for Balls {
         }
     }
 
-    fn capacity(&self, ball: BlockId, ends: [NodeId; 2]) -> i128 {
+    fn capacity(&self, ball: BlockId, ends: [NodeId; 2]) -> C {
         self.balls[ball as usize].capacity(self.places(ends))
     }
 
-    fn exchange(&mut self, ball: BlockId, ends: [NodeId; 2], amount: i128) {
+    fn exchange(&mut self, ball: BlockId, ends: [NodeId; 2], amount: C) {
         let places = self.places(ends);
         self.balls[ball as usize].exchange(places, amount);
     }

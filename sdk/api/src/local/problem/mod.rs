@@ -150,13 +150,23 @@ impl LocalProblem {
     /// A term's value when each variable v takes `label(v)`.
     #[inline(always)]
     pub fn value(&self, term: TermId, label: impl Fn(Variable) -> Label) -> Result<Cost> {
-        let Some(([u, v], ports, [closer, farther])) = self.narrow_kink(term) else {
-            return self.piece(term).value(&self.shapes, label);
-        };
+        let Record { scope: [u, v], ports, costs } = self.records.as_slice()[term as usize];
+        match ports[0] {
+            FLAT => return Ok(Cost::ZERO),
+            TIE | TABLE => return self.piece(term).value(&self.shapes, label),
+            _ => {}
+        }
         let shapes = self.shapes.as_slice();
         let reach =
             shapes[u as usize].reach(ports[0], label(u)) + shapes[v as usize].reach(ports[1], label(v));
-        Cost::from(if reach > 0 { closer } else { farther }).times(reach.abs().into())
+        // Ends that keep their distance cost nothing, even where moving apart is forbidden.
+        match if reach == 0 { 0 } else { costs[usize::from(reach < 0)] } {
+            NARROW_INFINITY => Ok(Cost::INFINITE),
+            SEE_WIDE_COSTS => {
+                self.wide_costs[term as usize][usize::from(reach < 0)].times(reach.abs().into())
+            }
+            narrow => Cost::from(narrow).times(reach.abs().into()),
+        }
     }
 
     /// A term's values over its [`scope`](Self::scope), in the order of [`next_assignment`].
