@@ -126,3 +126,43 @@ impl<'a> Walker<'a> {
         (rise < 0).then_some(ray)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lconvex_sdk::{Options, Table};
+
+    use super::*;
+    use crate::objective::{Function, Penalty};
+    use crate::plugins::Registry;
+
+    #[test]
+    fn a_variable_with_no_links_walks_to_its_best_vertex() -> Result<()> {
+        let mut random = fastrand::Rng::with_seed(2);
+        let tree = Options::default()
+            .with_table("edges", Table::of_edges((1..30).map(|child| ((child - 1) / 3, child))));
+        let line = Options::default().with_text("min", 0).with_text("max", 12);
+        for (plugin, options) in [("tree-grid", tree), ("integer-lattice", line)] {
+            let domain = Registry::built_in().find(plugin)?.handle.open_domain(&options)?;
+            let (vertices, measure) =
+                (domain.vertices(99)?.unwrap(), domain.properties().measure("difference"));
+            for _ in 0..100 {
+                let mut objective = Objective::new(1);
+                for function in [Function::Linear, Function::Linear, Function::Square] {
+                    let penalty = Penalty::new(function, random.i128(0..9));
+                    let penalty = objective
+                        .add_penalty(Penalty { measure: measure.unwrap_or(penalty.measure), ..penalty });
+                    objective.add_anchor(0, *random.choice(&vertices).unwrap(), penalty);
+                }
+                let end = improve(
+                    &objective,
+                    &domain,
+                    vec![*random.choice(&vertices).unwrap()],
+                    &Control::default(),
+                )?;
+                let least = vertices.iter().map(|&vertex| objective.value(&domain, &[vertex]).unwrap()).min();
+                assert_eq!(Some(objective.value(&domain, &end)?), least);
+            }
+        }
+        Ok(())
+    }
+}

@@ -115,6 +115,7 @@ fn a_faulty_domain_is_named() {
     for (fault, finding) in [
         ("panic", "panicked: as requested"),
         ("centre last", "does not start with its own vertex"),
+        ("wild cover", "its covers name label 7"),
         ("overshoot", "its steps promised"),
     ] {
         solve(fault).exits(1).mentions(&["plugin faulty-domain", finding]);

@@ -108,3 +108,35 @@ fn grey_levels_may_span_their_whole_range() {
     let report = verified(&format!("kind = 'image-restoration'\nimage = '{}'", file.path().display()), &[]);
     assert_eq!(report.objective(), Some((2 * i128::from(BRIGHTEST)).into()));
 }
+
+#[test]
+fn a_smoothed_start_is_within_a_few_levels_of_the_optimum() {
+    const WIDTH: usize = 23;
+    let (mut rng, folder) = (Rng::with_seed(10), tempfile::tempdir().unwrap());
+    let levels: Vec<u8> =
+        (0..70 * WIDTH).map(|at| (at % WIDTH / 8 * 60 + at / WIDTH) as u8 + rng.u8(..60)).collect();
+    let file = image(&folder, "image", WIDTH, 255, &levels);
+    for keys in ["smooth_weight = 15", "smooth = 'square'\nsmooth_weight = 1.5"] {
+        for neighbours in [4, 8] {
+            let text = format!("{file}kind = 'image-restoration'\nneighbours = {neighbours}\n{keys}");
+            let [smoothed, plain] = [&[][..], &["solver.scaling=false"]].map(|way| verified(&text, way));
+            assert_eq!(smoothed.objective(), plain.objective());
+            assert!(smoothed.iterations <= 5 && plain.iterations > 20, "{} {text}", smoothed.iterations);
+        }
+    }
+}
+
+#[test]
+fn a_long_step_ends_exactly_where_its_slope_does() {
+    // The chain moves as one until it meets the nearest anchor, which outweighs the others.
+    for nearest in [2, 33, 513, 1000, 131_072, 987_654_321_012_i64] {
+        let anchor =
+            |variable, vertex, weight| format!("variable = {variable}, vertex = {vertex}, weight = {weight}");
+        let anchors = rows([anchor(0, 3 * nearest, 1), anchor(1, nearest + 1, 1), anchor(2, nearest, 5)]);
+        let links = rows([[0, 1], [1, 2]].map(|[u, v]| format!("u = {u}, v = {v}, weight = 9")));
+        let start = rows((0..3).map(|variable| format!("variable = {variable}, vertex = 0")));
+        let text = format!("kind = 'labeling'\nanchors = {anchors}\nlinks = {links}\nstart = {start}");
+        let report = verified(&text, &["domain.plugin=integer-lattice", "solver.scaling=false"]);
+        assert_eq!((report.objective(), report.iterations), (Some(i128::from(2 * nearest + 1).into()), 2));
+    }
+}

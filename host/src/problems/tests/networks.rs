@@ -190,3 +190,61 @@ fn a_long_chain_of_free_edges_takes_few_iterations() {
     assert_eq!(report.objective(), Some(7000.into()));
     assert!(report.iterations < 200, "{}", report.iterations);
 }
+
+#[test]
+fn eliminating_nodes_keeps_the_flow_of_a_grid_feasible_and_greatest() {
+    const SIDE: usize = 12;
+    let mut rng = Rng::with_seed(5);
+    for terminals in [2, 3, 5, 8].repeat(5) {
+        let grid = (0..SIDE * SIDE).flat_map(|at| [[at, at + 1], [at, at + SIDE]]);
+        let streets = grid.filter(|pair| pair[1] < SIDE * SIDE && rng.u8(..5) > 0);
+        let mut ends: Vec<_> = streets.map(|pair| pair.map(|at| terminals + at)).collect();
+        ends.extend(
+            (0..4 * terminals).map(|index| [index % terminals, terminals + rng.usize(..SIDE * SIDE)]),
+        );
+        let instance = Instance {
+            edges: ends.into_iter().map(|ends| (ends, 0, None)).collect(),
+            node_capacities: (0..terminals + SIDE * SIDE).map(|_| Some(rng.i128(0..=20))).collect(),
+            demands: vec![0; terminals],
+        };
+        // The verifier holds the paths and the weights against the network as it was given.
+        assert_eq!(instance.solve("node-multiflow", &[]).status.name(), "optimal");
+    }
+}
+
+#[test]
+fn a_line_of_wide_junctions_takes_few_iterations() {
+    const RUNGS: usize = 200;
+    let rails = (2..2 * RUNGS).map(|node| [node, node + 2]);
+    let ends = rails.chain((1..=RUNGS).map(|rung| [2 * rung, 2 * rung + 1])).chain([[0, 2], [1, 2 * RUNGS]]);
+    let capacity = |node| Some(if node % 2 == 0 && node % 50 != 0 { 100 } else { 3 });
+    let ladder = Instance {
+        edges: ends.map(|ends| (ends, 0, None)).collect(),
+        node_capacities: (0..2 * RUNGS + 2).map(capacity).collect(),
+        demands: vec![0; 2],
+    };
+    let report = ladder.solve("node-multiflow", &[]);
+    assert_eq!(report.objective(), Some(3.into()));
+    assert!(report.iterations < RUNGS as u64, "{}", report.iterations);
+}
+
+#[test]
+fn a_hub_that_every_terminal_reaches_gets_all_the_arcs_that_it_needs() {
+    let mut rng = Rng::with_seed(6);
+    for terminals in [17, 40, 90] {
+        let hub = 2 * terminals;
+        let spokes = (0..terminals).flat_map(|at| [[at, terminals + at], [terminals + at, hub]]);
+        let instance = Instance {
+            edges: spokes.map(|ends| (ends, rng.i128(1..40), Some(rng.i128(3..6)))).collect(),
+            node_capacities: vec![None; hub + 1],
+            demands: (0..terminals).map(|_| rng.i128(1..=3)).collect(),
+        };
+        // Demands pair up at the hub, so each is met along its own spoke and costs just that.
+        let spoke =
+            |at: usize| instance.demands[at] * (instance.edges[2 * at].1 + instance.edges[2 * at + 1].1);
+        let optimum: i128 = (0..terminals).map(spoke).sum();
+        for way in &WAYS[..2] {
+            assert_eq!(instance.solve("min-cost-multiflow", way).objective(), Some(optimum.into()));
+        }
+    }
+}

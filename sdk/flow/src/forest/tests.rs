@@ -106,3 +106,31 @@ fn parts_give_the_cut_of_the_whole_and_one_flow_on_any_threads() {
         assert_eq!(solve(Some(1)).0, solve(None).0);
     }
 }
+
+#[test]
+fn large_trees_with_few_roots_stay_right_through_edits() {
+    const SIDE: usize = 20;
+    for seed in 0..40 {
+        let (mut random, mut stated, mut forest) =
+            (Rng::with_seed(seed), Stated::new(SIDE * SIDE), Forest::default());
+        for node in SIDE..SIDE * SIDE {
+            stated.add_arc([node - 1, node], &mut random);
+            stated.add_arc([node - SIDE, node], &mut random);
+        }
+        for _ in 0..30 {
+            let amount = random.i64(1..8);
+            stated.add_excess(random.usize(..SIDE * SIDE), amount);
+            stated.add_excess(random.usize(..SIDE * SIDE), -amount);
+            let mut cut = forest.drain(&mut stated.network, &mut (), &Control::default()).unwrap().to_vec();
+            cut.sort_unstable();
+            let left: i64 = (0..(SIDE * SIDE) as NodeId).map(|node| stated.network.excess(node).max(0)).sum();
+            assert_eq!(stated.value(|node| cut.binary_search(&node).is_ok()), -left);
+            let mut afresh = stated.network.clone();
+            afresh.edit_all();
+            assert_eq!(
+                Forest::default().drain(&mut afresh, &mut (), &Control::default()).unwrap().len(),
+                cut.len()
+            );
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! The path 0 → 1 → … → 9, with the fault that the environment variable `FAULT` names.
 
-use lconvex_sdk::{Description, Domain, Error, Label, Options, Result, Side, Vertex};
+use lconvex_sdk::{Description, Domain, Error, Label, Options, Result, Shape, Side, Vertex};
 
 struct Faulty(String);
 
@@ -40,6 +40,20 @@ impl Domain for Faulty {
     fn distance(&self, a: Vertex, b: Vertex) -> i128 {
         assert!(self.0 != "panic", "as requested");
         (a.0 - b.0).abs()
+    }
+
+    fn shape(&self, vertex: Vertex, side: Side) -> Result<Shape> {
+        let labels = self.neighbourhood(vertex, side)?.len() as u32;
+        Ok(if self.0 == "wild cover" {
+            Shape::General { labels, order: 0 }
+        } else {
+            Shape::Star { rays: labels - 1 }
+        })
+    }
+
+    fn covers(&self, vertex: Vertex, side: Side) -> Result<Vec<[Label; 2]>> {
+        let labels = 1..self.shape(vertex, side)?.label_count();
+        Ok(labels.map(|label| [0, if self.0 == "wild cover" { 7 } else { label }]).collect())
     }
 
     fn step(&self, vertex: Vertex, side: Side, label: Label) -> Result<Vertex> {
