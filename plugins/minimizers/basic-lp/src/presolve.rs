@@ -183,7 +183,13 @@ fn ranks(problem: &LocalProblem, shape: Shape) -> Vec<u32> {
     match shape {
         Shape::Star { .. } => labels.map(|label| label.min(1)).collect(),
         Shape::Twisted { second, .. } => {
-            labels.map(|label| (label / (second + 1)).min(1) + (label % (second + 1)).min(1)).collect()
+            // A move in both trees ends on a square, which lies between the corners.
+            let rank = |label: u32| match [label / (second + 1), label % (second + 1)] {
+                [0, 0] => 0,
+                [0, _] | [_, 0] => 2,
+                _ => 1,
+            };
+            labels.map(rank).collect()
         }
         Shape::General { labels: count, order } => {
             let mut ranks: Vec<u32> = labels.map(|label| label.min(1)).collect();
@@ -200,5 +206,22 @@ fn ranks(problem: &LocalProblem, shape: Shape) -> Vec<u32> {
             }
             ranks
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lconvex_sdk::order::Semilattice;
+
+    use super::*;
+
+    #[test]
+    fn ranks_are_those_of_the_semilattice() -> Result<()> {
+        for shape in [Shape::Star { rays: 3 }, Shape::Twisted { first: 3, second: 2 }] {
+            let order = Semilattice::of_shape(shape)?;
+            let expected: Vec<u32> = (0..shape.label_count()).map(|label| order.rank(label)).collect();
+            assert_eq!(ranks(&LocalProblem::new(0), shape), expected);
+        }
+        Ok(())
     }
 }

@@ -199,11 +199,12 @@ impl<'a> Search<'a> {
         Ok(tight.decimate(self.control)?.map(|labels| self.offer(labels)).is_some())
     }
 
-    /// Keeps an assignment if it is cheaper, or as cheap with fewer moves.
+    /// Keeps an assignment if it is cheaper, or as cheap and lower.
     fn offer(&mut self, labels: Vec<usize>) {
-        let moves = |labels: &[usize]| labels.iter().filter(|&&label| label != 0).count();
+        let rank = |(variable, &label): (usize, &usize)| u64::from(self.part.graph.ranks(variable)[label]);
+        let height = |labels: &[usize]| labels.iter().enumerate().map(rank).sum::<u64>();
         if let Some(value) = self.part.value(&labels)
-            && (value, moves(&labels)) < (self.value, moves(&self.labels))
+            && (value, height(&labels)) < (self.value, height(&self.labels))
         {
             (self.labels, self.value) = (labels, value);
         }

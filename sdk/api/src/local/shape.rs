@@ -13,7 +13,8 @@ pub enum Shape {
         /// k.
         rays: u32,
     },
-    /// S_{k,l}: the pair (a, b), with a ≤ k and b ≤ l, has the label a × (l + 1) + b.
+    /// S_{k,l}: the pair (a, b), with a ≤ k and b ≤ l, has the label a × (l + 1) + b. With a and b at
+    /// least 1, it lies above (0, 0), and below (a, 0) and (0, b).
     ///
     /// With l = 2 the variable is a *ball* in a tree: a is the direction in which its centre moves, and
     /// b = 1 shrinks its radius while b = 2 grows it. When both change, each changes by a half.
