@@ -17,6 +17,9 @@ const MAX_ROUNDS: usize = 6;
 /// How fast the steps shrink. Up to 1 is safe; less measured faster.
 const ACCELERATION: f32 = 0.4;
 
+/// A level stalls about this share of its size away from where it should be: a step is lost in rounding.
+const RESOLUTION: f32 = 1e-5;
+
 /// Rows per job.
 const BAND: usize = 64;
 
@@ -55,7 +58,9 @@ pub(super) fn levels(
             break;
         }
     }
-    Ok(Some(Smoothed { levels: sweeps.levels.iter().map(|level| (level + 0.5) as i32).collect(), drift }))
+    let largest = image.levels.iter().map(|level| level.unsigned_abs()).max().unwrap_or(0);
+    let levels = sweeps.levels.iter().map(|level| (level + 0.5_f32.copysign(*level)) as i32).collect();
+    Ok(Some(Smoothed { levels, drift: drift.max(largest as f32 * RESOLUTION) }))
 }
 
 /// The iterates, for the objective scaled so that its data term is half the square.
