@@ -17,7 +17,7 @@ const MAX_STEPS: usize = 8;
 /// Variables per job. Within a job each sees the moves of those before it.
 const SHARE: usize = 1 << 11;
 
-/// Takes an objective without tables.
+/// Takes an objective without tables. If it is stopped, it returns the point that it has got to.
 pub(super) fn improve(
     objective: &Objective,
     domain: &DomainHandle,
@@ -30,7 +30,9 @@ pub(super) fn improve(
         let sweep = |(first, share): (Variable, &mut [Vertex])| {
             let mut walker = Walker::new(objective, domain);
             for (index, variable) in (first..).take(share.len()).enumerate() {
-                control.check()?;
+                if control.check().is_err() {
+                    break;
+                }
                 let vertex = |slot: u32| {
                     *share.get(slot.wrapping_sub(first) as usize).unwrap_or(&slots[slot as usize])
                 };
@@ -129,6 +131,8 @@ impl<'a> Walker<'a> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::AtomicBool;
+
     use lconvex_sdk::{Options, Table};
 
     use super::*;
@@ -136,7 +140,7 @@ mod tests {
     use crate::plugins::Registry;
 
     #[test]
-    fn a_variable_with_no_links_walks_to_its_best_vertex() -> Result<()> {
+    fn a_variable_with_no_links_walks_to_its_best_vertex_unless_stopped() -> Result<()> {
         let mut random = fastrand::Rng::with_seed(2);
         let tree = Options::default()
             .with_table("edges", Table::of_edges((1..30).map(|child| ((child - 1) / 3, child))));
@@ -153,12 +157,9 @@ mod tests {
                         .add_penalty(Penalty { measure: measure.unwrap_or(penalty.measure), ..penalty });
                     objective.add_anchor(0, *random.choice(&vertices).unwrap(), penalty);
                 }
-                let end = improve(
-                    &objective,
-                    &domain,
-                    vec![*random.choice(&vertices).unwrap()],
-                    &Control::default(),
-                )?;
+                let (start, stop) = (vec![*random.choice(&vertices).unwrap()], AtomicBool::new(true));
+                assert_eq!(improve(&objective, &domain, start.clone(), &Control::new(&stop, 1))?, start);
+                let end = improve(&objective, &domain, start, &Control::default())?;
                 let least = vertices.iter().map(|&vertex| objective.value(&domain, &[vertex]).unwrap()).min();
                 assert_eq!(Some(objective.value(&domain, &end)?), least);
             }

@@ -84,8 +84,10 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
     };
     // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
     let top = (brightest - darkest) / stride;
-    let on_grid =
-        |level: i32| darkest + ((level - darkest).saturating_add(stride / 2) / stride).clamp(0, top) * stride;
+    let on_grid = |level: i32| {
+        let above_darkest = level.clamp(darkest, brightest) - darkest;
+        darkest + (above_darkest.saturating_add(stride / 2) / stride).min(top) * stride
+    };
     let mut integers = Integers::of(&statement.domain);
     let start: Vec<Vertex> =
         levels.into_iter().map(|level| integers.vertex(on_grid(level))).collect::<Result<_>>()?;
@@ -103,9 +105,9 @@ pub(super) fn solve(context: &mut Context, image: &Image, plugin: &Plugin) -> Re
 fn head_start(context: &Context, image: &Image, objective: &Objective) -> Result<(Vec<i32>, i32)> {
     let [darkest, brightest] = range(image);
     let coarsest = 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2();
-    let penalties = [0, 1].map(|data_then_smooth| &objective.penalties()[data_then_smooth]);
+    let [data, smooth] = objective.penalties() else { unreachable!("`state` adds these two") };
     let steps = neighbour_steps(context.config)?;
-    Ok(match smoothing::levels(image, penalties, steps, &context.solver.control())? {
+    Ok(match smoothing::levels(image, [data, smooth], steps, &context.solver.control()) {
         // The error left is a few times the last round's drift, and strides are powers of 4.
         Some(Smoothed { levels, drift }) => {
             (levels, coarsest.min(4_i32.pow(((4.0 * drift) as i32).max(1).ilog(4))))

@@ -5,7 +5,7 @@
 //! J. Math. Imaging Vis. 40, 2011, Algorithm 2). That saves the descent its coarse phases. Floats are fine
 //! here: nothing but the running time depends on the guess.
 
-use lconvex_sdk::{Control, Result};
+use lconvex_sdk::Control;
 
 use crate::input::image::Image;
 use crate::objective::{Function, Penalty};
@@ -29,27 +29,27 @@ pub(super) struct Smoothed {
     pub drift: f32,
 }
 
-/// None unless every pixel is known, `data` is a square, and `smooth` is linear or a square.
+/// None unless every pixel is known, `data` is a square, and `smooth` is linear or a square. If it is
+/// stopped, it returns the levels that it has got to.
 pub(super) fn levels(
     image: &Image,
     [data, smooth]: [&Penalty; 2],
     steps: &[[isize; 2]],
     control: &Control,
-) -> Result<Option<Smoothed>> {
+) -> Option<Smoothed> {
     let is_suited = matches!(smooth.function, Function::Linear | Function::Square)
         && data.function == Function::Square
         && data.weight > 0
         && smooth.weight > 0
         && image.known.is_full();
     if !is_suited {
-        return Ok(None);
+        return None;
     }
     let mut sweeps = Sweeps::new(image, steps, smooth, data.weight as f32);
     let mut drift = f32::INFINITY;
     for _ in 0..MAX_ROUNDS {
         let before = sweeps.levels.clone();
-        for _ in 0..ROUND {
-            control.check()?;
+        for _ in (0..ROUND).take_while(|_| control.check().is_ok()) {
             sweeps.raise_tensions(control);
             sweeps.move_levels(control);
         }
@@ -60,7 +60,7 @@ pub(super) fn levels(
     }
     let largest = image.levels.iter().map(|level| level.unsigned_abs()).max().unwrap_or(0);
     let levels = sweeps.levels.iter().map(|level| (level + 0.5_f32.copysign(*level)) as i32).collect();
-    Ok(Some(Smoothed { levels, drift: drift.max(largest as f32 * RESOLUTION) }))
+    Some(Smoothed { levels, drift: drift.max(largest as f32 * RESOLUTION) })
 }
 
 /// The iterates, for the objective scaled so that its data term is half the square.
@@ -161,4 +161,33 @@ fn tighten(tensions: &mut [f32], [own, others]: [&[f32]; 2], [rate, kept, limit]
 /// The first column that has a neighbour at this step, and the column of that neighbour.
 fn columns([right, _]: [isize; 2]) -> [usize; 2] {
     [usize::from(right < 0), usize::from(right > 0)]
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+    use crate::problems::image::FOUR_NEIGHBOURS;
+
+    #[test]
+    fn a_stop_keeps_the_levels_so_far() {
+        let (known, notes) = ((0..2).collect(), Vec::new());
+        let image = Image {
+            width: 2,
+            height: 1,
+            levels: vec![0, 90],
+            known,
+            white: None,
+            period: 0,
+            floats: None,
+            notes,
+        };
+        let (data, smooth) = (Penalty::new(Function::Square, 1), Penalty::new(Function::Linear, 20));
+        for (is_stopped, expected) in [(false, [10, 80]), (true, [0, 90])] {
+            let stop = AtomicBool::new(is_stopped);
+            let smoothed = levels(&image, [&data, &smooth], FOUR_NEIGHBOURS, &Control::new(&stop, 1));
+            assert_eq!(smoothed.unwrap().levels, expected);
+        }
+    }
 }
