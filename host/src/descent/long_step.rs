@@ -61,7 +61,7 @@ struct Line {
     terms: Vec<TermId>,
     /// What the first step does to the sum of the terms.
     slope: Cost,
-    /// That sum after the first step; not needed if the second is infeasible.
+    /// That sum after the first step, once a feasible trial has needed it.
     after_one: Option<Cost>,
     /// The most repeats known to keep the slope, and where they lead.
     repeats: i128,
@@ -73,7 +73,8 @@ impl Line {
         Self { moves, from, terms, slope, after_one: None, repeats: 1, farthest: to.clone(), to }
     }
 
-    /// Finds the last repeat that keeps the slope, given one that does not.
+    /// Finds the last repeat that keeps the slope, given one that does not. If it `may_narrow`, a long range
+    /// is bisected on the terms that bend, and all the terms then confirm the outcome.
     fn bisect(&mut self, position: &mut Position, mut overshoot: i128, mut may_narrow: bool) -> Result<()> {
         while overshoot - self.repeats > 1 {
             let mut trial = self.repeats.midpoint(overshoot);

@@ -13,8 +13,8 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(well_oriented: bool, first: Side) -> Self {
-        Self { alternate: well_oriented, preferred: first, exhausted: [false; 2], has_turned: false }
+    pub fn new(well_oriented: bool) -> Self {
+        Self { alternate: well_oriented, preferred: Side::Filter, exhausted: [false; 2], has_turned: false }
     }
 
     pub fn promising_side(&self) -> Option<Side> {

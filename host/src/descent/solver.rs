@@ -96,12 +96,8 @@ impl<'a> Solver<'a> {
     /// Descends from `start`, where the objective must be finite.
     pub fn minimize(&mut self, domain: &DomainHandle, task: &Task, start: Vec<Vertex>) -> Result<Minimum> {
         let objective = task.objective;
-        let (mut incidence, mut problem) = (None, None);
-        let mut list_terms = || incidence = Some(Incidence::of(objective));
-        let mut lay_out = || problem = Some(lane::empty_problem(objective));
-        self.control()
-            .map::<&mut (dyn FnMut() + Send), _>([&mut list_terms as _, &mut lay_out as _], |job| job());
-        let (incidence, problem) = incidence.zip(problem).expect("both jobs have run");
+        let (incidence, problem) =
+            side_by_side(&self.control(), || Incidence::of(objective), || lane::empty_problem(objective));
         let lanes = Lanes::new(problem, domain.properties().well_oriented, !task.convex);
         let mut run = Run { task, incidence, slots: objective.slots(start), lanes, duals: Vec::new() };
         let outcome = self.run_phases(domain, &mut run);
@@ -188,7 +184,7 @@ impl<'a> Solver<'a> {
     ) -> Result<Cost> {
         let Run { task, incidence, slots, lanes, duals } = run;
         let mut descent = Descent {
-            schedule: Schedule::new(domain.properties().well_oriented, lconvex_sdk::Side::Filter),
+            schedule: Schedule::new(domain.properties().well_oriented),
             long_steps: LongSteps::new(self.settings.long_steps && task.convex, scaled),
             position: Position { objective, incidence, domain, slots },
             solver: self,
@@ -237,6 +233,18 @@ struct Run<'a> {
     slots: Vec<Vertex>,
     lanes: Lanes,
     duals: Vec<LocalDual>,
+}
+
+/// Does two jobs, at the same time if there is a second thread.
+fn side_by_side<A: Send, B: Send>(
+    control: &Control,
+    first: impl Fn() -> A + Sync,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    let (mut a, mut b) = (None, None);
+    let jobs: [&mut (dyn FnMut() + Send); 2] = [&mut || a = Some(first()), &mut || b = Some(second())];
+    control.map(jobs, |job| job());
+    a.zip(b).expect("both jobs have run")
 }
 
 /// The value that the steps added up to must be that of the point that they led to.

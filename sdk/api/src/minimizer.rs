@@ -30,6 +30,8 @@ pub trait Minimizer: Sized + Send + 'static {
     }
 
     /// Appends the proof's messages from `terms`, in the order of the terms.
+    ///
+    /// The host asks for one range at a time, but in any order, and not always from the same thread.
     fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
         let _ = (problem, terms, out);
         Ok(())

@@ -1,9 +1,8 @@
 //! The terms of one part of a binary network, as charges and arcs.
 //!
-//! A term with the values f(1,0), f(0,1) and
-//! f(1,1) is a charge of f(1,1) on its first variable, and an arc with the capacities f(1,0) − f(1,1) and
-//! f(0,1) (Hammer, 1965). The arc's flow is the term's dual variable, which is as good a guess for the other
-//! side, and for the next scale, as for this one.
+//! A term with the values f(1,0), f(0,1) and f(1,1) is a charge of f(1,1) on its first variable, and an arc
+//! with the capacities f(1,0) − f(1,1) and f(0,1) (Hammer, 1965). The arc's flow is the term's dual variable,
+//! which is as good a guess for the other side, and for the next scale, as for this one.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -96,7 +95,7 @@ impl<C: Capacity> Group<C> {
             {
                 (u, C::narrow(if port == Port::AWAY { farther } else { closer }.into()))
             }
-            _ => installer.any_term(term).map(|([u, _], charge, ..)| (u, charge))?,
+            _ => installer.any_term(term).map(|(u, charge, ..)| (u, charge))?,
         };
         part.add_excess(variable, std::mem::replace(&mut self.unary_charges[index], charge) - charge);
         Ok(())
@@ -117,9 +116,7 @@ impl<C: Capacity> Group<C> {
                     sense,
                 )
             }
-            _ => installer
-                .any_term(term)
-                .map(|([u, _], charge, capacities, sense)| (u, charge, capacities, sense))?,
+            _ => installer.any_term(term)?,
         };
         if capacities[0] + capacities[1] < C::ZERO {
             return Err(not_submodular());
@@ -167,9 +164,9 @@ impl<C: Capacity> Installer<'_, C> {
         self.problem.shapes()[variable as usize] != Shape::FIXED
     }
 
-    /// The variables, the charge, the capacities and the sense of any term.
+    /// The first variable, the charge, the capacities and the sense of any term.
     #[inline(never)]
-    fn any_term(&self, term: TermId) -> Result<([u32; 2], C, [C; 2], bool)> {
+    fn any_term(&self, term: TermId) -> Result<(u32, C, [C; 2], bool)> {
         let (problem, scope) = (self.problem, self.problem.scope(term));
         let ends = [scope[0], scope[scope.len() - 1]];
         let value = |labels: [bool; 2]| {
@@ -188,7 +185,7 @@ impl<C: Capacity> Installer<'_, C> {
             None => alone[0] + alone[1],
         };
         let sense = matches!(problem.piece(term), Piece::Kink { ends, .. } if ends[0].port == Port(1));
-        Ok((ends, both, [alone[0] - both, alone[1]], sense))
+        Ok((ends[0], both, [alone[0] - both, alone[1]], sense))
     }
 }
 

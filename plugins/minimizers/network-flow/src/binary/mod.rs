@@ -49,7 +49,7 @@ fn is_binary(shape: Shape) -> bool {
     matches!(shape, Shape::Star { rays: 0 | 1 })
 }
 
-/// Variables per part: with their arcs and trees, about what a second-level cache holds.
+/// The fewest variables per part: with their arcs and trees, about what a second-level cache holds.
 const PART: usize = 1 << 14;
 
 /// When more than one term in this many changes, new trees on all threads beat repairing the old ones.

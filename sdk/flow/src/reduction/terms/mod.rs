@@ -10,10 +10,9 @@ use smallvec::SmallVec;
 use super::Blocks;
 use super::kink::{Mover, Target, apply, halves, kink_charges};
 use super::nodes::Nodes;
+use crate::network::NO_ARC;
 use crate::set_function::SetFunction;
 use crate::{ArcId, Budget, Capacity, Network, NodeId, Rows};
-
-const NO_ARC: ArcId = ArcId::MAX;
 
 /// A term as it stands in the network.
 #[derive(Clone, Copy, Debug)]

@@ -90,6 +90,7 @@ impl<C: Capacity> Terms<C> {
             return done == ALL_TERMS;
         }
         let row = self.incident.row(nodes.variable(node));
+        // A row holds its terms in decreasing order.
         let index = row.partition_point(|&other| other > term);
         (index + row.len() - first_index(nodes.place(node), row.len())) % row.len() < done as usize
     }
