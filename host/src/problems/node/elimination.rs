@@ -54,7 +54,13 @@ impl Reduced {
                 }
             }
         }
-        let is_left = |link: &Link| link.ends.iter().all(|&end| !graph.is_eliminated[end as usize]);
+        let beside = graph.terminals_beside();
+        // A path can end at a terminal as soon as it is beside it, and needs no link between two such nodes.
+        let is_needed = |[u, v]: [usize; 2]| beside[u].is_none() || beside[u] != beside[v];
+        let is_left = |link: &Link| {
+            link.ends.iter().all(|&end| !graph.is_eliminated[end as usize])
+                && is_needed(link.ends.map(|end| end as usize))
+        };
         let left = (0..).zip(&graph.links).filter(|(_, link)| is_left(link));
         // In the order of the nodes, so that what moves together lies together in memory.
         let mut left: Vec<([u32; 2], u32)> = left.map(|(index, link)| (link.ends, index)).collect();
@@ -147,6 +153,17 @@ impl<'a> Graph<'a> {
             self.join(pair.map(|(_, end)| end), Course::Through(pair.map(|(link, _)| link)));
         }
         true
+    }
+
+    /// For each node, a terminal that it is adjacent to.
+    fn terminals_beside(&self) -> Vec<Option<u32>> {
+        let mut beside = vec![None; self.around.len()];
+        for terminal in self.nodes.network.terminals.iter().map(|terminal| terminal.node) {
+            self.around[terminal as usize]
+                .iter()
+                .for_each(|&(_, next)| beside[next as usize] = Some(terminal));
+        }
+        beside
     }
 
     /// Whether its neighbours can carry more through a node than it can.

@@ -67,7 +67,7 @@ fn sum_of_diameters(
     tree: &RayTree,
     points: &[Vertex],
 ) -> Result<(Objective, Vec<Vertex>)> {
-    let (empty, reaching_all) = (tree.ball(0)?, tree.ball(tree.height + tree.diameter)?);
+    let (empty, reaching_all) = (tree.ball(0)?, tree.reaching_all()?);
     let (mut objective, mut start) = (Objective::new(inner.len()), vec![empty; inner.len()]);
     let mut variables = vec![0; nodes.network.node_count()];
     (0..).zip(inner).for_each(|(variable, &node)| variables[node as usize] = variable);
@@ -81,7 +81,8 @@ fn sum_of_diameters(
         match nodes.terminals[other as usize] {
             Some(terminal) => {
                 objective.add_anchor(variable, points[terminal as usize], near);
-                start[variable as usize] = reaching_all;
+                let ball = &mut start[variable as usize];
+                *ball = if *ball == empty { tree.reaching(terminal)? } else { reaching_all };
             }
             None => objective.add_link([variable, variables[other as usize]], near),
         }

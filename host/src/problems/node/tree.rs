@@ -3,6 +3,7 @@
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Measure, Options, Result, Table, Vertex};
 
+use super::potential::EDGE_GAP;
 use crate::input::network::Network;
 use crate::input::width::Headroom;
 use crate::problems::Context;
@@ -66,6 +67,20 @@ impl RayTree {
     /// The ball of this radius about the root.
     pub fn ball(&self, radius: i128) -> Result<Vertex> {
         self.domain.parse(&format!("{}|{radius}", self.root))
+    }
+
+    /// A ball that holds the core and comes within an edge's gap of the terminal on `ray`, and on a star no more.
+    pub fn reaching(&self, ray: u32) -> Result<Vertex> {
+        if self.diameter > 0 {
+            return self.reaching_all();
+        }
+        let radius = (self.height - EDGE_GAP) / 2;
+        self.domain.parse(&format!("{ray}:{radius}|{radius}"))
+    }
+
+    /// A ball that holds every terminal.
+    pub fn reaching_all(&self) -> Result<Vertex> {
+        self.ball(self.height + self.diameter)
     }
 
     /// The point at `height` on the ray of each of `count` terminals, as a ball of radius 0.
