@@ -133,7 +133,11 @@ fn appraise(
     let change = shares::total(touched.len(), touched.count_ones(..), control, |share| {
         let mut sum = Cost::ZERO;
         for term in shares::members(&touched, share) {
-            sum = sum.plus(problem.value(term, |v| labels[v as usize])?)?;
+            // Inside a moving region nearly every term stays as it is.
+            match problem.value(term, |v| labels[v as usize])? {
+                Cost::ZERO => {}
+                change => sum = sum.plus(change)?,
+            }
         }
         Ok(sum)
     })?;

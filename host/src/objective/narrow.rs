@@ -64,12 +64,11 @@ impl Narrow {
         Some(arguments)
     }
 
-    /// The function's argument at `t`, and how far one stride moves it.
+    /// `stretch` × `t` − `offset`, if it leaves room to add a few more such numbers.
     #[inline(always)]
-    fn argument(&self, t: i128, stride: i128) -> Option<(i64, i64)> {
-        let stretched = |t: i128| i64::try_from(t).ok()?.checked_mul(self.stretch.into());
-        let (argument, step) = (stretched(t)?.checked_sub(self.offset)?, stretched(stride)?);
-        ((argument.unsigned_abs() | step.unsigned_abs()) >> 60 == 0).then_some((argument, step))
+    fn stretched(&self, t: i128, offset: i64) -> Option<i64> {
+        let value = i64::try_from(t).ok()?.checked_mul(self.stretch.into())?.checked_sub(offset)?;
+        (-1 << 60..1 << 60).contains(&value).then_some(value)
     }
 
     #[inline(always)]
@@ -84,8 +83,9 @@ impl Narrow {
     /// [`Penalty::at_scale`].
     #[inline(always)]
     pub fn at_scale(&self, t: i128, scale: Scale) -> Option<Cost> {
-        let (argument, step) = self.argument(t, scale.stride)?;
+        let argument = self.stretched(t, self.offset)?;
         if scale.interpolate && t & scale.stride != 0 {
+            let step = self.stretched(scale.stride, 0)?;
             let [below, above] = self.function([argument - step, argument + step])?;
             return self.weighted(mean(below, above), 0).map(widen);
         }
@@ -95,7 +95,7 @@ impl Narrow {
     /// [`Penalty::slopes`], where the value is finite.
     #[inline(always)]
     pub fn slopes(&self, t: i128, scale: Scale) -> Option<[i64; 2]> {
-        let (argument, step) = self.argument(t, scale.stride)?;
+        let (argument, step) = (self.stretched(t, self.offset)?, self.stretched(scale.stride, 0)?);
         let is_even = t & scale.stride == 0;
         let step = if scale.interpolate && is_even { 2 * step } else { step };
         let [below, here, above] = match self.function([argument - step, argument, argument + step])? {

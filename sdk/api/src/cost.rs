@@ -31,7 +31,7 @@ impl Cost {
     /// A finite cost. The two extreme values of `i128` count as overflow, so that negation is safe.
     #[inline(always)]
     pub fn new(value: i128) -> Result<Self> {
-        if value.unsigned_abs() < i128::MAX as u128 { Ok(Self(value)) } else { Err(Error::overflow()) }
+        if (1 - i128::MAX..i128::MAX).contains(&value) { Ok(Self(value)) } else { Err(Error::overflow()) }
     }
 
     /// The integer, unless the cost is infinite.
@@ -50,7 +50,7 @@ impl Cost {
     #[inline(always)]
     pub fn plus(self, other: Self) -> Result<Self> {
         match other.finite() {
-            Some(other) => self.minus(-other),
+            Some(other) => self.map(|value| value.checked_add(other)),
             None => Ok(Self::INFINITE),
         }
     }

@@ -54,6 +54,8 @@ struct Node {
 pub struct Tree {
     nodes: Vec<Node>,
     children: Vec<Site>,
+    /// Whether every site but the root is a child of it.
+    is_star: bool,
 }
 
 impl Tree {
@@ -95,7 +97,8 @@ impl Tree {
             nodes[site].fork_below =
                 if nodes[site].child_count == 1 { nodes[site + 1].fork_below } else { site as Site };
         }
-        (Self { nodes, children }, sites)
+        let is_star = nodes[0].child_count as usize == count - 1;
+        (Self { nodes, children, is_star }, sites)
     }
 
     #[inline]
@@ -151,6 +154,12 @@ impl Tree {
     /// The distance between two points, and which way each looks to see the other.
     #[inline(always)]
     pub fn route(&self, a: Point, b: Point) -> Route {
+        if self.is_star && a.site != b.site {
+            // Site n starts the ray in direction n, so there is nothing to look up.
+            let distance = a.beyond + b.beyond + i128::from(u8::from(a.site != 0) + u8::from(b.site != 0));
+            let direction = |own: Site, other: Site| if own == 0 { other } else { 1 };
+            return Route { distance, directions: [direction(a.site, b.site), direction(b.site, a.site)] };
+        }
         if a.site == b.site {
             let directions = match a.beyond.cmp(&b.beyond) {
                 std::cmp::Ordering::Less => [2, 1],

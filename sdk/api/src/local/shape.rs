@@ -73,16 +73,17 @@ impl Shape {
     /// radius. Other shapes have no ports.
     #[inline(always)]
     pub fn reach(self, port: Port, label: Label) -> i32 {
-        let along = |ray: Label| i32::from(ray != 0) * (2 * i32::from(ray == port.0) - 1);
-        let reach = match self {
-            Self::Star { .. } => along(label),
+        // By the change of the radius; then for a centre that stays, that goes along the port, and that does not.
+        const REACH: [[i8; 3]; 3] = [[0, 1, -1], [-1, 0, -1], [1, 1, 0]];
+        const GROWTH: [[i8; 3]; 3] = [[0; 3], [-2, -1, -1], [2, 1, 1]];
+        let (ray, radius, table) = match self {
+            Self::Star { .. } => (label, 0, &REACH),
             Self::Twisted { second: 2, .. } => {
-                let (ray, growth) = (label / 3, [0, -1, 1][label as usize % 3]);
-                let halves = 2 - i32::from((ray != 0) & (growth != 0));
-                if port == Port::RADIUS { growth * halves } else { (along(ray) + growth) * halves / 2 }
+                (label / 3, label % 3, if port == Port::RADIUS { &GROWTH } else { &REACH })
             }
-            _ => 0,
+            _ => return 0,
         };
-        reach * i32::from(port != Port::STILL)
+        let heading = usize::from(ray != 0) << usize::from(ray != port.0);
+        i32::from(table[radius as usize][heading]) * i32::from(port != Port::STILL)
     }
 }
