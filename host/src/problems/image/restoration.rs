@@ -108,10 +108,8 @@ fn head_start(context: &Context, image: &Image, objective: &Objective) -> Result
     let [data, smooth] = objective.penalties() else { unreachable!("`state` adds these two") };
     let steps = neighbour_steps(context.config)?;
     Ok(match smoothing::levels(image, [data, smooth], steps, &context.solver.control()) {
-        // The error left is a few times the last round's drift, and strides are powers of 4.
-        Some(Smoothed { levels, drift }) => {
-            (levels, coarsest.min(4_i32.pow(((4.0 * drift) as i32).max(1).ilog(4))))
-        }
+        // Strides are powers of 4.
+        Some(Smoothed { levels, error }) => (levels, coarsest.min(4_i32.pow((error as i32).max(1).ilog(4)))),
         None => (filled(image), coarsest),
     })
 }

@@ -14,19 +14,23 @@ use crate::objective::{Function, Penalty};
 const ROUND: usize = 16;
 const MAX_ROUNDS: usize = 6;
 
+/// Sweeps are cheaper than the steps of the descent until the error is about this many levels.
+const NEAR_ENOUGH: f32 = 2.0;
+const SLOWEST_DECAY: f32 = 0.95;
+
 /// How fast the steps shrink. Up to 1 is safe; less measured faster.
 const ACCELERATION: f32 = 0.4;
 
 /// A level stalls about this share of its size away from where it should be: a step is lost in rounding.
-const RESOLUTION: f32 = 1e-5;
+const RESOLUTION: f32 = 2e-5;
 
 /// Rows per job.
 const BAND: usize = 64;
 
 pub(super) struct Smoothed {
     pub levels: Vec<i32>,
-    /// The most that a pixel moved in the last round: a hint at how far off the levels are.
-    pub drift: f32,
+    /// An estimate of how far off the worst of them is.
+    pub error: f32,
 }
 
 /// None unless every pixel is known, `data` is a square, and `smooth` is linear or a square. If it is
@@ -46,21 +50,24 @@ pub(super) fn levels(
         return None;
     }
     let mut sweeps = Sweeps::new(image, steps, smooth, data.weight as f32);
-    let mut drift = f32::INFINITY;
+    let (mut drift, mut error) = (0.0_f32, 0.0);
     for _ in 0..MAX_ROUNDS {
         let before = sweeps.levels.clone();
         for _ in (0..ROUND).take_while(|_| control.check().is_ok()) {
             sweeps.raise_tensions(control);
             sweeps.move_levels(control);
         }
-        drift = before.iter().zip(&sweeps.levels).fold(0.0, |most, (old, new)| most.max((old - new).abs()));
-        if drift < 1.0 {
+        let moves = before.iter().zip(&sweeps.levels).map(|(old, new)| (old - new).abs());
+        let last_drift = std::mem::replace(&mut drift, moves.fold(0.0, f32::max));
+        // As if the drift went on shrinking at the rate of this round.
+        error = drift / (1.0 - (drift / last_drift).min(SLOWEST_DECAY));
+        if error < NEAR_ENOUGH {
             break;
         }
     }
     let largest = image.levels.iter().map(|level| level.unsigned_abs()).max().unwrap_or(0);
     let levels = sweeps.levels.iter().map(|level| (level + 0.5_f32.copysign(*level)) as i32).collect();
-    Some(Smoothed { levels, drift: drift.max(largest as f32 * RESOLUTION) })
+    Some(Smoothed { levels, error: error.max(largest as f32 * RESOLUTION) })
 }
 
 /// The iterates, for the objective scaled so that its data term is half the square.
