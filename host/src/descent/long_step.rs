@@ -4,6 +4,8 @@
 //! and never regains it. Ever longer trials overshoot that repeat, and bisection then finds it exactly. Only
 //! the few terms that bend before the overshoot can decide it, so a long bisection looks at no others.
 
+use std::borrow::Cow;
+
 use lconvex_sdk::{Cost, ErrorKind, Move, Result, TermId, Vertex};
 
 use super::{Position, Step};
@@ -40,13 +42,13 @@ impl LongSteps {
     pub fn extend(&mut self, position: &mut Position, step: &Step, from: Vec<Vertex>) -> Result<i128> {
         let to = position.vertices(&step.moves);
         let terms = step.touched.ones().map(|term| term as TermId).collect();
-        let mut line = Line::new(step.moves.clone(), [from, to], terms, step.change);
+        let mut line = Line::new(step.moves.as_slice().into(), [from, to], terms, step.change);
         let mut overshoot = 2;
         while line.reaches(position, overshoot)? && overshoot < i128::MAX {
             overshoot = overshoot.saturating_mul((overshoot / 2).max(2));
         }
         line.bisect(position, overshoot, true)?;
-        position.place(&line.moves, &line.farthest);
+        position.place(&line.moves, line.farthest.as_ref().unwrap_or(&line.to));
         self.failures = if line.repeats > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
         self.pause = (1 << self.failures) / 4;
         Ok(line.repeats)
@@ -54,8 +56,8 @@ impl LongSteps {
 }
 
 /// Some moves, and some terms that mention no other moving variable.
-struct Line {
-    moves: Vec<Move>,
+struct Line<'a> {
+    moves: Cow<'a, [Move]>,
     from: Vec<Vertex>,
     to: Vec<Vertex>,
     terms: Vec<TermId>,
@@ -63,14 +65,14 @@ struct Line {
     slope: Cost,
     /// That sum after the first step, once a feasible trial has needed it.
     after_one: Option<Cost>,
-    /// The most repeats known to keep the slope, and where they lead.
+    /// The most repeats known to keep the slope, and where they lead if that is past `to`.
     repeats: i128,
-    farthest: Vec<Vertex>,
+    farthest: Option<Vec<Vertex>>,
 }
 
-impl Line {
-    fn new(moves: Vec<Move>, [from, to]: [Vec<Vertex>; 2], terms: Vec<TermId>, slope: Cost) -> Self {
-        Self { moves, from, terms, slope, after_one: None, repeats: 1, farthest: to.clone(), to }
+impl<'a> Line<'a> {
+    fn new(moves: Cow<'a, [Move]>, [from, to]: [Vec<Vertex>; 2], terms: Vec<TermId>, slope: Cost) -> Self {
+        Self { moves, from, terms, slope, after_one: None, repeats: 1, farthest: None, to }
     }
 
     /// Finds the last repeat that keeps the slope, given one that does not. If it `may_narrow`, a long range
@@ -96,7 +98,7 @@ impl Line {
     /// Whether `times` steps each gain as much as the first. If so, they are the farthest known.
     fn reaches(&mut self, position: &mut Position, times: i128) -> Result<bool> {
         let Some(vertices) = unless_overflow(self.straight_end(position, times))? else { return Ok(false) };
-        (self.repeats, self.farthest) = (times, vertices);
+        (self.repeats, self.farthest) = (times, Some(vertices));
         Ok(true)
     }
 
