@@ -145,7 +145,7 @@ FAMILIES = [
     MULTIFLOW,
     Family("node multiflow", node_multiflow, 800, 2_000, 5_000, 1_000_000),
     Family("tree labeling", tree_labeling, 500, 20_000, 80_000, 1_000_000),
-    # At some 10 kB a link, a million links would not fit in most machines.
+    # At some 7 kB a link, a million links would not fit in most machines.
     Family("modular labeling", modular_labeling, 20, 200, 750, 100_000),
     Family("TV restoration", partial(picture, shapes.photograph, TV), 32**2, 128**2, 512**2, 2048**2),
     Family("quadratic restoration", partial(picture, shapes.photograph, QUADRATIC), 32**2, 128**2, 512**2, 2048**2),

@@ -27,7 +27,8 @@ def preamble(binary: Path, limit: float, quick: bool) -> None:
     print(f"# Benchmark{' (tiny sizes)' if quick else ''}\n")
     print(f"- Hardware: {processor}, {cores} logical cores, {memory / 1e9:.0f} GB, {platform.system()}.")
     print(f"- Software: {lconvex}; Python {platform.python_version()}, {peers}.")
-    print(f"- Times are wall-clock seconds of one run, without reading and writing. The limit is {limit:g} s a run.")
+    print("- Times are wall-clock seconds without reading and writing: the median of up to five short runs.")
+    print(f"- The limit is {limit:g} s a run.")
     print("- Memory is the peak of the whole process, and never shows less than the 10 MB or so of its launcher.")
 
 

@@ -1,6 +1,8 @@
 """The sections of the benchmark, one table each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from bench.families import FAMILIES, MULTIFLOW, Family, Instance, public_instances
 from bench.graphs import GRAPHS
 from bench.report import NOTHING, Ledger, iterations, megabytes, outside_minimizer, ratio, row, seconds, table
-from bench.solvers import Run, minimizer_names, run_kernel, run_lconvex, run_peer
+from bench.solvers import Run, median_run, minimizer_names, run_kernel, run_lconvex, run_peer
 
 PLAIN = ("--set", "solver.scaling=false", "--set", "solver.long_steps=false")
 
@@ -31,7 +33,16 @@ class Benchmark:
         return family.generate(self.scratch, family.tiny if self.quick else size)
 
     def solve(self, instance: Instance, *options: str) -> Run:
-        return run_lconvex(self.binary, instance.config, self.limit, *options, may_refuse=self.public is not None)
+        may_refuse = self.public is not None
+        return self.timed(
+            lambda: run_lconvex(self.binary, instance.config, self.limit, *options, may_refuse=may_refuse)
+        )
+
+    def solve_by_peer(self, instance: Path) -> Run:
+        return self.timed(lambda: run_peer(instance, self.limit))
+
+    def timed(self, solve: Callable[[], Run]) -> Run:
+        return solve() if self.quick else median_run(solve)
 
     def peers(self) -> None:
         table(
@@ -45,7 +56,7 @@ class Benchmark:
         else:
             instances = [self.generate(family, family.medium) for family in self.families()]
         for instance in instances:
-            ours, peer = self.solve(instance), run_peer(instance.config, self.limit)
+            ours, peer = self.solve(instance), self.solve_by_peer(instance.config)
             row(
                 instance.title,
                 *(seconds(ours), outside_minimizer(ours), megabytes(ours)),
@@ -98,7 +109,7 @@ class Benchmark:
         for name in (name for name in GRAPHS if self.only in name):
             graph = GRAPHS[name](4096 if self.quick else 512**2, np.random.default_rng(1))
             graph.write(path := self.scratch / f"{name}.graph")
-            ours, peer = run_kernel(self.kernel_binary, path, self.limit), run_peer(path, self.limit)
+            ours, peer = self.timed(partial(run_kernel, self.kernel_binary, path, self.limit)), self.solve_by_peer(path)
             row(
                 name,
                 *(f"{len(graph.excess):,}", f"{len(graph.tails):,}", seconds(ours), seconds(peer), ratio(peer, ours)),

@@ -5,12 +5,17 @@ import math
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 # Solvers keep the time limit themselves. One that overstays it by this many seconds is killed, and has failed.
 GRACE = 120
+
+# A solver is run again until it has had this many runs, or this many seconds.
+MOST_RUNS = 5
+ENOUGH_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,16 @@ def watch(limit: float, *command: str | Path) -> Child:
     errors, _, last_line = done.stderr.rstrip().rpartition("\n")
     code, peak_bytes = map(int, last_line.split())
     return Child(code, peak_bytes, done.stdout, errors.strip())
+
+
+def median_run(solve: Callable[[], Run]) -> Run:
+    """The run of median time, among several if they are short; or the first that did not solve."""
+    runs: list[Run] = []
+    while len(runs) < MOST_RUNS and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
+        runs.append(solve())
+        if runs[-1].status != "solved":
+            return runs[-1]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def run_lconvex(binary: Path, config: Path, limit: float, *options: str, may_refuse: bool = False) -> Run:
