@@ -1,7 +1,7 @@
 //! The forms that a term takes in a local problem.
 
-use super::{Label, Port, Shape, Variable};
-use crate::{Cost, Result};
+use super::{Port, Variable};
+use crate::Cost;
 
 /// A variable, watched through one of its ports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub struct End {
 pub enum Piece<'a> {
     /// Zero for all labels.
     Flat,
-    /// With s the sum of the ends' [reach](Shape::reach): `closer` × s if s > 0, `farther` × −s if s < 0.
+    /// With s the sum of the ends' [reach](super::Shape::reach): `closer` × s if s > 0, `farther` × −s if s < 0.
     ///
     /// This is a convex function of a distance, a difference or a gap. In a unary term the second end
     /// repeats the variable, with [`Port::STILL`].
@@ -48,36 +48,4 @@ pub enum Piece<'a> {
         /// The values.
         values: &'a [Cost],
     },
-}
-
-impl Piece<'_> {
-    /// The value when each variable v, of shape `shapes[v]`, takes `label(v)`.
-    #[inline(always)]
-    pub(super) fn value(self, shapes: &[Shape], label: impl Fn(Variable) -> Label) -> Result<Cost> {
-        match self {
-            Self::Flat => Ok(Cost::ZERO),
-            Self::Kink { ends, closer, farther } => {
-                let [first, second] = ends;
-                let sum = shapes[first.variable as usize].reach(first.port, label(first.variable))
-                    + shapes[second.variable as usize].reach(second.port, label(second.variable));
-                match sum {
-                    0 => Ok(Cost::ZERO),
-                    1 => Ok(closer),
-                    -1 => Ok(farther),
-                    sum => if sum > 0 { closer } else { farther }.times(sum.abs().into()),
-                }
-            }
-            Self::Tie { pair, weight } => match [label(pair[0]), label(pair[1])] {
-                [a, b] if a == b => Ok(Cost::ZERO),
-                [0, _] | [_, 0] => Ok(weight),
-                _ => weight.plus(weight),
-            },
-            Self::Table { scope, values } => {
-                let digit = |index: usize, &v: &Variable| {
-                    index * shapes[v as usize].label_count() as usize + label(v) as usize
-                };
-                Ok(values[scope.iter().fold(0, digit)])
-            }
-        }
-    }
 }

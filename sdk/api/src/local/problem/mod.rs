@@ -120,11 +120,7 @@ impl LocalProblem {
     #[inline(always)]
     pub fn piece(&self, term: TermId) -> Piece<'_> {
         let Record { scope, ports, costs } = self.records.as_slice()[term as usize];
-        let cost = |index: usize| match costs[index] {
-            NARROW_INFINITY => Cost::INFINITE,
-            SEE_WIDE_COSTS => self.wide_costs[term as usize][index],
-            narrow => Cost::from(narrow),
-        };
+        let cost = |index: usize| self.cost(term, costs, index);
         match ports[0] {
             FLAT => Piece::Flat,
             TIE => Piece::Tie { pair: scope, weight: cost(0) },
@@ -151,21 +147,38 @@ impl LocalProblem {
     #[inline(always)]
     pub fn value(&self, term: TermId, label: impl Fn(Variable) -> Label) -> Result<Cost> {
         let Record { scope: [u, v], ports, costs } = self.records.as_slice()[term as usize];
-        match ports[0] {
-            FLAT => return Ok(Cost::ZERO),
-            TIE | TABLE => return self.piece(term).value(&self.shapes, label),
-            _ => {}
-        }
         let shapes = self.shapes.as_slice();
-        let reach =
-            shapes[u as usize].reach(ports[0], label(u)) + shapes[v as usize].reach(ports[1], label(v));
-        // Ends that keep their distance cost nothing, even where moving apart is forbidden.
-        match if reach == 0 { 0 } else { costs[usize::from(reach < 0)] } {
-            NARROW_INFINITY => Ok(Cost::INFINITE),
-            SEE_WIDE_COSTS => {
-                self.wide_costs[term as usize][usize::from(reach < 0)].times(reach.abs().into())
+        let times = |index: usize, count: i32| self.cost(term, costs, index).times(count.into());
+        match ports[0] {
+            FLAT => Ok(Cost::ZERO),
+            TIE => match [label(u), label(v)] {
+                [a, b] if a == b => Ok(Cost::ZERO),
+                [0, _] | [_, 0] => times(0, 1),
+                _ => times(0, 2),
+            },
+            TABLE => {
+                let digit = |index: usize, &v: &Variable| {
+                    index * shapes[v as usize].label_count() as usize + label(v) as usize
+                };
+                Ok(self.tables[term as usize][self.scope(term).iter().fold(0, digit)])
             }
-            narrow => Cost::from(narrow).times(reach.abs().into()),
+            _ => match shapes[u as usize].reach(ports[0], label(u))
+                + shapes[v as usize].reach(ports[1], label(v))
+            {
+                // Ends that keep their distance cost nothing, even where moving apart is forbidden.
+                0 => Ok(Cost::ZERO),
+                reach => times(usize::from(reach < 0), reach.abs()),
+            },
+        }
+    }
+
+    /// One of the two `costs` in a term's record.
+    #[inline(always)]
+    fn cost(&self, term: TermId, costs: [i64; 2], index: usize) -> Cost {
+        match costs[index] {
+            NARROW_INFINITY => Cost::INFINITE,
+            SEE_WIDE_COSTS => self.wide_costs[term as usize][index],
+            narrow => Cost::from(narrow),
         }
     }
 

@@ -155,7 +155,7 @@ impl<'a> Batch<'a> {
             }
         }
         let left = |[a, b]: [Label; 2]| {
-            let value = piece.value(self.problem.shapes(), |v| if v == pair[0] { a } else { b })?;
+            let value = self.problem.value(term, |v| if v == pair[0] { a } else { b })?;
             let both = sent[0][a as usize].plus(sent[1][b as usize])?;
             self.scaled(value)?.minus(both.finite().ok_or_else(Error::overflow)?)
         };
@@ -222,7 +222,7 @@ impl<'a> Batch<'a> {
         loop {
             let pick = |place: usize| choices[place][picks[place] as usize];
             let label = |variable| scope.iter().position(|&v| v == variable).map_or(0, |place| pick(place).0);
-            let value = self.scaled(piece.value(self.problem.shapes(), label)?)?;
+            let value = self.scaled(self.problem.value(term, label)?)?;
             let sent = (0..scope.len()).try_fold(Cost::ZERO, |sum, place| sum.plus(pick(place).1))?;
             least = least.min(value.minus(sent.finite().ok_or_else(Error::overflow)?)?);
             if !next_assignment(&mut picks, &counts) {
