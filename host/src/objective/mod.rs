@@ -323,9 +323,6 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// That of a domain which is not coarsened.
-    pub const TRUE: Self = Self { stride: 1, interpolate: false };
-
     pub fn of(domain: &DomainHandle) -> Self {
         let stride = domain.stride();
         Self { stride, interpolate: stride > 1 && domain.properties().links == Convexity::EvenConvex }

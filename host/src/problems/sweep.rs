@@ -100,14 +100,11 @@ impl<'a> Walker<'a> {
 
     /// The ray that gains most, if any gains and every term is structured and within 64 bits.
     fn steepest_ray(&mut self, terms: &[TermId]) -> Option<Label> {
-        let mut common = 0;
+        let (mut common, scale) = (0, Scale::of(self.domain));
         self.extras.clear();
         for ((&term, pair), related) in terms.iter().zip(&self.pairs).zip(&self.relations) {
-            let slopes = self.objective.narrow_slopes(
-                self.objective.penalty_id(term),
-                related.value.0,
-                Scale::TRUE,
-            )?;
+            let slopes =
+                self.objective.narrow_slopes(self.objective.penalty_id(term), related.value.0, scale)?;
             let [closer, farther] = slopes.map(i128::from);
             let port = match related.relation {
                 Relation::Apart(first, second) => [first, second][usize::from(pair[0] != 0)],

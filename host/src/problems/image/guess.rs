@@ -70,8 +70,8 @@ pub(super) fn wraps(image: &Image, control: &Control) -> Result<Vec<i32>> {
     Ok(wraps)
 }
 
-/// Gives each pixel the wrap that is nearest to the mean of its neighbours. Left to the descent, a lone
-/// outlier would have flow cross the whole image.
+/// Moves each pixel by a period if that brings it nearer to the mean of its neighbours. Left to the descent, a
+/// lone outlier would have flow cross the whole image.
 fn mend_outliers(image: &Image, wraps: &mut [i32], control: &Control) -> Result<()> {
     let period = i64::from(image.period);
     for pixel in image.known.ones() {

@@ -5,8 +5,8 @@
 //! whose neighbours are all adjacent, since paths can skip it. The descent takes about one iteration for each
 //! edge of a path, so this shortens it as well as making each iteration cheaper.
 //!
-//! Invariant: two nodes that are left are adjacent just if the input joins them through eliminated nodes. An
-//! optimal multiflow pays for each edge and so takes no detours; hence its paths are simple in the input too.
+//! Invariant: during elimination, two nodes are adjacent just if the input joins them through eliminated ones.
+//! An optimal multiflow pays for each edge and so takes no detours; hence its paths are simple in the input too.
 
 use std::collections::VecDeque;
 
