@@ -46,8 +46,8 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  lconvex check configs/depots.toml")]
     Check(ConfigArguments),
     /// Check a result and its certificate against the config, without solving
-    #[command(after_help = super::verify::EXAMPLES)]
-    Verify(super::verify::VerifyArguments),
+    #[command(after_help = VERIFY_EXAMPLES)]
+    Verify(VerifyArguments),
     /// List, describe, test and create domains and minimizers
     #[command(subcommand)]
     Plugins(PluginsCommand),
@@ -75,7 +75,7 @@ pub(super) enum PluginsCommand {
     },
     /// Hold a domain to the axioms, or a minimizer to brute force
     #[command(after_help = "Example:\n  lconvex plugins test target/release/libmy_graph.so --seed 7")]
-    Test(super::conformance::TestArguments),
+    Test(TestArguments),
     /// Write a crate for a new plugin
     #[command(after_help = "Example:\n  lconvex plugins new my-graph --kind domain")]
     New {
@@ -147,4 +147,32 @@ pub(super) struct SolveArguments {
     /// Keep the certificate in the result document however large it is
     #[arg(long)]
     pub certificate: bool,
+}
+
+const VERIFY_EXAMPLES: &str = "\
+Example:
+  lconvex solve configs/denoise.toml --certificate --output result.json
+  lconvex verify configs/denoise.toml result.json";
+
+#[derive(Args)]
+pub(super) struct VerifyArguments {
+    #[command(flatten)]
+    pub config: ConfigArguments,
+    /// The result document, as `solve` wrote it
+    #[arg(value_name = "RESULT.json", value_hint = ValueHint::FilePath)]
+    pub result: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct TestArguments {
+    /// A plugin's name, or the path of a library
+    pub plugin: String,
+    /// Replay the run that had this seed [default: a random one]
+    #[arg(long)]
+    pub seed: Option<u64>,
+    /// Fail a plugin that takes longer than this for the whole suite
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    pub time_limit: u32,
+    #[arg(long, hide = true)]
+    pub child: bool,
 }

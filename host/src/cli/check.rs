@@ -4,16 +4,21 @@ use lconvex_sdk::Result;
 use lconvex_sdk::handle::DomainHandle;
 
 use super::arguments::ConfigArguments;
-use super::{Exit, terminal};
+use super::exit::Exit;
+use super::terminal;
+use crate::api::with_advice;
 use crate::convexity::Verdict;
+use crate::model::Opened;
 use crate::output::text::{counted, printable};
-use crate::problems::{self, Checked, Statement};
+use crate::reductions::{self, Checked, Statement};
 
 /// A domain with more vertices than this is not listed just to count them.
 const MAX_COUNTED: usize = 1 << 20;
 
 pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
-    let (exit, lines) = match problems::check(&arguments.load()?)? {
+    let config = arguments.load()?;
+    let problem = config.read()?.0;
+    let (exit, lines) = match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
         Checked::InvalidDomain(refusal) => {
             (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])
         }
@@ -28,17 +33,17 @@ pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
                 ("domain", format!("valid: {domain}, with a ray for each terminal")),
                 ("objective", "L-convex, proved: the dual of every such network is".into()),
             ];
-            lines.extend(network.notes.into_iter().map(|note| ("note", note)));
+            lines.extend(problem.notes.iter().map(|note| ("note", note.clone())));
             (Exit::Success, lines)
         }
         Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
-        Checked::AtOddsWithLengths { statement, term, remedy } => {
+        Checked::AtOddsWithLengths { statement, term } => {
             let lines = vec![
                 ("domain", format!("valid: {}", describe(&statement.domain)?)),
                 ("objective", "not reducible to an L-convex function".into()),
                 ("term", term),
                 ("witness", "the edges differ in length, and this term is no linear anchor or link".into()),
-                ("note", remedy.into()),
+                ("note", Opened::LENGTHS_REMEDY.into()),
             ];
             (Exit::Fault, lines)
         }

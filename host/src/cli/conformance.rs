@@ -4,29 +4,16 @@ use std::process::{self, Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
-use clap::Args;
 use lconvex_sdk::conformance;
 use lconvex_sdk::{Error, Result};
 
-use super::{Exit, conclude, terminal};
+use super::arguments::TestArguments;
+use super::exit::{Exit, conclude};
+use super::terminal;
 use crate::plugins::Registry;
 
 /// The child adds this to its exit code, so that a plugin that calls `exit(0)` has not passed.
 const FINISHED: i32 = 80;
-
-#[derive(Args)]
-pub(super) struct TestArguments {
-    /// A plugin's name, or the path of a library
-    plugin: String,
-    /// Replay the run that had this seed [default: a random one]
-    #[arg(long)]
-    seed: Option<u64>,
-    /// Fail a plugin that takes longer than this for the whole suite
-    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
-    time_limit: u32,
-    #[arg(long, hide = true)]
-    child: bool,
-}
 
 pub(super) fn run(arguments: &TestArguments, verbosity: u8) -> Result<Exit> {
     let seed = arguments.seed.unwrap_or_else(|| fastrand::u32(..).into());

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod conformance;
+mod exit;
 mod heap;
 mod plugins;
 mod solve;
@@ -14,17 +15,8 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-use lconvex_sdk::{ErrorKind, Result};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    /// A plugin or the host failed, or a check found a fault.
-    Fault = 1,
-    BadInput = 2,
-    NoSolution = 3,
-    Stopped = 4,
-}
+use exit::{Exit, conclude};
+use lconvex_sdk::Result;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
@@ -32,18 +24,6 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::start_log(arguments.verbose);
     ExitCode::from(conclude(run(&arguments)) as u8)
-}
-
-/// Tells the user of an error.
-fn conclude(outcome: Result<Exit>) -> Exit {
-    outcome.unwrap_or_else(|error| {
-        terminal::tell(format_args!("error: {error}"));
-        match error.kind() {
-            ErrorKind::Invalid | ErrorKind::Overflow => Exit::BadInput,
-            ErrorKind::Declined | ErrorKind::Failed => Exit::Fault,
-            ErrorKind::Interrupted => Exit::Stopped,
-        }
-    })
 }
 
 fn run(arguments: &Arguments) -> Result<Exit> {

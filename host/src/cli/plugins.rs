@@ -6,11 +6,12 @@ use lconvex_sdk::{Column, Result, SettingKind};
 use serde::Serialize;
 
 use super::arguments::PluginsCommand;
-use super::{Exit, conformance, terminal};
+use super::exit::Exit;
+use super::{conformance, terminal};
 use crate::output::json;
 use crate::output::text::{columns, printable};
 use crate::plugins::scaffold::{self, Template};
-use crate::plugins::{Plugin, Registry};
+use crate::plugins::{Installed, Registry};
 
 #[derive(Serialize)]
 struct Listing<'a> {
@@ -22,7 +23,7 @@ struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    fn of(plugin: &'a Plugin) -> Self {
+    fn of(plugin: &'a Installed) -> Self {
         let description = plugin.handle.description();
         Self {
             name: &description.name,
@@ -75,7 +76,7 @@ fn list(registry: &Registry, as_json: bool) -> Result<()> {
     terminal::print(|out| write!(out, "{table}{skipped}"))
 }
 
-fn info(plugin: &Plugin) -> Result<()> {
+fn info(plugin: &Installed) -> Result<()> {
     let Listing { name, kind, version, origin, summary } = Listing::of(plugin);
     let settings = &plugin.handle.description().settings;
     terminal::print(|out| {

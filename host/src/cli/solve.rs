@@ -3,7 +3,9 @@
 use lconvex_sdk::Result;
 
 use super::arguments::SolveArguments;
-use super::{Exit, terminal, watch};
+use super::exit::Exit;
+use super::{terminal, watch};
+use crate::api::read_and_solve;
 use crate::output::summary::summary;
 use crate::output::{Destination, json};
 use crate::report::Status;
@@ -13,16 +15,18 @@ pub(super) fn run(arguments: &SolveArguments, verbose: bool) -> Result<Exit> {
     if arguments.certificate {
         config.set("solver.certificate=true")?;
     }
-    let results = arguments.output.iter().map(|path| Destination::of_result(path, &config));
-    let plots = arguments.plot.iter().map(|path| Destination::of_plot(path, &config));
+    let (kind, inputs) = (config.kind()?, config.named_files()?);
+    let results = arguments.output.iter().map(|path| Destination::of_result(path, kind, &inputs));
+    let plots = arguments.plot.iter().map(|path| Destination::of_plot(path, &inputs));
     let destinations = results.chain(plots).collect::<Result<Vec<_>>>()?;
 
-    let report = watch::solve(&config, verbose)?;
+    let accept = |problem: &_| destinations.iter().try_for_each(|destination| destination.check(problem));
+    let (problem, report) = watch::watch(verbose, |monitor| read_and_solve(&config, monitor, accept))?;
 
     // One output that fails must not cost the user the others.
     let mut outcome = Ok(());
     for destination in &destinations {
-        match destination.write(&config, &report) {
+        match destination.write(problem.as_ref(), &report) {
             Ok(true) => {}
             Ok(false) => log::warn!("{} was not written: there is no solution", destination.path.display()),
             Err(error) if outcome.is_err() => log::error!("{error}"),

@@ -36,7 +36,7 @@ pub(super) fn printable_lines(message: impl Display) -> String {
     message.to_string().lines().map(|line| printable(line) + "\n").collect()
 }
 
-/// Warnings are always shown, each once, though a plot reads the input again. `RUST_LOG` overrides the
+/// Warnings are always shown, each once, though advice on rounding reads the input again. `RUST_LOG` overrides the
 /// verbosity.
 pub(super) fn start_log(verbosity: u8) {
     let levels = [LevelFilter::Warn, LevelFilter::Info, LevelFilter::Debug];

@@ -1,29 +1,15 @@
 //! `lconvex verify`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use clap::{Args, ValueHint};
 use lconvex_sdk::{Error, Result};
 
-use super::arguments::ConfigArguments;
-use super::{Exit, terminal};
-use crate::input::text;
+use super::arguments::VerifyArguments;
+use super::exit::Exit;
+use super::terminal;
+use crate::formats::text;
 use crate::output::text::printable;
 use crate::{Findings, Report};
-
-pub(super) const EXAMPLES: &str = "\
-Example:
-  lconvex solve configs/denoise.toml --certificate --output result.json
-  lconvex verify configs/denoise.toml result.json";
-
-#[derive(Args)]
-pub(super) struct VerifyArguments {
-    #[command(flatten)]
-    config: ConfigArguments,
-    /// The result document, as `solve` wrote it
-    #[arg(value_name = "RESULT.json", value_hint = ValueHint::FilePath)]
-    result: PathBuf,
-}
 
 pub(super) fn run(arguments: &VerifyArguments) -> Result<Exit> {
     let config = arguments.config.load()?;

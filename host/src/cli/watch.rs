@@ -9,10 +9,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressDrawTarget, ProgressStyle};
-use lconvex_sdk::Result;
 
 use super::terminal::{PROGRESS_LINE, tell};
-use crate::{Config, Monitor, Progress, Report};
+use crate::{Monitor, Progress};
 
 /// A solve that ends sooner shows no progress line.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -20,14 +19,14 @@ const REDRAW: Duration = Duration::from_millis(100);
 /// What a shell reports for a process that Ctrl-C ended.
 const KILLED_BY_INTERRUPT: i32 = 130;
 
-pub(super) fn solve(config: &Config, verbose: bool) -> Result<Report> {
+pub(super) fn watch<T>(verbose: bool, solve: impl FnOnce(&Monitor) -> T) -> T {
     let mut monitor = Monitor::default();
     stop_on_interrupt(monitor.stop.clone());
     if verbose {
         monitor.on_progress = Some(Box::new(iteration_log()));
     }
     if verbose || !io::stderr().is_terminal() {
-        return crate::solve_with(config, &monitor);
+        return solve(&monitor);
     }
     monitor.on_progress = Some(Box::new(|Progress { stage, phase, iteration, objective }| {
         let objective = figure(objective);
@@ -37,7 +36,7 @@ pub(super) fn solve(config: &Config, verbose: bool) -> Result<Report> {
     thread::scope(|scope| {
         let (_solving, finished) = mpsc::channel();
         scope.spawn(move || show_progress(&finished));
-        crate::solve_with(config, &monitor)
+        solve(&monitor)
     })
 }
 

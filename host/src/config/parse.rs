@@ -6,16 +6,17 @@ use lconvex_sdk::Result;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::value::{Data, Place, Value};
-use crate::input::text::composed;
+use super::value::{Data, Value};
+use crate::formats::text::composed;
+use crate::model::Location;
 
 /// The document's top-level keys.
 pub(super) fn document(text: &str, source: &str) -> Result<Vec<(String, Value)>> {
     let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
     let converter = Converter { source: source.into(), line_ends: Some(line_ends) };
     let table = DeTable::parse(text).map_err(|error| {
-        let place = converter.place(error.span().map_or(0, |span| span.start));
-        let line = place.line.and_then(|line| text.lines().nth(line as usize - 1)).unwrap_or("");
+        let location = converter.location(error.span().map_or(0, |span| span.start));
+        let line = location.line.and_then(|line| text.lines().nth(line as usize - 1)).unwrap_or("");
         let hint = if line.contains(['“', '”', '‘', '’']) {
             "; use straight quotes, not curly ones"
         } else if line.contains('\u{a0}') {
@@ -26,19 +27,19 @@ pub(super) fn document(text: &str, source: &str) -> Result<Vec<(String, Value)>>
             ""
         };
         let excerpt: String = line.trim().chars().take(80).collect();
-        place.invalid(format_args!("not valid TOML: {}, in `{excerpt}`{hint}", error.message().trim()))
+        location.invalid(format_args!("not valid TOML: {}, in `{excerpt}`{hint}", error.message().trim()))
     })?;
     converter.keys(table.into_inner())
 }
 
 /// The right side of an override. What is no TOML value is a text, so that words need no quotes.
-pub(super) fn override_value(text: &str, place: &Place) -> Result<Value> {
+pub(super) fn override_value(text: &str, location: &Location) -> Result<Value> {
     match DeValue::parse(text) {
-        Ok(value) => Converter { source: place.source.clone(), line_ends: None }.value(value),
+        Ok(value) => Converter { source: location.source.clone(), line_ends: None }.value(value),
         Err(error) if text.starts_with(['[', '{', '"']) => {
-            Err(place.invalid(format_args!("not a TOML value: {}", error.message().trim())))
+            Err(location.invalid(format_args!("not a TOML value: {}", error.message().trim())))
         }
-        Err(_) => Ok(Value { place: place.clone(), data: Data::Text(composed(text).into()) }),
+        Err(_) => Ok(Value { location: location.clone(), data: Data::Text(composed(text).into()) }),
     }
 }
 
@@ -48,9 +49,9 @@ struct Converter {
 }
 
 impl Converter {
-    fn place(&self, offset: usize) -> Place {
+    fn location(&self, offset: usize) -> Location {
         let line = self.line_ends.as_ref().map(|ends| ends.partition_point(|&end| end < offset) as u32 + 1);
-        Place { source: self.source.clone(), line }
+        Location { source: self.source.clone(), line }
     }
 
     fn keys(&self, table: DeTable) -> Result<Vec<(String, Value)>> {
@@ -61,7 +62,7 @@ impl Converter {
 
     // The TOML parser bounds the nesting, and so this recursion.
     fn value(&self, value: Spanned<DeValue>) -> Result<Value> {
-        let place = self.place(value.span().start);
+        let location = self.location(value.span().start);
         let data = match value.into_inner() {
             DeValue::String(text) => Data::Text(composed(&text).into()),
             DeValue::Integer(integer) if integer.radix() == 10 => {
@@ -69,7 +70,7 @@ impl Converter {
             }
             DeValue::Integer(integer) => {
                 let number = i128::from_str_radix(integer.as_str(), integer.radix());
-                Data::Number(number.map_err(|cause| place.invalid(cause))?.to_string())
+                Data::Number(number.map_err(|cause| location.invalid(cause))?.to_string())
             }
             DeValue::Float(float) => Data::Number(float.as_str().into()),
             DeValue::Boolean(flag) => Data::Flag(flag),
@@ -79,6 +80,6 @@ impl Converter {
             }
             DeValue::Table(table) => Data::Keys(self.keys(table)?),
         };
-        Ok(Value { place, data })
+        Ok(Value { location, data })
     }
 }

@@ -3,21 +3,43 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use lconvex_sdk::{Column, Decimal, Error, Result, Table};
+use lconvex_sdk::suggest::suggestion;
+use lconvex_sdk::{Decimal, Error, Result};
 
-use super::value::{Place, Value};
-use super::{Config, solver, suggestion};
-use crate::input::{number, table};
+use super::document::Config;
+use super::value::Value;
+use crate::formats::number;
+use crate::model::Location;
+use crate::model::width::MAX_DIGITS;
 
 /// The keys of `[problem]` that every kind takes.
 const COMMON_PROBLEM_KEYS: [&str; 5] = ["kind", "columns", "defaults", "decimals", "decimal_mark"];
+
+pub(super) const SOLVER_KEYS: [&str; 7] =
+    ["scaling", "long_steps", "time_limit", "max_iterations", "threads", "allow_nonconvex", "certificate"];
+
+impl Config {
+    /// A top-level section. Fails if the config has one that does not exist.
+    pub(crate) fn section(&self, name: &str) -> Result<Section<'_>> {
+        let root =
+            Section { config: self, name: String::new(), location: &self.location, entries: &self.entries };
+        root.allow(&["problem", "domain", "minimizer", "solver", "plugins"])?;
+        root.section(name)
+    }
+
+    /// `problem.decimals`: the places to which every number is rounded first.
+    pub(crate) fn decimals(&self) -> Result<Option<u32>> {
+        let places = self.section("problem")?.integer_in("decimals", 0, MAX_DIGITS.into())?;
+        Ok(places.map(|places| places as u32))
+    }
+}
 
 /// A section of a config. One that was left out has no keys.
 #[derive(Clone)]
 pub(crate) struct Section<'a> {
     pub config: &'a Config,
     pub(super) name: String,
-    pub(super) place: &'a Place,
+    pub(super) location: &'a Location,
     pub(super) entries: &'a [(String, Value)],
 }
 
@@ -35,8 +57,8 @@ impl<'a> Section<'a> {
     }
 
     /// Where the key was written, or the section if it is absent.
-    pub fn place(&self, key: &str) -> &'a Place {
-        self.get(key).map_or(self.place, |value| &value.place)
+    pub fn location(&self, key: &str) -> &'a Location {
+        self.get(key).map_or(self.location, |value| &value.location)
     }
 
     /// The key with its section, as in `solver.scaling`.
@@ -46,18 +68,18 @@ impl<'a> Section<'a> {
 
     /// An error that names the key and its line.
     pub fn invalid(&self, key: &str, cause: impl Display) -> Error {
-        let (place, name) = (self.place(key), self.full_name(key));
+        let (location, name) = (self.location(key), self.full_name(key));
         // An override's place already names its key.
-        if place.source.ends_with(&name) {
-            place.invalid(cause)
+        if location.source.ends_with(&name) {
+            location.invalid(cause)
         } else {
-            place.invalid(format_args!("{name}: {cause}"))
+            location.invalid(format_args!("{name}: {cause}"))
         }
     }
 
     /// The error for a required key that is absent.
     pub fn missing(&self, key: &str) -> Error {
-        self.place.invalid(format_args!("{} is missing", self.full_name(key)))
+        self.location.invalid(format_args!("{} is missing", self.full_name(key)))
     }
 
     /// Refuses every key but these. In `[problem]`, the keys common to all kinds are allowed too.
@@ -67,7 +89,7 @@ impl<'a> Section<'a> {
         let Some((key, value)) = self.entries().find(|&(key, _)| known().all(|known| known != key)) else {
             return Ok(());
         };
-        let hint = if solver::KEYS.contains(&key) {
+        let hint = if SOLVER_KEYS.contains(&key) {
             format!("; did you mean \"solver.{key}\"?")
         } else if self.name.is_empty() && value.keys().is_err() {
             "; every key belongs in a section, such as [problem]".into()
@@ -116,18 +138,13 @@ impl<'a> Section<'a> {
 
     /// A finite number, rounded to `problem.decimals`.
     pub fn number(&self, key: &str) -> Result<Option<Decimal>> {
-        self.typed(key, |value| self.number_of(value))
+        self.typed(key, |value| self.limit_of(value)?.ok_or_else(|| value.unexpected("a finite number")))
     }
 
-    /// A finite number anywhere in the config, rounded to `problem.decimals`.
-    pub fn number_of(&self, value: &Value) -> Result<Decimal> {
-        self.limit_of(value)?.ok_or_else(|| value.unexpected("a finite number"))
-    }
-
-    /// As [`Self::number_of`], but `inf` gives `None`.
+    /// A number anywhere in the config, rounded to `problem.decimals`. `inf` gives `None`.
     pub fn limit_of(&self, value: &Value) -> Result<Option<Decimal>> {
         let text = value.text().map_err(|_| value.unexpected("a number"))?;
-        number::parse_limit(text, self.config.decimals()?).map_err(|error| error.at(&value.place))
+        number::parse_limit(text, self.config.decimals()?).map_err(|error| error.at(&value.location))
     }
 
     pub fn list(&self, key: &str) -> Result<Option<&'a [Value]>> {
@@ -142,21 +159,15 @@ impl<'a> Section<'a> {
     /// A section inside this one; it is empty if absent.
     pub fn section(&self, key: &str) -> Result<Section<'a>> {
         let entries = self.typed(key, Value::keys)?.unwrap_or_default();
-        Ok(Self { config: self.config, name: self.full_name(key), place: self.place(key), entries })
+        Ok(Self { config: self.config, name: self.full_name(key), location: self.location(key), entries })
     }
 
     /// The sections written as `[[section.key]]`.
     pub fn sections(&self, key: &str) -> Result<Vec<Section<'a>>> {
         let section = |value: &'a Value| {
             let (name, entries) = (self.full_name(key), value.keys()?);
-            Ok(Self { config: self.config, name, place: &value.place, entries })
+            Ok(Self { config: self.config, name, location: &value.location, entries })
         };
         self.list(key)?.unwrap_or_default().iter().map(section).collect()
-    }
-
-    /// A file or inline rows, with exactly these columns in this order. See [`table::select`].
-    pub fn table(&self, key: &str, columns: &[Column]) -> Result<Option<Table>> {
-        let sheet = table::load(self, key, columns)?;
-        sheet.map(|sheet| table::select(&sheet, columns, &table::Rules::of(self)?)).transpose()
     }
 }

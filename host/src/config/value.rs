@@ -1,42 +1,16 @@
-//! The values of a config, each with the place where it was written.
+//! The values of a config, each with where it was written.
 
 use std::fmt;
 use std::sync::Arc;
 
 use lconvex_sdk::{Decimal, Error, Result};
 
-use crate::input::table::Sheet;
-
-/// A file and a line in it, or an override.
-#[derive(Clone, Debug)]
-pub(crate) struct Place {
-    pub source: Arc<str>,
-    /// Counted from 1. An override has none.
-    pub line: Option<u32>,
-}
-
-impl Place {
-    pub fn whole(source: &str) -> Self {
-        Self { source: source.into(), line: None }
-    }
-
-    pub fn invalid(&self, cause: impl fmt::Display) -> Error {
-        Error::invalid(cause).at(self)
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(f, "{}:{line}", self.source),
-            None => f.write_str(&self.source),
-        }
-    }
-}
+use crate::formats::table::Sheet;
+use crate::model::Location;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Value {
-    pub place: Place,
+    pub location: Location,
     pub data: Data,
 }
 
@@ -54,7 +28,7 @@ pub(crate) enum Data {
 
 impl Value {
     pub fn invalid(&self, cause: impl fmt::Display) -> Error {
-        self.place.invalid(cause)
+        self.location.invalid(cause)
     }
 
     pub fn unexpected(&self, expected: &str) -> Error {

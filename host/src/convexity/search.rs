@@ -6,10 +6,10 @@
 use fastrand::Rng;
 use lconvex_sdk::{Label, Measure, Result, Side, Vertex};
 
-use super::examiner::{Examiner, Finding, VALUE_WORK, VERTEX_WORK};
 use super::exhaustive::MAX_POINTS;
 use super::guarantee::corners;
-use super::subject::{Point, Subject, exceptions};
+use super::inequalities::{Finding, Inequalities, VALUE_WORK, VERTEX_WORK};
+use super::term::{Point, TermFunction, exceptions};
 
 /// The points that are tried for one term.
 const ROUNDS: usize = 96;
@@ -22,24 +22,24 @@ const LOCAL_WORK: u64 = 100_000;
 const MAX_TURNS: usize = 100;
 
 struct Search<'a, 'e> {
-    examiner: &'a mut Examiner<'e>,
-    subject: Subject<'a>,
+    inequalities: &'a mut Inequalities<'e>,
+    term: TermFunction<'a>,
     random: Rng,
     /// All vertices, if they can be listed.
     vertices: Option<Vec<Vertex>>,
 }
 
 /// Never finds a term convex.
-pub(super) fn refute(examiner: &mut Examiner, subject: Subject) -> Result<Finding> {
-    if !examiner.search_budget.spend(VERTEX_WORK * ROUNDS as u64) {
+pub(super) fn refute(inequalities: &mut Inequalities, term: TermFunction) -> Result<Finding> {
+    if !inequalities.search_budget.spend(VERTEX_WORK * ROUNDS as u64) {
         return Ok(Finding::Undecided);
     }
-    let vertices = examiner.domain.vertices(MAX_POINTS)?;
-    let mut search = Search { examiner, subject, random: Rng::with_seed(0), vertices };
-    let rows = if let Subject::Table(table) = subject { exceptions(table) } else { Vec::new() };
+    let vertices = inequalities.domain.vertices(MAX_POINTS)?;
+    let mut search = Search { inequalities, term, random: Rng::with_seed(0), vertices };
+    let rows = if let TermFunction::Table(table) = term { exceptions(table) } else { Vec::new() };
     let mut earlier: Vec<Point> = Vec::new();
     for round in 0..ROUNDS {
-        let Some(point) = search.suspect(round, &rows)? else { break };
+        let Some(point) = search.candidate(round, &rows)? else { break };
         if let violated @ Finding::Violated(_) = search.probe(&point, &earlier)? {
             return Ok(violated);
         }
@@ -50,14 +50,14 @@ pub(super) fn refute(examiner: &mut Examiner, subject: Subject) -> Result<Findin
 
 impl Search<'_, '_> {
     /// The next point to look around, unless the budget has run out.
-    fn suspect(&mut self, round: usize, rows: &[Point]) -> Result<Option<Point>> {
+    fn candidate(&mut self, round: usize, rows: &[Point]) -> Result<Option<Point>> {
         let work = self.vertices.as_ref().map_or(0, Vec::len) as u64 + VERTEX_WORK * SAMPLES as u64;
-        if !self.examiner.search_budget.spend(work) {
+        if !self.inequalities.search_budget.spend(work) {
             // Spare later terms from listing the vertices in vain.
-            self.examiner.search_budget.0 = 0;
+            self.inequalities.search_budget.0 = 0;
             return Ok(None);
         }
-        let Subject::Pair { penalty, anchor, breaks } = self.subject else {
+        let TermFunction::Pair { penalty, anchor, breaks } = self.term else {
             let row = self.random.choice(rows);
             return row.map(|row| self.nudge(row)).transpose();
         };
@@ -75,7 +75,7 @@ impl Search<'_, '_> {
                 } else {
                     self.random.i128(0..5)
                 };
-                self.towards(Measure::DISTANCE, self.examiner.domain.origin()?, far)?
+                self.towards(Measure::DISTANCE, self.inequalities.domain.origin()?, far)?
             }
         };
         let other = self.towards(penalty.measure, base, target.unwrap_or(0))?;
@@ -84,7 +84,7 @@ impl Search<'_, '_> {
 
     /// A vertex whose measure from `base` is as near to `target` as can be found.
     fn towards(&mut self, measure: Measure, base: Vertex, target: i128) -> Result<Vertex> {
-        let domain = self.examiner.domain;
+        let domain = self.inequalities.domain;
         let nearest = |candidates: &[Vertex], random: &mut Rng| -> Result<(u128, Vertex)> {
             let misses =
                 domain.tabulate(measure, candidates, &[base])?.into_iter().map(|t| t.abs_diff(target));
@@ -98,7 +98,7 @@ impl Search<'_, '_> {
         for _ in 0..MAX_TURNS {
             let mut candidates =
                 [domain.neighbourhood(at, Side::Filter)?, domain.neighbourhood(at, Side::Ideal)?].concat();
-            if miss == 0 || !self.examiner.search_budget.spend(VERTEX_WORK * candidates.len() as u64) {
+            if miss == 0 || !self.inequalities.search_budget.spend(VERTEX_WORK * candidates.len() as u64) {
                 break;
             }
             let next = nearest(&candidates, &mut self.random)?;
@@ -114,7 +114,7 @@ impl Search<'_, '_> {
 
     /// A point at most one step from `point` in each variable.
     fn nudge(&mut self, point: &[Vertex]) -> Result<Point> {
-        let (domain, mut nudged) = (self.examiner.domain, point.to_vec());
+        let (domain, mut nudged) = (self.inequalities.domain, point.to_vec());
         for vertex in nudged.chunks_mut(1) {
             let side = Side::BOTH[self.random.usize(..2)];
             let labels = domain.shapes(side, vertex)?[0].label_count();
@@ -124,7 +124,7 @@ impl Search<'_, '_> {
     }
 
     fn probe(&mut self, point: &Point, earlier: &[Point]) -> Result<Finding> {
-        let subject = self.subject;
+        let term = self.term;
         // Far pairs expose a gap between finite values, which no local test can.
         let far =
             (0..4).filter_map(|_| self.random.choice(earlier)).map(|other| [point.clone(), other.clone()]);
@@ -133,13 +133,17 @@ impl Search<'_, '_> {
             pairs.push([self.nudge(point)?, self.nudge(point)?]);
         }
         for pair in pairs.iter().rev() {
-            if let violated @ Finding::Violated(_) = self.examiner.all_midpoint_inequalities(subject, pair)? {
+            if let violated @ Finding::Violated(_) =
+                self.inequalities.all_midpoint_inequalities(term, pair)?
+            {
                 return Ok(violated);
             }
         }
-        let Some(surroundings) = self.examiner.surroundings(point)? else { return Ok(Finding::Undecided) };
-        if surroundings.work() <= LOCAL_WORK && self.examiner.search_budget.spend(surroundings.work()) {
-            let witness = self.examiner.all_submodular_inequalities(subject, &surroundings, |_| ())?;
+        let Some(surroundings) = self.inequalities.surroundings(point)? else {
+            return Ok(Finding::Undecided);
+        };
+        if surroundings.work() <= LOCAL_WORK && self.inequalities.search_budget.spend(surroundings.work()) {
+            let witness = self.inequalities.all_submodular_inequalities(term, &surroundings, |_| ())?;
             return Ok(witness.map_or(Finding::Undecided, Finding::Violated));
         }
         for factors in surroundings.products() {
@@ -147,8 +151,8 @@ impl Search<'_, '_> {
                 let mut labels =
                     || factors.iter().map(|factor| self.random.u32(..factor.order().label_count())).collect();
                 let pair: [Vec<Label>; 2] = [labels(), labels()];
-                self.examiner.search_budget.spend(8 * VALUE_WORK);
-                if let Some(witness) = self.examiner.submodular_inequality(subject, &factors, &pair)? {
+                self.inequalities.search_budget.spend(8 * VALUE_WORK);
+                if let Some(witness) = self.inequalities.submodular_inequality(term, &factors, &pair)? {
                     return Ok(Finding::Violated(witness));
                 }
             }

@@ -1,16 +1,17 @@
 use fastrand::Rng;
-use lconvex_sdk::{Cost, Vertex};
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Control, Cost, Vertex};
 
 use super::*;
-use crate::objective::{Function, TableTerm};
-use crate::theorems::arena::open;
+use crate::objective::Objective;
+use crate::theorems::samples::open;
 
 const FAR: i128 = 1_000_000_000;
 
 fn verdict(domain: &DomainHandle, add_terms: impl FnOnce(&mut Objective)) -> Verdict {
     let mut objective = Objective::new(2);
     add_terms(&mut objective);
-    judge(&objective, domain, 0, &Control::default()).unwrap()
+    judge(objective.iter(), objective.penalties(), domain, 0, &Control::default()).unwrap()
 }
 
 /// The verdict on an anchor at `vertex`, or without one on a link.

@@ -4,7 +4,7 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::order::Mixture;
 use lconvex_sdk::{Cost, Decimal, Result};
 
-use super::subject::Point;
+use super::term::Point;
 
 /// Points with the term's values there, and weights.
 pub(super) type Sum = Mixture<(Point, Cost)>;
@@ -46,14 +46,16 @@ impl Witness {
             )),
             Self::Inequality { outer, inner, relation } => {
                 let (a, b) = (outer.denominator(), inner.denominator());
-                let common =
-                    (1..b).map(|times| times * a).find(|multiple| multiple % b == 0).unwrap_or(a * b);
+                let common = num_integer::lcm(a, b);
                 let side = |sum: &Sum| -> Result<String> {
                     let scale = common / sum.denominator();
                     let (mut calls, mut values) = (Vec::new(), Vec::new());
-                    for ((point, value), share) in sum.parts() {
-                        let factor =
-                            if share * scale == 1 { String::new() } else { format!("{} × ", share * scale) };
+                    for ((point, value), weight) in sum.parts() {
+                        let factor = if weight * scale == 1 {
+                            String::new()
+                        } else {
+                            format!("{} × ", weight * scale)
+                        };
                         calls.push(format!("{factor}{}", call(point)?));
                         values.push(format!("{factor}{}", number(*value)));
                     }
@@ -70,15 +72,15 @@ impl Witness {
     }
 }
 
-/// The sum of the values times their shares, times `scale`.
+/// The sum of the values times their weights, times `scale`.
 fn total(sum: &Sum, scale: u64) -> Result<Cost> {
     sum.average(|part| Ok(part.1))?.0.times(scale.into())
 }
 
 /// What is left of `sum` once the weight that it shares with `other` is cancelled.
 fn excess(sum: &Sum, other: &Sum) -> Result<Sum> {
-    Mixture::new(sum.parts().iter().map(|(item, share)| {
+    Mixture::new(sum.parts().iter().map(|(item, weight)| {
         let shared = other.parts().iter().find(|part| part.0 == *item).map_or(0, |part| part.1);
-        (item.clone(), (share * other.denominator()).saturating_sub(shared * sum.denominator()))
+        (item.clone(), (weight * other.denominator()).saturating_sub(shared * sum.denominator()))
     }))
 }

@@ -1,4 +1,7 @@
-//! Restricts an objective to one neighbourhood of a point, redoing only what has moved.
+//! Localization: an objective restricted to one neighbourhood of a point.
+//!
+//! Invariant: each shape and piece that is not marked stale is that of the present point.
+//! Complexity: constant for each stale term that the domain relates, and the size of its table for any other.
 
 use std::rc::Rc;
 
@@ -9,7 +12,8 @@ use lconvex_sdk::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{BATCH, Position, shares, structured};
+use super::position::{BATCH, Position};
+use super::{chunks, structured};
 use crate::objective::{Objective, Scale, TableTerm};
 
 /// The most entries in the table of one term.
@@ -147,9 +151,9 @@ fn write_structured(
     control: &Control,
 ) -> Result<Vec<TermId>> {
     let outcomes =
-        control.map(problem.writers(shares::share_size(terms.len(), terms.count_ones(..))), |writer| {
-            let share = shares::members(terms, writer.terms());
-            structured::write_narrow(writer, share, position, side, control)
+        control.map(problem.writers(chunks::chunk_size(terms.len(), terms.count_ones(..))), |writer| {
+            let chunk = chunks::members(terms, writer.terms());
+            structured::write_narrow(writer, chunk, position, side, control)
         });
     let mut others = Vec::new();
     for outcome in outcomes {

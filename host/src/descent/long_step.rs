@@ -1,14 +1,15 @@
-//! Long steps: repeat a move for as long as each repeat gains as much as the first.
+//! Long steps: a line search along the last move.
 //!
-//! Every term is convex along a straight line, so the objective keeps its first slope up to some last repeat
-//! and never regains it. Ever longer trials overshoot that repeat, and bisection then finds it exactly. Only
-//! the few terms that bend before the overshoot can decide it, so a long bisection looks at no others.
+//! Problem: find how often a move can be repeated while each repeat gains as much as the first.
+//! Invariant: `repeats` keeps the first slope and `overshoot` does not. Every term is convex along a straight
+//! line, so the slope is never regained. Only the terms that bend before the overshoot can decide the outcome.
+//! Complexity: for r repeats, O(log log r) passes over the touched terms and O(log r) over those that bend.
 
 use std::borrow::Cow;
 
 use lconvex_sdk::{Cost, ErrorKind, Move, Result, TermId, Vertex};
 
-use super::{Position, Step};
+use super::position::{Position, Step};
 
 /// After this many failures in a row, the pause between attempts stops doubling.
 const MAX_FAILURES: u32 = 4;
@@ -48,7 +49,7 @@ impl LongSteps {
             overshoot = overshoot.saturating_mul((overshoot / 2).max(2));
         }
         line.bisect(position, overshoot, true)?;
-        position.place(&line.moves, line.farthest.as_ref().unwrap_or(&line.to));
+        position.set(&line.moves, line.farthest.as_ref().unwrap_or(&line.to));
         self.failures = if line.repeats > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
         self.pause = (1 << self.failures) / 4;
         Ok(line.repeats)
@@ -114,7 +115,7 @@ impl<'a> Line<'a> {
     }
 
     fn sum_at(&self, position: &mut Position, vertices: &[Vertex]) -> Result<Cost> {
-        position.place(&self.moves, vertices);
+        position.set(&self.moves, vertices);
         position.objective.sum(position.domain, position.slots, self.terms.iter().copied())
     }
 
@@ -122,7 +123,7 @@ impl<'a> Line<'a> {
     fn bent_part(&self, position: &mut Position, times: i128) -> Result<Option<Self>> {
         let Some(ends) = position.domain.repeat(&self.from, &self.to, times)? else { return Ok(None) };
         let [before, after, at_end] = [&self.from, &self.to, &ends].map(|vertices| {
-            position.place(&self.moves, vertices);
+            position.set(&self.moves, vertices);
             position.objective.values(position.domain, position.slots, self.terms.iter().copied())
         });
         let (mut terms, mut slope) = (Vec::new(), Cost::ZERO);

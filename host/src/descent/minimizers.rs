@@ -5,8 +5,9 @@ use std::time::Duration;
 use lconvex_sdk::handle::{MinimizerHandle, PluginHandle};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
 
-use super::lane::{Lane, empty_problem};
-use super::{LocalDual, Position, Proof, Step, Task};
+use super::local_solver::{LocalSolver, empty_problem};
+use super::position::{Position, Step};
+use super::task::{LocalDual, Proof, Task};
 
 /// A minimizer plugin with its options.
 #[derive(Clone)]
@@ -31,7 +32,7 @@ pub(crate) struct Minimizers<'a> {
     candidates: Vec<Candidate>,
     current: usize,
     /// The built-in minimizers. They confirm the last step of a minimizer that offers no proof.
-    referees: Vec<Candidate>,
+    built_ins: Vec<Candidate>,
     control: Control<'a>,
     notes: Vec<String>,
     spent: Duration,
@@ -39,8 +40,8 @@ pub(crate) struct Minimizers<'a> {
 
 impl<'a> Minimizers<'a> {
     /// `candidates` must not be empty.
-    pub fn new(candidates: Vec<Candidate>, referees: Vec<Candidate>, control: Control<'a>) -> Self {
-        Self { candidates, current: 0, referees, control, notes: Vec::new(), spent: Duration::ZERO }
+    pub fn new(candidates: Vec<Candidate>, built_ins: Vec<Candidate>, control: Control<'a>) -> Self {
+        Self { candidates, current: 0, built_ins, control, notes: Vec::new(), spent: Duration::ZERO }
     }
 
     /// The minimizer that solved the latest local problem.
@@ -76,15 +77,15 @@ impl<'a> Minimizers<'a> {
 
     pub(super) fn best_step(
         &mut self,
-        lane: &mut Lane,
+        local: &mut LocalSolver,
         position: &Position,
         side: Side,
     ) -> Result<Option<Step>> {
         loop {
-            if lane.minimizer.as_ref().is_none_or(|attached| attached.plugin() != self.name()) {
-                lane.attach(self.candidates[self.current].open()?);
+            if local.minimizer.as_ref().is_none_or(|attached| attached.plugin() != self.name()) {
+                local.attach(self.candidates[self.current].open()?);
             }
-            match lane.best_step(position, side, &self.control, &mut self.spent) {
+            match local.best_step(position, side, &self.control, &mut self.spent) {
                 Err(reason) if reason.kind() == ErrorKind::Declined => self.hand_over(&reason)?,
                 outcome => return outcome,
             }
@@ -104,27 +105,27 @@ impl<'a> Minimizers<'a> {
         }))
     }
 
-    /// Proves that the lane's minimizer was right to find no improvement, and returns the proof if the task
+    /// Proves that a minimizer was right to find no improvement, and returns the proof if the task
     /// keeps it. A claim of optimality that cannot be examined ends the descent as stopped.
     pub(super) fn confirm(
         &mut self,
-        lane: &mut Lane,
+        local: &mut LocalSolver,
         position: &Position,
         task: &Task,
     ) -> Result<Option<LocalDual>> {
-        let Some((side, _)) = lane.written_for else { return Ok(None) };
+        let Some((side, _)) = local.written_for else { return Ok(None) };
         let keep = task.proof == Proof::Kept;
-        if let Some(dual) = self.checked_dual(lane, side, keep)? {
+        if let Some(dual) = self.checked_dual(local, side, keep)? {
             return Ok(keep.then_some(dual));
         }
-        let Some(minimizer) = &lane.minimizer else { return Ok(None) };
-        let (claimant, mut referees, mut agreeing) = (minimizer.plugin(), self.referees.clone(), None);
+        let Some(minimizer) = &local.minimizer else { return Ok(None) };
+        let (claimant, mut built_ins, mut agreeing) = (minimizer.plugin(), self.built_ins.clone(), None);
         // A namesake is likely to have no proof either. But any library can take any name, so it is asked.
-        referees.sort_by_key(|referee| referee.name() == claimant);
-        for referee in &referees {
+        built_ins.sort_by_key(|built_in| built_in.name() == claimant);
+        for built_in in &built_ins {
             let (name, mut review) =
-                (referee.name(), Lane::new(empty_problem(position.objective), lane.tabulate));
-            review.attach(referee.open()?);
+                (built_in.name(), LocalSolver::new(empty_problem(position.objective), local.tabulate));
+            review.attach(built_in.open()?);
             match review.best_step(position, side, &self.control, &mut self.spent) {
                 Ok(Some(_)) => {
                     let finding =
@@ -153,9 +154,9 @@ impl<'a> Minimizers<'a> {
         if agreeing.is_none() && task.convex { Err(Error::interrupted()) } else { Ok(None) }
     }
 
-    fn checked_dual(&self, lane: &mut Lane, side: Side, keep: bool) -> Result<Option<LocalDual>> {
-        let Some(minimizer) = &mut lane.minimizer else { return Ok(None) };
-        let proof = minimizer.checked_proof(&lane.problem, &self.control, keep)?;
+    fn checked_dual(&self, local: &mut LocalSolver, side: Side, keep: bool) -> Result<Option<LocalDual>> {
+        let Some(minimizer) = &mut local.minimizer else { return Ok(None) };
+        let proof = minimizer.checked_proof(&local.problem, &self.control, keep)?;
         Ok(proof.map(|(denominator, messages)| LocalDual { side, denominator, messages }))
     }
 }

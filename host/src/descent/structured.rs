@@ -3,7 +3,7 @@
 use lconvex_sdk::handle::{PieceWriter, Related, Written};
 use lconvex_sdk::{Control, Cost, End, Piece, Port, Relation, Result, Side, TermId};
 
-use super::Position;
+use super::position::Position;
 use crate::objective::{Objective, PenaltyId, Scale};
 
 /// An image has millions of terms, but only a few hundred different slopes.

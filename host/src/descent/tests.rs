@@ -1,9 +1,9 @@
-//! A claim of optimality that nobody can examine. The built-in referees decline only problems that are too
+//! A claim of optimality that nobody can examine. The built-in minimizers decline only problems that are too
 //! large for a test, so here there is none.
 
 use lconvex_sdk::{Control, Description, LocalProblem, Minimizer, Move, Options, Result, Vertex};
 
-use super::{Candidate, Minimizers, Monitor, Settings, Solver, Task};
+use super::{Candidate, Minimizers, Monitor, Solver, Strategy, Task};
 use crate::objective::{Function, Objective, Penalty};
 use crate::plugins::Registry;
 
@@ -35,8 +35,8 @@ fn a_descent_that_ends_on_a_minimizers_word_is_not_finished() -> Result<()> {
     let idle = Candidate { plugin: plugin()?, options: Options::default() };
     let (minimizers, monitor) =
         (Minimizers::new(vec![idle], Vec::new(), Control::default()), Monitor::default());
-    let settings = Settings { scaling: false, long_steps: false, max_iterations: None };
-    let mut solver = Solver::new(settings, minimizers, &monitor);
+    let strategy = Strategy { scaling: false, long_steps: false, max_iterations: None };
+    let mut solver = Solver::new(strategy, minimizers, &monitor);
     let minimum = solver.minimize(&domain, &Task::new(&objective, "test"), vec![Vertex(0)])?;
     assert_eq!((minimum.finished, minimum.value), (false, 5));
     assert!(solver.minimizers.notes()[0].contains("no built-in minimizer can check it"));

@@ -3,7 +3,7 @@
 use lconvex_flow::Rows;
 use lconvex_sdk::{TermId, Variable};
 
-use super::Objective;
+use super::terms::Objective;
 
 /// For each variable, the terms that mention it.
 pub(crate) struct Incidence(Rows<TermId>);

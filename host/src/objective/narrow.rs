@@ -6,7 +6,7 @@
 use lconvex_sdk::Cost;
 use lconvex_sdk::handle::PieceWriter;
 
-use super::{Function, Penalty, Scale};
+use super::penalty::{Function, Penalty, Scale};
 
 const INFINITE: i64 = PieceWriter::INFINITE;
 

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use lconvex_sdk::{Cost, Error, Measure, Result};
-
-use super::Scale;
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Convexity, Cost, Error, Measure, Result};
 
 /// A function of one integer. All but the last see only its absolute value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -71,6 +70,12 @@ impl Penalty {
         Self { measure: Measure::DISTANCE, function, weight, stretch: 1, offset: 0 }
     }
 
+    /// `weight` × the same function, of `period` × t − `offset` in place of t.
+    pub fn shifted(&self, weight: i128, period: i128, offset: i128) -> Result<Self> {
+        let times = |factor| self.stretch.checked_mul(factor).ok_or_else(Error::overflow);
+        Ok(Self { weight, stretch: times(period)?, offset: times(offset)?, ..self.clone() })
+    }
+
     /// The value where the measure is `t`.
     #[inline]
     pub fn at(&self, t: i128) -> Result<Cost> {
@@ -107,5 +112,26 @@ impl Penalty {
         let closer = self.unweighted_at_scale(t.saturating_sub(scale.stride), scale)?.minus(here)?;
         let farther = self.unweighted_at_scale(t.saturating_add(scale.stride), scale)?.minus(here)?;
         Ok(Some([closer.times(self.weight)?, farther.times(self.weight)?]))
+    }
+}
+
+/// How penalties are read on a coarsened domain.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scale {
+    pub stride: i128,
+    /// Replace the value at each odd multiple of the stride by the mean of its two neighbours. A link on
+    /// a tree is L-convex only if it is linear there, and a coarse grid does not inherit that.
+    pub interpolate: bool,
+}
+
+impl Scale {
+    pub fn of(domain: &DomainHandle) -> Self {
+        let stride = domain.stride();
+        Self { stride, interpolate: stride > 1 && domain.properties().links == Convexity::EvenConvex }
+    }
+
+    #[inline]
+    pub fn for_term(self, is_link: bool) -> Self {
+        Self { interpolate: self.interpolate && is_link, ..self }
     }
 }

@@ -5,24 +5,22 @@ use std::io::{self, Write};
 use lconvex_sdk::{Error, Result};
 use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
 
-use crate::Config;
-use crate::input::image::Image;
-use crate::report::{Kind, Solution};
+use crate::model::{Data, Image, Problem, Restoration};
+use crate::report::Solution;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(super) enum Format {
     Png,
     Pgm,
     Npy,
 }
 
-/// Refuses, before the solve, a format that cannot hold the restored levels.
-pub(super) fn check(config: &Config, format: Format) -> Result<()> {
-    if format == Format::Npy || config.kind()? != Kind::ImageRestoration {
+/// Refuses a format that cannot hold the restored levels.
+pub(super) fn check(problem: &Problem, format: Format) -> Result<()> {
+    let (Data::Restoration(Restoration { image, .. }), Format::Png | Format::Pgm) = (&problem.data, format)
+    else {
         return Ok(());
-    }
-    // An image that cannot be read is the solve's to report.
-    let Ok(image) = Image::read(config) else { return Ok(()) };
+    };
     match image.known.ones().map(|pixel| image.levels[pixel]).find(|&level| u16::try_from(level).is_err()) {
         Some(level) => {
             Err(Error::invalid(format_args!("this format cannot hold the level {level}; write .npy")))
@@ -32,34 +30,37 @@ pub(super) fn check(config: &Config, format: Format) -> Result<()> {
 }
 
 /// The result in the units of the input.
-pub(crate) struct Picture {
-    pub input: Image,
+pub(super) struct Picture<'a> {
+    pub input: &'a Image,
+    /// The levels in one period, if it is a phase.
+    pub period: Option<i32>,
     /// NaN where the mask leaves a pixel out. Whole levels are exact.
     pub values: Vec<f64>,
 }
 
-impl Picture {
-    pub fn of(config: &Config, solution: &Solution) -> Result<Self> {
-        let input = Image::read(config)?;
-        let cells = match solution {
-            Solution::Pixels(grid) | Solution::Wraps(grid) if grid.cells.len() == input.levels.len() => {
-                &grid.cells
+impl<'a> Picture<'a> {
+    pub fn of(problem: &'a Problem, solution: &Solution) -> Option<Self> {
+        let (Solution::Pixels(grid) | Solution::Wraps(grid)) = solution else { return None };
+        let cells = grid.cells.iter().map(|cell| cell.map_or(f64::NAN, f64::from));
+        match &problem.data {
+            Data::Restoration(given) => {
+                Some(Self { input: &given.image, period: None, values: cells.collect() })
             }
-            _ => return Err(Error::failed("the image changed while it was being solved")),
-        };
-        let value = |pixel: usize, cell: f64| match &input.floats {
-            _ if matches!(solution, Solution::Pixels(_)) => cell,
-            _ if !input.known[pixel] => f64::NAN,
-            Some((phases, period)) => phases[pixel] + period * cell,
-            None => f64::from(input.levels[pixel]) + f64::from(input.period) * cell,
-        };
-        let values =
-            cells.iter().enumerate().map(|(pixel, cell)| value(pixel, cell.map_or(f64::NAN, f64::from)));
-        Ok(Self { values: values.collect(), input })
+            Data::Unwrapping(given) => {
+                let input = &given.image;
+                let phase = |pixel: usize| {
+                    input.floats.as_ref().map_or(input.levels[pixel].into(), |floats| floats[pixel])
+                };
+                let values =
+                    cells.enumerate().map(|(pixel, wraps)| phase(pixel) + given.given_period * wraps);
+                Some(Self { input, period: Some(given.period), values: values.collect() })
+            }
+            _ => None,
+        }
     }
 
     pub(super) fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
-        let is_phase = self.input.period > 0;
+        let is_phase = self.period.is_some();
         let within = |top: u16| self.values.iter().all(|value| (0.0..=top.into()).contains(value));
         let own_white = self.input.white.into_iter().chain([255, u16::MAX]).find(|&white| within(white));
         let (white, levels) = match (format, own_white) {
@@ -75,7 +76,7 @@ impl Picture {
             ..=255 => levels.iter().map(|&level| level as u8).collect(),
             _ => levels.iter().flat_map(|level| level.to_be_bytes()).collect(),
         };
-        let Image { width, height, .. } = self.input;
+        let Image { width, height, .. } = *self.input;
         if format == Format::Pgm {
             return write!(out, "P5\n{width} {height}\n{white}\n").and_then(|()| out.write_all(&bytes));
         }
@@ -87,7 +88,7 @@ impl Picture {
     fn phase_levels(&self) -> Vec<u16> {
         let (least, most) = range(&self.values);
         let (floor, white) = (if self.input.known.is_full() { 0.0 } else { 1.0 }, f64::from(u16::MAX));
-        let period = f64::from(self.input.period);
+        let period = f64::from(self.period.unwrap_or(1));
         let (mut shift, mut scale) = (((floor - least) / period).ceil() * period, 1.0);
         if self.input.floats.is_some() || most + shift > white {
             scale = if most > least { (white - floor) / (most - least) } else { 1.0 };
@@ -109,13 +110,13 @@ impl Picture {
 }
 
 /// The least and the greatest value that is not NaN.
-pub(crate) fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> (f64, f64) {
+pub(super) fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> (f64, f64) {
     let extend = |(least, most): (f64, f64), value: &f64| (least.min(*value), most.max(*value));
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), extend)
 }
 
-/// `bytes` holds one or two for each pixel: its grey level, or its place in the palette.
-pub(crate) fn write_png(
+/// `bytes` holds one or two for each pixel: its grey level, or its index in the palette.
+pub(super) fn write_png(
     out: &mut dyn Write,
     (width, height): (usize, usize),
     palette: Option<&[u8]>,

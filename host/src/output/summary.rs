@@ -3,7 +3,7 @@
 use lconvex_sdk::Decimal;
 
 use super::text::{columns, counted, printable, shortened};
-use crate::input::width::approximately;
+use crate::model::width::approximately;
 use crate::report::{Grid, Kind, Link, Name, Report, Solution, Status, Witness};
 
 /// Longer lists are cut; the output files hold everything.
@@ -40,12 +40,7 @@ pub(crate) fn verdict(status: &Status) -> &'static str {
 
 /// The figures that head the summary and the plot.
 pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
-    let objective = match report.kind {
-        Kind::MinCostMultiflow | Kind::TerminalBackup | Kind::Labeling => "cost",
-        Kind::MaxMultiflow | Kind::NodeMultiflow => "flow",
-        Kind::MultiwayCut | Kind::NodeMultiwayCut => "capacity cut",
-        Kind::ImageRestoration | Kind::PhaseUnwrapping => "energy",
-    };
+    let objective = report.kind.objective();
     let mut facts = Vec::from_iter(report.objective().map(|value| (objective, value.to_string())));
     if let Some(bound) = report.bound.filter(|&bound| Some(bound) != report.objective()) {
         facts.push((if objective == "flow" { "upper bound" } else { "lower bound" }, bound.to_string()));

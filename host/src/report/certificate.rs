@@ -4,7 +4,8 @@ use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::encoding::{exact, exact_map, map};
-use super::{Name, Path};
+use super::solution::Path;
+use crate::model::Name;
 
 /// The proof of a report's bound. Each kind fills in the parts that it needs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

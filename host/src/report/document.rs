@@ -1,14 +1,16 @@
 //! A [`Report`] as the flat JSON document of format 1, and back.
 
-use serde::de::Error;
+use std::fmt;
+
+use serde::de::{Error, SeqAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::certificate::{Certificate, DualMessage, VariableId};
 use super::encoding::{Exact, Pairs};
-use super::{
-    Answer, Certificate, Grid, Kind, Link, Name, Path, Purchase, Report, Sample, Seconds, Solution, Status,
-    TerminalRow, Witness,
-};
+use super::outcome::{Answer, Report, Sample, Seconds, Status, TerminalRow};
+use super::solution::{Grid, Link, Path, Purchase, Solution, Witness};
+use crate::model::{Kind, Name, Output};
 
 const FORMAT: u32 = 1;
 
@@ -123,18 +125,16 @@ impl SolutionKeys {
     fn into_solution(self, kind: Kind) -> Option<Solution> {
         let link = |EdgeKeys { edge, u, v, .. }| Link { edge, u, v };
         let purchase = |EdgeKeys { edge, u, v, units }| Some(Purchase { edge, u, v, units: units? });
-        Some(match kind {
-            Kind::MinCostMultiflow | Kind::MaxMultiflow | Kind::NodeMultiflow => {
-                Solution::Paths { paths: self.paths?, cost: self.cost.map(|cost| cost.0) }
-            }
-            Kind::TerminalBackup => {
+        Some(match kind.output() {
+            Output::Paths => Solution::Paths { paths: self.paths?, cost: self.cost.map(|cost| cost.0) },
+            Output::Purchases => {
                 Solution::Purchases(self.edges?.into_iter().map(purchase).collect::<Option<_>>()?)
             }
-            Kind::MultiwayCut => Solution::CutEdges(self.edges?.into_iter().map(link).collect()),
-            Kind::NodeMultiwayCut => Solution::CutNodes(self.nodes?),
-            Kind::Labeling => Solution::Labels(self.labels?.0),
-            Kind::ImageRestoration => Solution::Pixels(self.pixels?),
-            Kind::PhaseUnwrapping => Solution::Wraps(self.wraps?),
+            Output::CutEdges => Solution::CutEdges(self.edges?.into_iter().map(link).collect()),
+            Output::CutNodes => Solution::CutNodes(self.nodes?),
+            Output::Labels => Solution::Labels(self.labels?.0),
+            Output::Pixels => Solution::Pixels(self.pixels?),
+            Output::Wraps => Solution::Wraps(self.wraps?),
         })
     }
 }
@@ -173,4 +173,61 @@ impl<'de> Deserialize<'de> for Report {
             history: document.history,
         })
     }
+}
+
+impl Serialize for Grid {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.rows())
+    }
+}
+
+impl<'de> Deserialize<'de> for Grid {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct RowVisitor;
+
+        impl<'de> Visitor<'de> for RowVisitor {
+            type Value = Grid;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("rows of whole numbers")
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<Grid, A::Error> {
+                let mut grid = Grid { width: 0, cells: Vec::new() };
+                while let Some(row) = rows.next_element::<Vec<Option<i32>>>()? {
+                    if row.is_empty() || (grid.width != 0 && row.len() != grid.width) {
+                        return Err(A::Error::custom("the rows differ in length, or one is empty"));
+                    }
+                    grid.width = row.len();
+                    grid.cells.extend(row);
+                }
+                Ok(grid)
+            }
+        }
+
+        deserializer.deserialize_seq(RowVisitor)
+    }
+}
+
+const EVERY_MOVE: &str = "*";
+
+impl Serialize for DualMessage {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // A vertex whose own name is made of stars gets one more.
+        let escaped = self.vertex.as_deref().filter(|name| is_stars(name)).map(|name| format!("{name}*"));
+        let vertex = escaped.as_deref().or(self.vertex.as_deref()).unwrap_or(EVERY_MOVE);
+        (self.term, &self.variable, vertex, self.amount).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for DualMessage {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (term, variable, vertex, amount) = <(u32, VariableId, String, i128)>::deserialize(deserializer)?;
+        let vertex = (vertex != EVERY_MOVE).then(|| vertex[usize::from(is_stars(&vertex))..].into());
+        Ok(Self { term, variable, vertex, amount })
+    }
+}
+
+fn is_stars(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte == b'*')
 }

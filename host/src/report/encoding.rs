@@ -1,13 +1,13 @@
-//! How exact numbers, ordered maps, grids and messages are written in JSON.
+//! How exact numbers and ordered maps are written in JSON.
 
 use std::fmt;
 use std::marker::PhantomData;
 
 use lconvex_sdk::Decimal;
-use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{DualMessage, Grid, Name, VariableId};
+use crate::model::Name;
 
 /// A decimal as a plain JSON number, with all its digits.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -95,61 +95,4 @@ pub(super) mod exact_map {
         let pairs: OptionalPairs<Exact> = map::deserialize(from)?;
         Ok(pairs.map(|pairs| pairs.into_iter().map(|(name, number)| (name, number.0)).collect()))
     }
-}
-
-impl Serialize for Grid {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.rows())
-    }
-}
-
-impl<'de> Deserialize<'de> for Grid {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct RowVisitor;
-
-        impl<'de> Visitor<'de> for RowVisitor {
-            type Value = Grid;
-
-            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-                f.write_str("rows of whole numbers")
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<Grid, A::Error> {
-                let mut grid = Grid { width: 0, cells: Vec::new() };
-                while let Some(row) = rows.next_element::<Vec<Option<i32>>>()? {
-                    if row.is_empty() || (grid.width != 0 && row.len() != grid.width) {
-                        return Err(A::Error::custom("the rows differ in length, or one is empty"));
-                    }
-                    grid.width = row.len();
-                    grid.cells.extend(row);
-                }
-                Ok(grid)
-            }
-        }
-
-        deserializer.deserialize_seq(RowVisitor)
-    }
-}
-
-const EVERY_MOVE: &str = "*";
-
-impl Serialize for DualMessage {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        // A vertex whose own name is made of stars gets one more.
-        let escaped = self.vertex.as_deref().filter(|name| is_stars(name)).map(|name| format!("{name}*"));
-        let vertex = escaped.as_deref().or(self.vertex.as_deref()).unwrap_or(EVERY_MOVE);
-        (self.term, &self.variable, vertex, self.amount).serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for DualMessage {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let (term, variable, vertex, amount) = <(u32, VariableId, String, i128)>::deserialize(deserializer)?;
-        let vertex = (vertex != EVERY_MOVE).then(|| vertex[usize::from(is_stars(&vertex))..].into());
-        Ok(Self { term, variable, vertex, amount })
-    }
-}
-
-fn is_stars(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| byte == b'*')
 }

@@ -3,8 +3,8 @@
 use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::Name;
 use super::encoding::exact;
+use crate::model::{EdgeId, Name, Network, Node};
 
 /// What a problem asks for.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +45,18 @@ pub struct Path {
     pub flow: Decimal,
 }
 
+impl Path {
+    /// The path that leaves `start` along `edges`.
+    pub(crate) fn of(network: &Network, start: Node, edges: &[EdgeId], flow: Decimal) -> Self {
+        let later = edges.iter().scan(start, |node, &edge| {
+            *node = network.edges[edge].other_end(*node);
+            Some(*node)
+        });
+        let nodes = [start].into_iter().chain(later).map(|node| network.name(node)).collect();
+        Self { nodes, edges: edges.iter().map(|edge| edge.0).collect(), flow }
+    }
+}
+
 /// An edge of the input.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -55,6 +67,12 @@ pub struct Link {
     pub u: Name,
     /// The other end.
     pub v: Name,
+}
+
+impl Link {
+    pub(crate) fn of(network: &Network, edge: EdgeId) -> Self {
+        Self { edge: edge.0, u: network.name(network.edges[edge].u), v: network.name(network.edges[edge].v) }
+    }
 }
 
 /// Whole units bought on an edge.

@@ -1,3 +1,5 @@
+use lconvex_sdk::Decimal;
+
 use super::*;
 
 fn round_trip(report: &Report) -> String {
@@ -75,7 +77,7 @@ fn every_witness_is_read_back() {
 }
 
 #[test]
-fn configs_and_reports_can_cross_threads() {
+fn problems_and_reports_can_cross_threads() {
     fn is_shareable<T: Send + Sync + 'static>() {}
-    is_shareable::<(crate::Config, Report, crate::Findings, crate::Error)>();
+    is_shareable::<(crate::Config, crate::Problem, crate::Settings, Report, crate::Findings, crate::Error)>();
 }

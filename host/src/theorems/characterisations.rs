@@ -7,7 +7,7 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::order::{Mixture, Neighbourhood, geodesic};
 use lconvex_sdk::{Control, Cost, Vertex};
 
-use super::arena::Arena;
+use super::samples::Sample;
 use crate::convexity::{Verdict, judge};
 use crate::objective::{Objective, TableTerm};
 
@@ -104,7 +104,7 @@ impl Function<'_> {
         let mut objective = Objective::new(variables);
         let (scope, rows) = ((0..variables as u32).collect(), self.values.clone().into_iter().collect());
         objective.add_table(TableTerm { scope, rows, default: Cost::INFINITE });
-        match judge(&objective, self.domain, 0, &Control::default()).unwrap() {
+        match judge(objective.iter(), objective.penalties(), self.domain, 0, &Control::default()).unwrap() {
             Verdict::Sampled { .. } => panic!("a small table is left undecided"),
             verdict => verdict == Verdict::Proved,
         }
@@ -113,14 +113,14 @@ impl Function<'_> {
 
 #[test]
 fn the_characterisations_agree_on_convex_and_other_functions() {
-    for mut arena in Arena::with_midpoints() {
+    for mut sample in Sample::with_midpoints() {
         let mut counts = [0; 2];
         while counts[0] < 8 || counts[1] < 8 {
-            let variables = arena.random.usize(1..=2);
-            let seeds = (0..arena.random.usize(2..=3)).map(|_| arena.point(variables)).collect();
-            let Some(mut points) = convex_hull(&arena.domain, seeds) else { continue };
+            let variables = sample.random.usize(1..=2);
+            let seeds = (0..sample.random.usize(2..=3)).map(|_| sample.point(variables)).collect();
+            let Some(mut points) = convex_hull(&sample.domain, seeds) else { continue };
             let (objective, domain, random) =
-                (arena.convex_objective(variables), &arena.domain, &mut arena.random);
+                (sample.convex_objective(variables), &sample.domain, &mut sample.random);
             // Each of these may or may not spoil the convexity: a hole, a bump, a dent.
             random.shuffle(&mut points);
             points.truncate(points.len() - usize::from(random.u32(..4) == 0));
@@ -131,9 +131,9 @@ fn the_characterisations_agree_on_convex_and_other_functions() {
                 .and_modify(|value| *value = value.minus(random.i128(-1..=1) * 3).unwrap());
             let function = Function { domain, values };
             let convex = function.is_midpoint_convex();
-            assert_eq!(function.has_convex_extension(random), convex, "{}", arena.name);
-            assert_eq!(function.is_locally_submodular_and_connected(), convex, "{}", arena.name);
-            assert_eq!(function.is_judged_convex(variables), convex, "{}", arena.name);
+            assert_eq!(function.has_convex_extension(random), convex, "{}", sample.name);
+            assert_eq!(function.is_locally_submodular_and_connected(), convex, "{}", sample.name);
+            assert_eq!(function.is_judged_convex(variables), convex, "{}", sample.name);
             counts[usize::from(convex)] += 1;
         }
     }

@@ -1,21 +1,21 @@
-//! A local optimum is global, and steepest descent reaches one within d_Δ + 2 iterations.
+//! A local optimum is global, and steepest descent reaches one within its bound on the iterations.
 
 use lconvex_sdk::{Control, Cost, Options, Vertex, next_assignment};
 
-use super::arena::{Arena, plugin};
-use crate::descent::{Candidate, Minimizers, Minimum, Monitor, Settings, Solver, Task};
+use super::samples::{Sample, plugin};
+use crate::descent::{Candidate, Minimizers, Minimum, Monitor, Solver, Strategy, Task};
 use crate::objective::{Objective, Term};
 
 const VARIABLES: usize = 3;
 
-/// The least value over the arena's region, and the points that have it.
-fn brute_force(arena: &Arena, objective: &Objective) -> (i128, Vec<Vec<Vertex>>) {
-    let (size, distances) = (arena.region.len(), arena.distances());
+/// The least value over the sample's region, and the points that have it.
+fn brute_force(sample: &Sample, objective: &Objective) -> (i128, Vec<Vec<Vertex>>) {
+    let (size, distances) = (sample.region.len(), sample.distances());
     let value_at = |picks: &[u32]| {
         let cost = |term| {
             let (variable, other) = match objective.term(term) {
                 Term::Anchor { variable, vertex, .. } => {
-                    (variable, arena.region.iter().position(|&at| at == vertex)?)
+                    (variable, sample.region.iter().position(|&at| at == vertex)?)
                 }
                 Term::Link { pair, .. } => (pair[0], picks[pair[1] as usize] as usize),
                 Term::Table(_) => return None,
@@ -35,7 +35,7 @@ fn brute_force(arena: &Arena, objective: &Objective) -> (i128, Vec<Vec<Vertex>>)
             best = (value, Vec::new());
         }
         if value == best.0 {
-            best.1.push(picks.iter().map(|&pick| arena.region[pick as usize]).collect());
+            best.1.push(picks.iter().map(|&pick| sample.region[pick as usize]).collect());
         }
         if !next_assignment(&mut picks, &[size as u32; VARIABLES]) {
             return best;
@@ -44,32 +44,32 @@ fn brute_force(arena: &Arena, objective: &Objective) -> (i128, Vec<Vec<Vertex>>)
 }
 
 /// Where the descent ends, and its number of iterations.
-fn descend(arena: &Arena, objective: &Objective, start: &[Vertex], plain: bool) -> (Minimum, i128) {
+fn descend(sample: &Sample, objective: &Objective, start: &[Vertex], plain: bool) -> (Minimum, i128) {
     let (monitor, minimizer) =
         (Monitor::default(), Candidate { plugin: plugin("basic-lp"), options: Options::default() });
-    let settings = Settings { scaling: !plain, long_steps: !plain, max_iterations: None };
+    let strategy = Strategy { scaling: !plain, long_steps: !plain, max_iterations: None };
     let mut solver =
-        Solver::new(settings, Minimizers::new(vec![minimizer], Vec::new(), Control::default()), &monitor);
+        Solver::new(strategy, Minimizers::new(vec![minimizer], Vec::new(), Control::default()), &monitor);
     let task = Task { spread: 8, ..Task::new(objective, "test") };
-    let minimum = solver.minimize(&arena.domain, &task, start.to_vec());
-    (minimum.unwrap_or_else(|error| panic!("{}: {error}", arena.name)), solver.iterations().into())
+    let minimum = solver.minimize(&sample.domain, &task, start.to_vec());
+    (minimum.unwrap_or_else(|error| panic!("{}: {error}", sample.name)), solver.iterations().into())
 }
 
 #[test]
 fn a_local_optimum_is_global() {
-    for mut arena in Arena::all() {
+    for mut sample in Sample::all() {
         for _ in 0..6 {
-            let (objective, start) = (arena.convex_objective(VARIABLES), arena.point(VARIABLES));
-            let [plain, fast] = [true, false].map(|plain| descend(&arena, &objective, &start, plain).0);
+            let (objective, start) = (sample.convex_objective(VARIABLES), sample.point(VARIABLES));
+            let [plain, fast] = [true, false].map(|plain| descend(&sample, &objective, &start, plain).0);
             assert_eq!(
-                objective.value(&arena.domain, &plain.point),
+                objective.value(&sample.domain, &plain.point),
                 Cost::new(plain.value),
                 "{}",
-                arena.name
+                sample.name
             );
             // In an endless domain the optimum may lie outside the region.
-            assert!(plain.value <= brute_force(&arena, &objective).0, "{}", arena.name);
-            assert_eq!(plain.value, fast.value, "{}", arena.name);
+            assert!(plain.value <= brute_force(&sample, &objective).0, "{}", sample.name);
+            assert_eq!(plain.value, fast.value, "{}", sample.name);
         }
     }
 }
@@ -77,23 +77,43 @@ fn a_local_optimum_is_global() {
 #[test]
 fn steepest_descent_takes_at_most_delta_distance_plus_two_iterations() {
     let mut attained = false;
-    for mut arena in Arena::all().filter(|arena| arena.domain.properties().well_oriented) {
+    for mut sample in Sample::all().filter(|sample| sample.domain.properties().well_oriented) {
         for _ in 0..10 {
-            let (objective, start) = (arena.convex_objective(VARIABLES), arena.point(VARIABLES));
-            let (minimum, iterations) = descend(&arena, &objective, &start, true);
-            let (least, in_region) = brute_force(&arena, &objective);
+            let (objective, start) = (sample.convex_objective(VARIABLES), sample.point(VARIABLES));
+            let (minimum, iterations) = descend(&sample, &objective, &start, true);
+            let (least, in_region) = brute_force(&sample, &objective);
             let delta = |optimum: Vec<Vertex>| {
                 start
                     .iter()
                     .zip(optimum)
-                    .map(|(&a, b)| arena.domain.delta_distance(a, b).unwrap().unwrap())
+                    .map(|(&a, b)| sample.domain.delta_distance(a, b).unwrap().unwrap())
                     .max()
             };
             let optima = in_region.into_iter().filter(|_| least == minimum.value).chain([minimum.point]);
             let bound = optima.filter_map(delta).min().unwrap() + 2;
-            assert!(iterations <= bound, "{}: {iterations} iterations against {bound}", arena.name);
+            assert!(iterations <= bound, "{}: {iterations} iterations against {bound}", sample.name);
             attained |= iterations == bound;
         }
     }
     assert!(attained);
+}
+
+#[test]
+fn on_the_integers_the_iterations_are_the_greatest_rise_and_fall_plus_one() {
+    let mut sample = Sample::all().find(|sample| sample.domain.plugin() == "integer-lattice").unwrap();
+    // With its anchors, every optimum then lies in the region.
+    sample.region = (0..12).map(Vertex).collect();
+    let mut beyond_the_distance = 0;
+    for _ in 0..100 {
+        let (objective, start) = (sample.convex_objective(VARIABLES), sample.point(VARIABLES));
+        let iterations = descend(&sample, &objective, &start, true).1;
+        let moves = brute_force(&sample, &objective).1.into_iter().map(|optimum| {
+            let rises = || optimum.iter().zip(&start).map(|(to, from)| to.0 - from.0).chain([0]);
+            [rises().max().unwrap(), -rises().min().unwrap()]
+        });
+        assert_eq!(Some(iterations), moves.clone().map(|[rise, fall]| rise + fall + 1).min());
+        beyond_the_distance +=
+            usize::from(Some(iterations) > moves.map(|[rise, fall]| rise.max(fall) + 2).min());
+    }
+    assert!(beyond_the_distance > 10, "{beyond_the_distance}");
 }

@@ -4,8 +4,10 @@ use lconvex_sdk::Result;
 
 use super::claim::{Claim, Sense};
 use super::exact::{add, multiply, require};
+use super::findings::Findings;
 use super::graph::Graph;
-use super::{Findings, multiflow};
+use super::multiflow;
+use crate::model::TerminalId;
 use crate::report::{Purchase, Report, Solution};
 
 pub(super) fn check(graph: &Graph, report: &Report, findings: &mut Findings) -> Result<()> {
@@ -24,9 +26,9 @@ pub(super) fn check(graph: &Graph, report: &Report, findings: &mut Findings) -> 
             (cost, total) = (add(cost, multiply(edge.cost, *units)?)?, add(total, *units)?);
         }
         let mut flows = Vec::new();
-        for (index, terminal) in network.terminals.iter().enumerate() {
+        for (index, terminal) in TerminalId::zip(&network.terminals) {
             let flow = graph.connectivity(index, |edge| bought[edge].or(Some(0))).unwrap_or(0);
-            let (name, demand) = (graph.terminal_name(index), terminal.demand);
+            let (name, demand) = (network.terminal_name(index), terminal.demand);
             require!(flow >= demand, "the bought units carry {flow} of the {demand} that {name:?} demands");
             flows.push(multiply(flow, 2)?);
         }

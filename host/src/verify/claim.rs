@@ -2,8 +2,8 @@
 
 use lconvex_sdk::Result;
 
-use super::Findings;
 use super::exact::{from_halves, halves, multiply, require};
+use super::findings::{self, Findings};
 use crate::report::{Report, Status};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,23 +19,18 @@ pub(super) struct Claim {
     /// The most that an approximate value may be, as a fraction of the bound.
     ratio: Option<[i128; 2]>,
     /// Every solution's value is a multiple of this.
-    grain: i128,
+    divisor: i128,
 }
 
 impl Claim {
     pub fn new(sense: Sense, places: u32) -> Self {
-        Self { sense, places, ratio: None, grain: 1 }
+        Self { sense, places, ratio: None, divisor: 1 }
     }
 
     /// For a kind whose solutions take whole numbers of things that have these prices.
     pub fn rounded(self, ratio: [i128; 2], prices: impl Iterator<Item = i128>) -> Self {
-        let divisor = prices.fold(0, |mut a, mut b| {
-            while b != 0 {
-                (a, b) = (b, a % b);
-            }
-            a
-        });
-        Self { ratio: Some(ratio), grain: divisor.saturating_mul(2).max(1), ..self }
+        let divisor = prices.fold(0, num_integer::gcd);
+        Self { ratio: Some(ratio), divisor: divisor.saturating_mul(2).max(1), ..self }
     }
 
     /// `value` is the solution's worth and `proved` the bound that `proof` gives, where the document has them.
@@ -49,14 +44,14 @@ impl Claim {
     ) -> Result<()> {
         match value {
             Some(value) => findings.confirm_value(report, from_halves(value, self.places)?)?,
-            None if report.solution().is_some() => return Err(super::wrong_solution(report)),
+            None if report.solution().is_some() => return Err(findings::wrong_solution(report)),
             None => {}
         }
         let stopped = match report.status {
             Status::Stopped(_) => true,
             Status::Optimal(_) => false,
             Status::Approximate(_) if self.ratio.is_some() => false,
-            _ => return Err(super::impossible_status(report)),
+            _ => return Err(findings::impossible_status(report)),
         };
         let Some(proved) = proved else {
             findings.no_certificate(report, "solve again and keep the whole document");
@@ -80,14 +75,14 @@ impl Claim {
             findings.confirm(format!("the objective is within {above}/{below} of that"));
         } else {
             require!(
-                (value - proved).abs() < self.grain,
+                (value - proved).abs() < self.divisor,
                 "the bound {bound} does not prove the solution optimal"
             );
             findings.confirm(match value == proved {
                 true => "the solution meets that bound, and so is optimal".into(),
                 false => format!(
                     "values are multiples of {}, so it is optimal",
-                    from_halves(self.grain, self.places)?
+                    from_halves(self.divisor, self.places)?
                 ),
             });
         }

@@ -2,11 +2,12 @@
 
 use lconvex_sdk::{Decimal, Result};
 
-use super::Findings;
 use super::claim::{Claim, Sense};
 use super::exact::{add, halves, multiply, or_fault, require, sum};
+use super::findings::{self, Findings};
 use super::graph::Graph;
-use super::multiflow::Loads;
+use super::loads::Loads;
+use crate::model::{EdgeId, TerminalId};
 use crate::report::{Name, Report, Solution};
 
 /// The capacity around each terminal's set. Every path leaves the sets of both its ends.
@@ -16,15 +17,15 @@ pub(super) fn boundaries(graph: &Graph, sets: &[(Name, Vec<Name>)]) -> Result<Ve
         let capacity = capacity_of(graph, graph.isolating_boundary(terminal, set)?)?;
         capacities[graph.terminal(terminal)?] = Some(capacity);
     }
-    let given = |(terminal, capacity): (usize, Option<i128>)| {
-        Ok(or_fault!(capacity, "the certificate has no cut for {:?}", graph.terminal_name(terminal)))
+    let given = |(terminal, capacity): (TerminalId, Option<i128>)| {
+        Ok(or_fault!(capacity, "the certificate has no cut for {:?}", graph.network.terminal_name(terminal)))
     };
-    capacities.into_iter().enumerate().map(given).collect()
+    TerminalId::zip(capacities).map(given).collect()
 }
 
-pub(super) fn capacity_of(graph: &Graph, edges: impl IntoIterator<Item = usize>) -> Result<i128> {
+pub(super) fn capacity_of(graph: &Graph, edges: impl IntoIterator<Item = EdgeId>) -> Result<i128> {
     edges.into_iter().try_fold(0, |total, edge| {
-        add(total, or_fault!(graph.network.edges[edge].capacity, "a cut holds the unlimited edge {edge}"))
+        add(total, or_fault!(graph.network.edges[edge].capacity, "a cut holds the unlimited edge {}", edge.0))
     })
 }
 
@@ -35,7 +36,7 @@ pub(super) fn weight(graph: &Graph, weights: &[(Name, Decimal)]) -> Result<i128>
         let node = graph.node(name)?;
         let weight = halves(*weight, 0).filter(|weight| (1..=2).contains(weight));
         let weight = or_fault!(weight, "the weight of {name:?} is neither 0.5 nor 1");
-        require!(graph.terminal_index[node].is_none(), "terminal {name:?} cannot be cut");
+        require!(graph.network.terminal_at[node].is_none(), "terminal {name:?} cannot be cut");
         require!(std::mem::replace(&mut by_node[node], weight as u8) == 0, "node {name:?} is listed twice");
         let capacity =
             or_fault!(graph.network.node_capacities[node], "the unlimited node {name:?} cannot be cut");
@@ -60,14 +61,17 @@ pub(super) fn of_edges(graph: &Graph, report: &Report, findings: &mut Findings) 
         }
         graph.require_apart(|edge| !is_cut[edge], &vec![0; network.node_count()])?;
         findings.confirm(format!("the {} edges separate all terminals", links.len()));
-        value = Some(multiply(capacity_of(graph, links.iter().map(|link| link.edge as usize))?, 2)?);
+        value = Some(multiply(capacity_of(graph, links.iter().map(|link| EdgeId(link.edge)))?, 2)?);
     }
     // A multiway cut holds a cut around each terminal, and each of its edges is in at most two of those. So
     // half the sum of the terminals' maximum flows is a bound, which takes no certificate to work out.
     let mut bound = 0;
-    for terminal in 0..network.terminals.len() {
+    for (terminal, _) in TerminalId::zip(&network.terminals) {
         let flow = graph.connectivity(terminal, |edge| network.edges[edge].capacity);
-        bound = add(bound, or_fault!(flow, "no finite cut isolates {:?}", graph.terminal_name(terminal)))?;
+        bound = add(
+            bound,
+            or_fault!(flow, "no finite cut isolates {:?}", graph.network.terminal_name(terminal)),
+        )?;
     }
     if let Some(sets) = &report.certificate.cuts {
         require!(sum(boundaries(graph, sets)?)? == bound, "the cuts of the certificate are not minimum cuts");
@@ -88,9 +92,9 @@ pub(super) fn of_nodes(graph: &Graph, report: &Report, findings: &mut Findings) 
     if let Some(weights) = &report.certificate.weights {
         let relaxed = halves(report.bound.unwrap_or_default(), graph.network.capacity_places);
         let agrees = Some(weight(graph, weights)?) == relaxed;
-        require!(agrees || super::is_stopped(report), "the weights are not worth the stated bound");
+        require!(agrees || findings::is_stopped(report), "the weights are not worth the stated bound");
     }
-    let capacities = graph.network.node_capacities.iter().zip(&graph.terminal_index);
+    let capacities = graph.network.node_capacities.iter().zip(&graph.network.terminal_at);
     let claim = cut_claim(
         graph,
         capacities.filter_map(|(capacity, terminal)| capacity.filter(|_| terminal.is_none())),

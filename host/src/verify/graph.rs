@@ -7,59 +7,48 @@ use lconvex_sdk::Result;
 use rustc_hash::FxHashMap;
 
 use super::exact::{or_fault, require};
-use crate::input::network::{Edge, Network};
+use crate::model::{Edge, EdgeId, Network, Node, TerminalId};
 use crate::report::Name;
 
 /// A network with its adjacency lists.
 pub(super) struct Graph<'a> {
     pub network: &'a Network,
-    /// For each node, its place among the terminals.
-    pub terminal_index: Vec<Option<usize>>,
     /// For each node, its edges with their other ends.
-    incident: Vec<Vec<(usize, usize)>>,
+    incident: Vec<Vec<(EdgeId, Node)>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(network: &'a Network) -> Self {
-        let mut terminal_index = vec![None; network.node_count()];
-        for (index, terminal) in network.terminals.iter().enumerate() {
-            terminal_index[terminal.node as usize] = Some(index);
-        }
         let mut incident = vec![Vec::new(); network.node_count()];
-        for (index, edge) in network.edges.iter().enumerate() {
-            incident[edge.u as usize].push((index, edge.v as usize));
-            incident[edge.v as usize].push((index, edge.u as usize));
+        for (index, edge) in EdgeId::zip(&network.edges) {
+            incident[edge.u].push((index, edge.v));
+            incident[edge.v].push((index, edge.u));
         }
-        Self { network, terminal_index, incident }
+        Self { network, incident }
     }
 
-    pub fn node(&self, name: &str) -> Result<usize> {
-        Ok(or_fault!(self.network.names.find(name), "the network has no node {name:?}") as usize)
+    pub fn node(&self, name: &str) -> Result<Node> {
+        Ok(or_fault!(self.network.find(name), "the network has no node {name:?}"))
     }
 
-    /// A terminal's place among the terminals.
-    pub fn terminal(&self, name: &str) -> Result<usize> {
-        Ok(or_fault!(self.terminal_index[self.node(name)?], "{name:?} is not a terminal"))
-    }
-
-    pub fn terminal_name(&self, terminal: usize) -> Name {
-        self.network.name(self.network.terminals[terminal].node)
+    pub fn terminal(&self, name: &str) -> Result<TerminalId> {
+        Ok(or_fault!(self.network.terminal_at[self.node(name)?], "{name:?} is not a terminal"))
     }
 
     /// The edge of that index, which must join the two nodes.
     pub fn edge(&self, index: u32, u: &str, v: &str) -> Result<&'a Edge> {
         let edge = or_fault!(self.network.edges.get(index as usize), "the network has no edge {index}");
-        let (ends, named) = ([edge.u as usize, edge.v as usize], [self.node(u)?, self.node(v)?]);
+        let (ends, named) = ([edge.u, edge.v], [self.node(u)?, self.node(v)?]);
         require!(ends == named || ends == [named[1], named[0]], "edge {index} does not join {u:?} and {v:?}");
         Ok(edge)
     }
 
     /// The edges that leave a set, which must hold `terminal` and no other.
-    pub fn isolating_boundary(&self, terminal: &str, set: &[Name]) -> Result<Vec<usize>> {
+    pub fn isolating_boundary(&self, terminal: &str, set: &[Name]) -> Result<Vec<EdgeId>> {
         let mut nodes = set.iter().map(|name| self.node(name)).collect::<Result<Vec<_>>>()?;
         nodes.sort_unstable();
         nodes.dedup();
-        let inside: Vec<usize> = nodes.iter().filter_map(|&node| self.terminal_index[node]).collect();
+        let inside: Vec<_> = nodes.iter().filter_map(|&node| self.network.terminal_at[node]).collect();
         require!(
             inside == [self.terminal(terminal)?],
             "the set of {terminal:?} does not isolate that terminal"
@@ -70,21 +59,25 @@ impl<'a> Graph<'a> {
 
     /// The greatest flow from a terminal to the others, by shortest augmenting paths. Unlimited edges have
     /// capacity `None`; so has the result, if a path of them leads to another terminal.
-    pub fn connectivity(&self, terminal: usize, capacity: impl Fn(usize) -> Option<i128>) -> Option<i128> {
-        let source = self.network.terminals[terminal].node as usize;
+    pub fn connectivity(
+        &self,
+        terminal: TerminalId,
+        capacity: impl Fn(EdgeId) -> Option<i128>,
+    ) -> Option<i128> {
+        let source = self.network.terminals[terminal].node;
         // The flow that leaves a node along an edge.
-        let mut flow: FxHashMap<(usize, usize), i128> = FxHashMap::default();
+        let mut flow: FxHashMap<(Node, EdgeId), i128> = FxHashMap::default();
         let mut arrival = FxHashMap::default();
         let mut value = 0;
         loop {
-            let room = |from: usize, edge: usize| {
+            let room = |from: Node, edge: EdgeId| {
                 capacity(edge).map(|capacity| capacity.saturating_sub(*flow.get(&(from, edge)).unwrap_or(&0)))
             };
             arrival.clear();
             let (mut queue, mut next) = (vec![source], 0);
             let sink = loop {
                 let Some(&node) = queue.get(next) else { return Some(value) };
-                if node != source && self.terminal_index[node].is_some() {
+                if node != source && self.network.is_terminal(node) {
                     break node;
                 }
                 next += 1;
@@ -107,26 +100,25 @@ impl<'a> Graph<'a> {
     }
 
     /// Checks that the inner nodes of every path of `open` edges between terminals weigh at least 2 in all.
-    pub fn require_apart(&self, open: impl Fn(usize) -> bool, weights: &[u8]) -> Result<()> {
+    pub fn require_apart(&self, open: impl Fn(EdgeId) -> bool, weights: &[u8]) -> Result<()> {
         // Each node's nearest terminal, and the weight from there, its own included.
-        let mut nearest: Vec<Option<(u8, usize)>> = vec![None; self.incident.len()];
-        let terminals = self.network.terminals.iter().enumerate();
-        let mut heap: BinaryHeap<_> =
-            terminals.map(|(index, at)| Reverse((0, index, at.node as usize))).collect();
+        let mut nearest: Vec<Option<(u8, TerminalId)>> = vec![None; self.incident.len()];
+        let terminals = TerminalId::zip(&self.network.terminals);
+        let mut heap: BinaryHeap<_> = terminals.map(|(index, at)| Reverse((0, index, at.node))).collect();
         while let Some(Reverse((far, terminal, node))) = heap.pop() {
             if nearest[node].is_some() || far >= 2 {
                 continue;
             }
             nearest[node] = Some((far, terminal));
             for &(_, to) in self.incident[node].iter().filter(|&&(edge, _)| open(edge)) {
-                if self.terminal_index[to].is_none() {
+                if self.network.terminal_at[to].is_none() {
                     heap.push(Reverse((far + weights[to], terminal, to)));
                 }
             }
         }
-        for (_, edge) in self.network.edges.iter().enumerate().filter(|&(index, _)| open(index)) {
-            if let (Some(u), Some(v)) = (nearest[edge.u as usize], nearest[edge.v as usize]) {
-                let name = |(_, terminal)| self.terminal_name(terminal);
+        for (_, edge) in EdgeId::zip(&self.network.edges).filter(|&(index, _)| open(index)) {
+            if let (Some(u), Some(v)) = (nearest[edge.u], nearest[edge.v]) {
+                let name = |(_, terminal)| self.network.terminal_name(terminal);
                 require!(
                     u.1 == v.1 || u.0 + v.0 >= 2,
                     "a path from {:?} to {:?} is not cut",

@@ -9,88 +9,57 @@
 use std::rc::Rc;
 
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Cost, Result, Side, TermId, Variable, Vertex};
+use lconvex_sdk::{Cost, Result, Side, Vertex};
 use rustc_hash::FxHashMap;
 
 use super::exact::{or_fault, require};
-use crate::objective::{Objective, Term};
+use super::terms::Terms;
+use crate::convexity::Term;
+use crate::model::Names;
 use crate::report::{DualMessage, LocalDual, VariableId};
 
-/// The most combinations of choices in one term.
-const MAX_COMBINATIONS: usize = 1 << 28;
-
-/// A point of an objective.
-#[derive(Clone, Copy)]
-pub(super) struct Point<'a> {
-    pub objective: &'a Objective,
-    pub domain: &'a DomainHandle,
-    pub vertices: &'a [Vertex],
-}
-
-impl Point<'_> {
-    /// A term's value here.
-    pub fn value(&self, term: TermId) -> Result<Cost> {
-        let scope = self.objective.scope(term).iter();
-        let here: Vec<_> = scope.map(|&v| std::slice::from_ref(&self.vertices[v as usize])).collect();
-        Ok(self.values(term, &here)?[0])
-    }
-
-    /// A term at every combination of `choices`, the last variable changing fastest.
-    fn values(&self, term: TermId, choices: &[&[Vertex]]) -> Result<Vec<Cost>> {
-        let size = choices.iter().fold(1_usize, |size, members| size.saturating_mul(members.len()));
-        require!(size <= MAX_COMBINATIONS, "term {term} has too many values in one neighbourhood to check");
-        let of_measure = |columns: &[Vertex]| {
-            let penalty = self.objective.penalty_of(term);
-            let measures = self.domain.tabulate(penalty.measure, choices[0], columns)?;
-            measures.into_iter().map(|measure| penalty.at(measure)).collect()
+/// Checks the dual of one side at a feasible point. A labeling's variables have `names`.
+pub(super) fn check_dual(
+    terms: &Terms,
+    names: Option<&Names>,
+    point: &[Vertex],
+    side: Side,
+    dual: &LocalDual,
+) -> Result<()> {
+    require!(dual.denominator > 0, "its denominator is not positive");
+    let (mut known, mut choices, mut starts) = (FxHashMap::<_, Rc<[Vertex]>>::default(), Vec::new(), vec![0]);
+    for &vertex in point {
+        let members = match known.get(&vertex) {
+            Some(members) => members.clone(),
+            None => known.entry(vertex).or_insert(terms.domain.neighbourhood(vertex, side)?.into()).clone(),
         };
-        match self.objective.term(term) {
-            Term::Anchor { vertex, .. } => of_measure(&[vertex]),
-            Term::Link { .. } => of_measure(choices[1]),
-            Term::Table(table) => {
-                let mut row = vec![Vertex::default(); choices.len()];
-                let value = |mut entry: usize| {
-                    for (vertex, members) in row.iter_mut().zip(choices).rev() {
-                        (*vertex, entry) = (members[entry % members.len()], entry / members.len());
-                    }
-                    table.value(&row)
-                };
-                Ok((0..size).map(value).collect())
-            }
-        }
+        starts.push(starts[choices.len()] + members.len());
+        choices.push(members);
     }
-
-    /// Checks the dual of one side. The point must be feasible.
-    pub fn check_dual(
-        &self,
-        side: Side,
-        dual: &LocalDual,
-        variable_of: &dyn Fn(&VariableId) -> Option<Variable>,
-    ) -> Result<()> {
-        require!(dual.denominator > 0, "its denominator is not positive");
-        let mut ledger = Ledger::new(*self, side, dual.denominator, variable_of)?;
-        let mut messages: Vec<&DualMessage> = dual.messages.iter().collect();
-        messages.sort_by_key(|message| message.term);
-        let (mut rest, mut bound) = (&messages[..], Cost::ZERO);
-        for term in self.objective.terms() {
-            let own;
-            (own, rest) = rest.split_at(rest.iter().take_while(|message| message.term == term).count());
-            bound = bound.plus(ledger.settle(term, own)?)?;
-        }
-        require!(rest.is_empty(), "a message comes from term {}, which does not exist", rest[0].term);
-        for ends in ledger.starts.windows(2) {
-            bound = bound.plus(least(&ledger.received[ends[0]..ends[1]]))?;
-        }
-        require!(bound > Cost::new(-dual.denominator)?, "it does not rule out a step that descends");
-        Ok(())
+    let (received, parsed) = (vec![Cost::ZERO; starts[choices.len()]], FxHashMap::default());
+    let mut shifted =
+        Reparametrization { terms, names, denominator: dual.denominator, choices, starts, received, parsed };
+    let mut messages: Vec<&DualMessage> = dual.messages.iter().collect();
+    messages.sort_by_key(|message| message.term);
+    let (mut rest, mut bound) = (&messages[..], Cost::ZERO);
+    for (index, term) in (0..).zip(terms.iter()) {
+        let own;
+        (own, rest) = rest.split_at(rest.iter().take_while(|message| message.term == index).count());
+        bound = bound.plus(shifted.send(index, term, own)?)?;
     }
+    require!(rest.is_empty(), "a message comes from term {}, which does not exist", rest[0].term);
+    for ends in shifted.starts.windows(2) {
+        bound = bound.plus(least(&shifted.received[ends[0]..ends[1]]))?;
+    }
+    require!(bound > Cost::new(-dual.denominator)?, "it does not rule out a step that descends");
+    Ok(())
 }
 
 /// What each choice of each variable has received.
-struct Ledger<'a> {
-    point: Point<'a>,
+struct Reparametrization<'a> {
+    terms: &'a Terms<'a>,
+    names: Option<&'a Names>,
     denominator: i128,
-    variable_of: &'a dyn Fn(&VariableId) -> Option<Variable>,
     /// Each variable's neighbourhood, its own vertex first.
     choices: Vec<Rc<[Vertex]>>,
     starts: Vec<usize>,
@@ -98,35 +67,13 @@ struct Ledger<'a> {
     parsed: FxHashMap<&'a str, Vertex>,
 }
 
-impl<'a> Ledger<'a> {
-    fn new(
-        point: Point<'a>,
-        side: Side,
-        denominator: i128,
-        variable_of: &'a dyn Fn(&VariableId) -> Option<Variable>,
-    ) -> Result<Self> {
-        let mut known: FxHashMap<Vertex, Rc<[Vertex]>> = FxHashMap::default();
-        let (mut choices, mut starts) = (Vec::new(), vec![0]);
-        for &vertex in point.vertices {
-            let members = match known.get(&vertex) {
-                Some(members) => members.clone(),
-                None => {
-                    known.entry(vertex).or_insert(point.domain.neighbourhood(vertex, side)?.into()).clone()
-                }
-            };
-            starts.push(starts[choices.len()] + members.len());
-            choices.push(members);
-        }
-        let received = vec![Cost::ZERO; starts[choices.len()]];
-        Ok(Self { point, denominator, variable_of, choices, starts, received, parsed: FxHashMap::default() })
-    }
-
+impl<'a> Reparametrization<'a> {
     /// Delivers a term's messages, and returns the least rise that the term is left with.
-    fn settle(&mut self, term: TermId, messages: &[&'a DualMessage]) -> Result<Cost> {
-        let scope = self.point.objective.scope(term);
+    fn send(&mut self, index: u32, term: Term, messages: &[&'a DualMessage]) -> Result<Cost> {
+        let scope = term.scope();
         let choices: Vec<&[Vertex]> = scope.iter().map(|&v| &*self.choices[v as usize]).collect();
-        let mut rises = self.point.values(term, &choices)?;
-        let here = or_fault!(rises[0].finite(), "term {term} is infinite");
+        let mut rises = self.terms.values(term, &choices)?;
+        let here = or_fault!(rises[0].finite(), "term {index} is infinite");
         for rise in &mut rises {
             *rise = rise.minus(here)?.times(self.denominator)?;
         }
@@ -134,7 +81,7 @@ impl<'a> Ledger<'a> {
         if let (only, None) = (movable.next(), movable.next()) {
             require!(
                 messages.is_empty(),
-                "term {term} sends a message, but has not two variables that can move"
+                "term {index} sends a message, but has not two variables that can move"
             );
             let received = only.map_or(&mut [][..], |(&v, _)| &mut self.received[self.starts[v as usize]..]);
             for (sum, &rise) in received.iter_mut().zip(&rises) {
@@ -143,25 +90,28 @@ impl<'a> Ledger<'a> {
             return Ok(Cost::ZERO);
         }
         for message in messages {
-            let variable = (self.variable_of)(&message.variable);
-            let place = scope.iter().position(|&v| Some(v) == variable);
-            let place = or_fault!(place, "term {term} sends a message to a variable that is not its own");
-            let (members, mut receivers) = (choices[place], 1..choices[place].len());
+            let variable = match &message.variable {
+                VariableId::Index(variable) => Some(*variable),
+                VariableId::Name(name) => self.names.and_then(|names| names.find(name)),
+            };
+            let end = scope.iter().position(|&v| Some(v) == variable);
+            let end = or_fault!(end, "term {index} sends a message to a variable that is not its own");
+            let (members, mut receivers) = (choices[end], 1..choices[end].len());
             if let Some(name) = message.vertex.as_deref() {
                 let vertex = match self.parsed.get(name) {
                     Some(&vertex) => vertex,
-                    None => *self.parsed.entry(name).or_insert(parse(self.point.domain, name)?),
+                    None => *self.parsed.entry(name).or_insert(parse(&self.terms.domain, name)?),
                 };
                 let choice = members.iter().position(|&member| member == vertex);
                 let choice =
-                    or_fault!(choice, "term {term} sends a message to {name:?}, which is out of reach");
+                    or_fault!(choice, "term {index} sends a message to {name:?}, which is out of reach");
                 receivers = choice..choice + 1;
             }
             let amount = Cost::new(message.amount)?;
-            for sum in &mut self.received[self.starts[scope[place] as usize]..][receivers.clone()] {
+            for sum in &mut self.received[self.starts[scope[end] as usize]..][receivers.clone()] {
                 *sum = sum.plus(amount)?;
             }
-            let run: usize = choices[place + 1..].iter().map(|members| members.len()).product();
+            let run: usize = choices[end + 1..].iter().map(|members| members.len()).product();
             for block in rises.chunks_mut(run * members.len()) {
                 for rise in &mut block[run * receivers.start..run * receivers.end] {
                     *rise = rise.minus(message.amount)?;

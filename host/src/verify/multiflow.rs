@@ -5,64 +5,13 @@
 use lconvex_sdk::Result;
 
 use super::claim::{Claim, Sense};
+use super::cuts;
 use super::exact::{add, from_halves, halves, multiply, or_fault, require, sum};
+use super::findings::{self, Findings};
 use super::graph::Graph;
-use super::{Findings, cuts};
-use crate::report::{Name, Path, Report, Solution, StarPoint};
-
-/// What a feasible multiflow carries.
-pub(super) struct Loads {
-    pub value: i128,
-    cost: i128,
-    at_terminal: Vec<i128>,
-}
-
-impl Loads {
-    /// Checks that the paths are simple, join terminals, are half-integral and respect every capacity.
-    pub fn of(graph: &Graph, paths: &[Path]) -> Result<Self> {
-        let network = graph.network;
-        let (mut on_edge, mut through) = (vec![0; network.edges.len()], vec![0; network.node_count()]);
-        let (mut value, mut at_terminal) = (0, vec![0; network.terminals.len()]);
-        let mut last_path = vec![None; network.node_count()];
-        for (index, Path { nodes, edges, flow }) in paths.iter().enumerate() {
-            let mut follow = || {
-                let amount = halves(*flow, network.capacity_places).filter(|&amount| amount > 0);
-                let amount = or_fault!(amount, "its flow {flow} is not a positive multiple of half a unit");
-                require!(
-                    !edges.is_empty() && nodes.len() == edges.len() + 1,
-                    "its nodes and edges do not alternate"
-                );
-                // No load exceeds the value, so only that sum can overflow.
-                value = add(value, amount)?;
-                for name in nodes {
-                    let node = graph.node(name)?;
-                    require!(last_path[node].replace(index) != Some(index), "it visits {name:?} twice");
-                    through[node] += amount;
-                }
-                for (&edge, ends) in edges.iter().zip(nodes.windows(2)) {
-                    graph.edge(edge, &ends[0], &ends[1])?;
-                    on_edge[edge as usize] += amount;
-                }
-                for end in [&nodes[0], &nodes[edges.len()]] {
-                    at_terminal[graph.terminal(end)?] += amount;
-                }
-                Ok::<(), lconvex_sdk::Error>(())
-            };
-            follow().map_err(|fault| fault.at(format_args!("path {index}")))?;
-        }
-        let fits = |load: i128, capacity: Option<i128>| capacity.is_none_or(|most| load - most <= most);
-        let mut cost = 0;
-        for (index, (edge, &load)) in network.edges.iter().zip(&on_edge).enumerate() {
-            require!(fits(load, edge.capacity), "edge {index} carries more than its capacity");
-            cost = add(cost, multiply(edge.cost, load)?)?;
-        }
-        for (node, &capacity) in network.node_capacities.iter().enumerate() {
-            let within = graph.terminal_index[node].is_some() || fits(through[node], capacity);
-            require!(within, "node {:?} carries more than its capacity", network.name(node as u32));
-        }
-        Ok(Self { value, cost, at_terminal })
-    }
-}
+use super::loads::Loads;
+use crate::model::TerminalId;
+use crate::report::{Name, Report, Solution, StarPoint};
 
 fn loads(graph: &Graph, report: &Report, findings: &mut Findings) -> Result<Option<Loads>> {
     let Some(Solution::Paths { paths, .. }) = report.solution() else { return Ok(None) };
@@ -75,11 +24,11 @@ pub(super) fn min_cost(graph: &Graph, report: &Report, findings: &mut Findings) 
     let network = graph.network;
     let loads = loads(graph, report, findings)?;
     if let Some(loads) = &loads {
-        for (index, (terminal, &flow)) in network.terminals.iter().zip(&loads.at_terminal).enumerate() {
+        for (index, (terminal, &flow)) in TerminalId::zip(network.terminals.iter().zip(&loads.at_terminal)) {
             require!(
                 flow / 2 >= terminal.demand,
                 "the demand of {:?} is not met",
-                graph.terminal_name(index)
+                graph.network.terminal_name(index)
             );
         }
         findings.confirm("every demand is met");
@@ -108,7 +57,7 @@ pub(super) fn maximum(graph: &Graph, report: &Report, findings: &mut Findings) -
     );
     // A maximum multiflow fills every terminal's cut, so those capacities are its demands.
     match (boundaries.filter(|_| bound == value), &report.certificate.potential) {
-        _ if super::is_stopped(report) || loads.cost == 0 => {}
+        _ if findings::is_stopped(report) || loads.cost == 0 => {}
         (Some(demands), Some(potential)) => {
             let least = potential_value(graph, potential, &demands)?;
             require!(least == loads.cost, "the potential does not prove that the cost {cost} is least");
@@ -148,7 +97,7 @@ pub(super) fn terminal_rows(graph: &Graph, report: &Report, flows: &[i128]) -> R
 
 /// What the document's potential proves that meeting the demands costs.
 pub(super) fn demand_bound(graph: &Graph, report: &Report) -> Result<Option<i128>> {
-    let demands: Vec<i128> = graph.network.terminals.iter().map(|terminal| terminal.demand).collect();
+    let demands: Vec<i128> = graph.network.demands();
     report
         .certificate
         .potential
@@ -168,16 +117,16 @@ fn potential_value(graph: &Graph, potential: &[(Name, StarPoint)], demands: &[i1
         let far = or_fault!(far, "the distance of {name:?} is negative, or finer than half a unit of cost");
         let ray = terminal.as_ref().map(|terminal| graph.terminal(terminal)).transpose()?;
         require!(far == 0 || ray.is_some(), "the potential puts {name:?} on no ray");
-        let own = graph.terminal_index[node];
+        let own = graph.network.terminal_at[node];
         require!(far == 0 || own.is_none() || own == ray, "the potential puts terminal {name:?} off its ray");
         points[node] = (ray, far);
     }
     let mut value = 0;
     for (terminal, &demand) in network.terminals.iter().zip(demands) {
-        value = add(value, multiply(demand, points[terminal.node as usize].1)?)?;
+        value = add(value, multiply(demand, points[terminal.node].1)?)?;
     }
     for (index, edge) in network.edges.iter().enumerate() {
-        let (u, v) = (points[edge.u as usize], points[edge.v as usize]);
+        let (u, v) = (points[edge.u], points[edge.v]);
         let length = if u.0 == v.0 { (u.1 - v.1).abs() } else { add(u.1, v.1)? };
         let excess = length - multiply(edge.cost, 2)?;
         if excess > 0 {

@@ -2,24 +2,23 @@
 
 use lconvex_sdk::{Decimal, Result};
 
+use super::cuts;
 use super::exact::require;
+use super::findings::{self, Findings};
 use super::graph::Graph;
-use super::{Findings, cuts};
+use crate::model::EdgeId;
 use crate::report::{Kind, Name, Report, Status, Witness};
 
-pub(super) fn check(
-    graph: &Graph,
-    report: &Report,
-    witness: &Witness,
-    findings: &mut Findings,
-) -> Result<()> {
+pub(super) fn check(graph: &Graph, report: &Report, findings: &mut Findings) -> Result<()> {
     let (network, kind) = (graph.network, report.kind);
     let maximises = matches!(kind, Kind::MaxMultiflow | Kind::NodeMultiflow);
     if matches!(report.status, Status::Unbounded(_)) != maximises {
-        return Err(super::impossible_status(report));
+        return Err(findings::impossible_status(report));
     }
-    match witness {
-        Witness::Bottleneck { terminal, nodes, edges, demand: stated, missing } if kind.has_demands() => {
+    match report.status.witness() {
+        Some(Witness::Bottleneck { terminal, nodes, edges, demand: stated, missing })
+            if kind.has_demands() =>
+        {
             let mut boundary = graph.isolating_boundary(terminal, nodes)?;
             let capacity = cuts::capacity_of(graph, boundary.iter().copied())?;
             let demand = network.terminals[graph.terminal(terminal)?].demand;
@@ -33,7 +32,7 @@ pub(super) fn check(
             boundary.sort_unstable();
             for link in edges {
                 graph.edge(link.edge, &link.u, &link.v)?;
-                let crosses = boundary.binary_search(&(link.edge as usize)).is_ok();
+                let crosses = boundary.binary_search(&EdgeId(link.edge)).is_ok();
                 require!(crosses, "edge {} does not leave the witness's set", link.edge);
             }
             findings.confirm(format!(
@@ -41,10 +40,10 @@ pub(super) fn check(
             ));
             Ok(())
         }
-        Witness::Adjacent(link) if !kind.has_demands() => {
+        Some(Witness::Adjacent(link)) if !kind.has_demands() => {
             unlimited_path(graph, &[link.u.clone(), link.v.clone()], &[link.edge], findings)
         }
-        Witness::UnlimitedPath { nodes, edges } if !kind.has_demands() => {
+        Some(Witness::UnlimitedPath { nodes, edges }) if !kind.has_demands() => {
             unlimited_path(graph, nodes, edges, findings)
         }
         _ => Err(lconvex_sdk::Error::failed(format_args!("the witness is not one of {kind}"))),
@@ -61,12 +60,8 @@ fn unlimited_path(graph: &Graph, nodes: &[Name], edges: &[u32], findings: &mut F
             "edge {edge} has a finite capacity"
         );
         let node = graph.node(&ends[0])?;
-        let limit = graph.network.node_capacities.get(node).copied().flatten();
-        require!(
-            limit.is_none() || graph.terminal_index[node].is_some(),
-            "{:?} has a finite capacity",
-            ends[0]
-        );
+        let limit = graph.network.node_capacities.get(node.index()).copied().flatten();
+        require!(limit.is_none() || graph.network.is_terminal(node), "{:?} has a finite capacity", ends[0]);
     }
     findings.confirm(format!("nothing limits or can cut the witness's path from {first:?} to {last:?}"));
     Ok(())

@@ -40,6 +40,8 @@
 pub mod abi;
 pub mod conformance;
 mod control;
+#[doc(hidden)]
+pub mod coordinates;
 mod cost;
 mod decimal;
 mod description;

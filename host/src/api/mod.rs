@@ -1,0 +1,9 @@
+//! The library's entry points, which join the layers.
+
+mod plugins;
+mod read;
+mod solve;
+
+pub(crate) use read::with_advice;
+pub(crate) use solve::read_and_solve;
+pub use solve::{solve, solve_with, verify};

@@ -1,0 +1,126 @@
+//! Solving within a time limit, and verifying.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lconvex_sdk::{ErrorKind, Result};
+
+use super::read::with_advice;
+use crate::config::Config;
+use crate::descent::Monitor;
+use crate::model::{Problem, Settings};
+use crate::reductions::{self, Context};
+use crate::report::{LocalDuals, Report, Status};
+use crate::verify::Findings;
+
+/// How often a solve with a time limit looks at the clock and at its caller's flag.
+const POLL: Duration = Duration::from_millis(10);
+
+impl Problem {
+    /// Solves it with the default settings. See [`solve()`] for what comes back.
+    pub fn solve(&self) -> Result<Report> {
+        self.solve_with(&Settings::default(), &Monitor::default())
+    }
+
+    /// The same with these settings, a stop flag and a progress callback.
+    pub fn solve_with(&self, settings: &Settings, monitor: &Monitor) -> Result<Report> {
+        within(settings.time_limit, &monitor.stop, |stop| self.solve_until(settings, monitor, stop))
+    }
+
+    /// Checks a result, as [`verify()`] does.
+    pub fn verify(&self, report: &Report) -> Result<Findings> {
+        crate::verify::check(self, || reductions::domain_plugin(self), report)
+    }
+
+    fn solve_until(&self, settings: &Settings, monitor: &Monitor, stop: &AtomicBool) -> Result<Report> {
+        let mut report = reductions::solve(self, Context::new(self, settings, monitor, stop)?)?;
+        if !settings.certificate && report.certificate.local_duals.take_if(|duals| duals.is_large()).is_some()
+        {
+            report.notes.push(LocalDuals::LEFT_OUT.into());
+        }
+        Ok(report)
+    }
+}
+
+/// Solves the config's problem.
+///
+/// An infeasible, unbounded or stopped problem is a [`Report`] too. An error means bad input
+/// ([`ErrorKind::Invalid`] or `Overflow`) or a plugin that failed.
+pub fn solve(config: &Config) -> Result<Report> {
+    solve_with(config, &Monitor::default())
+}
+
+/// As [`solve`], with a stop flag and a progress callback. The flag is only read, so one monitor can serve
+/// many solves.
+///
+/// ```
+/// # let mut config = lconvex::Config::from_text("problem.kind = 'max-multiflow'")?;
+/// # config.set_table("problem.edges", &["u", "v"], [["a", "b"]])?;
+/// # config.set_table("problem.terminals", &["node"], [["a"], ["b"]])?;
+/// let mut monitor = lconvex::Monitor::default();
+/// monitor.on_progress = Some(Box::new(|progress| eprintln!("iteration {}", progress.iteration)));
+/// let report = lconvex::solve_with(&config, &monitor)?;
+/// assert_eq!(report.status.name(), "optimal");
+/// # Ok::<(), lconvex::Error>(())
+/// ```
+pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
+    read_and_solve(config, monitor, |_| Ok(())).map(|(_, report)| report)
+}
+
+/// Checks that a result is feasible, that it is valued rightly, and that its certificate proves its status.
+///
+/// A fault in the result is an error of the kind [`Failed`](ErrorKind::Failed).
+pub fn verify(config: &Config, report: &Report) -> Result<Findings> {
+    let problem = config.read_problem(&config.registry()?);
+    problem.map_err(|error| with_advice(config, error))?.verify(report)
+}
+
+/// Reads and solves under one time limit. `accept` may refuse the problem in between. There is no problem to
+/// return if reading it was stopped.
+pub(crate) fn read_and_solve(
+    config: &Config,
+    monitor: &Monitor,
+    accept: impl FnOnce(&Problem) -> Result<()>,
+) -> Result<(Option<Problem>, Report)> {
+    let (started, registry) = (Instant::now(), config.registry()?);
+    let settings = config.read_settings(&registry)?;
+    let outcome = within(settings.time_limit, &monitor.stop, |stop| {
+        let problem = match config.stopped_by(stop).read_problem(&registry) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => None,
+            problem => Some(problem?),
+        };
+        let read = started.elapsed().as_secs_f64();
+        let mut report = match &problem {
+            Some(problem) => accept(problem).and_then(|()| problem.solve_until(&settings, monitor, stop))?,
+            None => Report::new(config.kind()?, Status::Stopped(None)),
+        };
+        report.seconds.read = read;
+        Ok((problem, report))
+    });
+    outcome.map_err(|error| with_advice(config, error))
+}
+
+/// Under a time limit, gives `work` a flag of its own, which is raised then or when the caller's is.
+fn within<T>(
+    limit: Option<Duration>,
+    callers: &Arc<AtomicBool>,
+    work: impl FnOnce(&Arc<AtomicBool>) -> T,
+) -> T {
+    let Some(limit) = limit else { return work(callers) };
+    let started = Instant::now();
+    let is_due = || started.elapsed() >= limit || callers.load(Ordering::Relaxed);
+    let stop = &Arc::new(AtomicBool::new(is_due()));
+    thread::scope(|scope| {
+        // Dropping the sender, also in a panic, wakes the timer.
+        let (_working, finished) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                stop.fetch_or(is_due(), Ordering::Relaxed);
+            }
+        });
+        work(stop)
+    })
+}

@@ -1,0 +1,3 @@
+mod keys;
+mod network;
+mod table;

@@ -1,0 +1,155 @@
+//! Domain scaling: descents on ever finer graphs, each from where the one before it ended.
+//!
+//! Problem: reach a minimizer that is many edges from the start in few iterations.
+//! Invariant: the last phase runs on the true domain from a feasible point, so no coarse phase decides anything.
+//! Complexity: O(log spread) phases. Each is short where the coarse minimizer is near the fine one, which is
+//! proved for the integers and for multiflows on a star, and is a heuristic elsewhere.
+//! Source: Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic Applications", §3.1.
+
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
+
+use super::local_solver::{LocalSolvers, empty_problem};
+use super::long_step::LongSteps;
+use super::position::Position;
+use super::schedule::Schedule;
+use super::solver::{Solver, check_tracked_value};
+use super::steepest::Descent;
+use super::task::{LocalDual, Minimum, Task};
+use crate::objective::{Incidence, Objective, Scale};
+
+impl Solver<'_> {
+    /// Descends from `start`, where the objective must be finite.
+    pub fn minimize(&mut self, domain: &DomainHandle, task: &Task, start: Vec<Vertex>) -> Result<Minimum> {
+        let objective = task.objective;
+        let (incidence, problem) =
+            join(&self.control(), || Incidence::of(objective), || empty_problem(objective));
+        let local_solvers = LocalSolvers::new(problem, domain.properties().well_oriented, !task.convex);
+        let slots = objective.slots(start);
+        let mut phases =
+            Phases { solver: self, task, domain, incidence, slots, local_solvers, duals: Vec::new() };
+        let outcome = phases.run();
+        let (value, Phases { mut slots, duals, .. }) = (phases.value(objective, domain)?, phases);
+        let finished = match outcome {
+            Ok(tracked) => check_tracked_value(domain, tracked, value).map(|()| true)?,
+            Err(error) if error.kind() == ErrorKind::Interrupted => false,
+            Err(error) => return Err(error),
+        };
+        slots.truncate(objective.variable_count());
+        let value =
+            value.finite().ok_or_else(|| Error::failed("the descent started at an infeasible point"))?;
+        Ok(Minimum { point: slots, value, finished, duals: if finished { duals } else { Vec::new() } })
+    }
+}
+
+/// What one phase hands to the next.
+struct Phases<'a, 's> {
+    solver: &'a mut Solver<'s>,
+    task: &'a Task<'a>,
+    domain: &'a DomainHandle,
+    incidence: Incidence,
+    slots: Vec<Vertex>,
+    local_solvers: LocalSolvers,
+    duals: Vec<LocalDual>,
+}
+
+impl Phases<'_, '_> {
+    /// Returns the value that the steps of the last phase add up to.
+    fn run(&mut self) -> Result<Cost> {
+        let (objective, domain, strides) = (self.task.objective, self.domain, self.coarse_strides());
+        let start = (!strides.is_empty() && objective.has_hard_terms()).then(|| self.slots.clone());
+        let is_near = self.run_coarse_phases(&strides);
+        let mut value = self.value(objective, domain)?;
+        // A coarse graph may only approximate the distances, and so overstep a hard limit.
+        if let Some(start) = start.filter(|_| !value.is_finite()) {
+            self.slots = start;
+            value = self.value(objective, domain)?;
+        }
+        if value.is_finite() { self.descend(objective, domain, value, is_near?) } else { Ok(value) }
+    }
+
+    /// The longest first.
+    fn coarse_strides(&self) -> Vec<i128> {
+        let (task, is_zigzag) = (self.task, self.domain.properties().well_oriented);
+        // A table need not stay convex on a coarser zigzag.
+        let scales =
+            self.solver.strategy.scaling && task.convex && (task.objective.tables().is_empty() || !is_zigzag);
+        // On a directed path each phase rewrites the problem for both sides, which outweighs a few more steps.
+        let halvings = if is_zigzag { 1 } else { 2 };
+        let phases = if scales { task.spread.max(1).ilog2() / halvings } else { 0 };
+        (1..=phases).rev().map(|phase| 1 << (phase * halvings)).collect()
+    }
+
+    /// Says whether any of them ran.
+    fn run_coarse_phases(&mut self, strides: &[i128]) -> Result<bool> {
+        let (mut rewritten, mut value, mut has_run) = (None, None, false);
+        for &stride in strides {
+            let Some(coarse) = self.domain.coarsened(stride)? else { continue };
+            let objective = self.task.coarsen.map_or(self.task.objective, |coarsen| {
+                let objective = rewritten.get_or_insert_with(|| self.task.objective.clone());
+                coarsen(objective, stride);
+                objective
+            });
+            value = match self.snap(objective, &coarse, value)? {
+                Some(start) => Some(self.descend(objective, &coarse, start, value.is_some())?),
+                None => None,
+            };
+            has_run |= value.is_some();
+        }
+        Ok(has_run)
+    }
+
+    /// Moves the point onto a coarse graph and returns its value, unless that would break a hard limit.
+    fn snap(
+        &mut self,
+        objective: &Objective,
+        coarse: &DomainHandle,
+        last: Option<Cost>,
+    ) -> Result<Option<Cost>> {
+        let before = objective.has_hard_terms().then(|| self.slots.clone());
+        coarse.snap(&mut self.slots[..objective.variable_count()])?;
+        let value = match last {
+            // Here it serves only the progress report.
+            Some(value) if before.is_none() && !Scale::of(coarse).interpolate => value,
+            _ => self.value(objective, coarse)?,
+        };
+        if let Some(before) = before.filter(|_| !value.is_finite()) {
+            self.slots = before;
+            return Ok(None);
+        }
+        Ok(Some(value))
+    }
+
+    /// After a coarser phase the minimizer `is_near`, and long steps are rare.
+    fn descend(
+        &mut self,
+        objective: &Objective,
+        domain: &DomainHandle,
+        value: Cost,
+        is_near: bool,
+    ) -> Result<Cost> {
+        let Self { solver, task, incidence, slots, local_solvers, duals, .. } = self;
+        let schedule = Schedule::new(domain.properties().well_oriented);
+        let long_steps = LongSteps::new(solver.strategy.long_steps && task.convex, is_near);
+        let position = Position { objective, incidence, domain, slots };
+        let mut descent =
+            Descent { solver, task, position, value, local_solvers, schedule, long_steps, duals };
+        descent.run().map(|()| descent.value)
+    }
+
+    fn value(&self, objective: &Objective, domain: &DomainHandle) -> Result<Cost> {
+        self.solver.value_at(objective, domain, &self.slots)
+    }
+}
+
+/// Does two jobs, at the same time if there is a second thread.
+fn join<A: Send, B: Send>(
+    control: &Control,
+    first: impl Fn() -> A + Sync,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    let (mut a, mut b) = (None, None);
+    let jobs: [&mut (dyn FnMut() + Send); 2] = [&mut || a = Some(first()), &mut || b = Some(second())];
+    control.map(jobs, |job| job());
+    a.zip(b).expect("both jobs have run")
+}

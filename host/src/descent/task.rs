@@ -1,0 +1,58 @@
+//! What a descent is asked for, and what it returns.
+
+use lconvex_sdk::{Message, Side, Vertex};
+
+use crate::objective::Objective;
+
+/// How a minimizer is proved to be one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Proof {
+    /// The problem has a certificate of its own.
+    Elsewhere,
+    /// By the duals of the last local problems, checked and dropped.
+    Checked,
+    /// By the same duals, checked and returned.
+    Kept,
+}
+
+type Coarsen<'a> = &'a dyn Fn(&mut Objective, i128);
+
+/// One objective to minimise.
+pub(crate) struct Task<'a> {
+    pub objective: &'a Objective,
+    pub stage: &'static str,
+    /// Roughly how far, in edges, a minimizer lies from the start. It sets the coarsest scale.
+    pub spread: i128,
+    /// Rewrites the penalties of a copy of the objective for a coarse stride, where the problem knows a
+    /// better stand-in than the objective itself. It must be finite wherever the objective is.
+    pub coarsen: Option<Coarsen<'a>>,
+    /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
+    pub convex: bool,
+    pub proof: Proof,
+    /// What one unit of the objective is to the user, for the progress report.
+    pub unit: f64,
+}
+
+impl<'a> Task<'a> {
+    /// An L-convex objective to be minimised without scaling, its last step checked.
+    pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
+        Self { objective, stage, spread: 0, coarsen: None, convex: true, proof: Proof::Checked, unit: 1.0 }
+    }
+}
+
+/// Where a descent ended.
+pub(crate) struct Minimum {
+    pub point: Vec<Vertex>,
+    pub value: i128,
+    /// False if a limit or the user stopped the descent: the point is then merely feasible.
+    pub finished: bool,
+    /// One for each side, under [`Proof::Kept`].
+    pub duals: Vec<LocalDual>,
+}
+
+/// The checked dual of the last local problem of one side.
+pub(crate) struct LocalDual {
+    pub side: Side,
+    pub denominator: u64,
+    pub messages: Vec<Message>,
+}

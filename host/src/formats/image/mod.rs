@@ -1,0 +1,127 @@
+//! Image files.
+
+mod npy;
+mod pgm;
+mod png;
+mod raster;
+mod tiff;
+
+use std::io::{BufRead, BufReader, Seek};
+use std::path::Path;
+
+use lconvex_sdk::{Error, Result};
+pub(crate) use raster::{Raster, Samples};
+use raster::{colour, damaged};
+
+use super::text;
+
+impl Raster {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::decode(BufReader::new(text::open(path)?)).map_err(|error| error.at(path.display()))
+    }
+
+    /// The first bytes tell the format, whatever the file is called.
+    fn decode(mut file: impl BufRead + Seek) -> Result<Self> {
+        let raster = match file.fill_buf().map_err(Error::invalid)? {
+            [0x89, b'P', b'N', b'G', ..] => png::decode(file),
+            [b'P', b'2' | b'5', ..] => pgm::decode(file),
+            [b'P', b'3' | b'6', ..] => Err(colour()),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(file),
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode(file),
+            _ => Err(Error::invalid("this is no PNG, PGM, TIFF or NPY image; save it as one of these")),
+        }?;
+        if raster.samples.len() != raster.width * raster.height {
+            return Err(damaged("the pixels do not fill the stated size"));
+        }
+        Ok(raster)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use ::png::{BitDepth, ColorType};
+
+    use super::*;
+    use crate::formats::mutation::assert_no_panic;
+
+    const LEVELS: [u16; 6] = [0, 1, 300, 4000, 50_000, 65_535];
+
+    fn decode(bytes: &[u8]) -> Result<Raster> {
+        Raster::decode(Cursor::new(bytes))
+    }
+
+    fn png_file(colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut encoder = ::png::Encoder::new(&mut bytes, 3, 2);
+        encoder.set_color(colour);
+        encoder.set_depth(depth);
+        encoder.write_header().unwrap().write_image_data(data).unwrap();
+        bytes
+    }
+
+    fn npy_file(header: &str, data: &[u8]) -> Vec<u8> {
+        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+    }
+
+    fn one_image_in_every_format() -> Vec<Vec<u8>> {
+        let big_endian = LEVELS.map(u16::to_be_bytes).concat();
+        let by_columns = [0, 3, 1, 4, 2, 5].map(|pixel| LEVELS[pixel].to_le_bytes()).concat();
+        let mut tiff_file = Cursor::new(Vec::new());
+        let mut encoder = ::tiff::encoder::TiffEncoder::new(&mut tiff_file).unwrap();
+        encoder.write_image::<::tiff::encoder::colortype::Gray16>(3, 2, &LEVELS).unwrap();
+        vec![
+            png_file(ColorType::Grayscale, BitDepth::Sixteen, &big_endian),
+            [b"P5\n# a comment\n3 2\n65535\n", &big_endian[..]].concat(),
+            b"P2 3 2 65535\r\n0 1 300\r\n4000 50000 65535".into(),
+            npy_file("{'descr': '>u2', 'fortran_order': False, 'shape': (2, 3), }\n", &big_endian),
+            npy_file("{'descr': '<u2', 'fortran_order': True, 'shape': (2, 3), }\n", &by_columns),
+            tiff_file.into_inner(),
+        ]
+    }
+
+    #[test]
+    fn every_format_gives_the_same_pixels() {
+        let expected =
+            Raster { width: 3, height: 2, white: Some(65535), samples: Samples::whole(LEVELS).unwrap() };
+        for file in one_image_in_every_format() {
+            assert_eq!(decode(&file).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn the_level_ten_is_not_taken_for_the_end_of_a_pgm_header() {
+        for (file, levels) in [
+            (&b"P5 2 1 255\r\n\x07\x0a"[..], [7, 10]),
+            (b"P5 2 1 255\n\x0a\x07\0", [10, 7]),
+            (b"P5 2 1 255\r\x0a\x07", [10, 7]),
+        ] {
+            assert_eq!(decode(file).unwrap().samples, Samples::Whole(levels.into()));
+        }
+    }
+
+    #[test]
+    fn colour_is_refused_unless_it_is_grey() {
+        let mut channels = [7; 18];
+        let grey = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
+        assert_eq!(grey.samples, Samples::Whole(vec![7; 6]));
+        channels[16] = 8;
+        assert_eq!(decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)), Err(colour()));
+    }
+
+    #[test]
+    fn a_vast_header_is_refused() {
+        let npy = npy_file("{'descr': '<f8', 'fortran_order': False, 'shape': (100000, 100000), }\n", &[]);
+        for file in [&b"P5 100000 100000 255\n"[..], &npy] {
+            assert!(decode(file).unwrap_err().to_string().contains("100000 × 100000"));
+        }
+    }
+
+    #[test]
+    fn damaged_files_give_errors_or_whole_images() {
+        for file in one_image_in_every_format() {
+            assert_no_panic(&file, |bytes| decode(bytes).is_err());
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! A problem of any kind.
+
+use super::image::{Restoration, Unwrapping};
+use super::kind::Kind;
+use super::labeling::Labeling;
+use super::location::Location;
+use super::network::Network;
+use super::plugin::Plugin;
+
+/// A problem to [`solve`](Self::solve), and to [`verify`](Self::verify) a result against.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) kind: Kind,
+    pub(crate) data: Data,
+    /// A plugin to use in place of the usual domain of a network or an image.
+    pub(crate) domain: Option<Plugin>,
+    /// What the user should know about how the input was read.
+    pub(crate) notes: Vec<String>,
+    pub(crate) location: Location,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Data {
+    Network(Network),
+    Labeling(Box<Labeling>),
+    Restoration(Restoration),
+    Unwrapping(Unwrapping),
+}
+
+impl Problem {
+    pub(super) fn new(kind: Kind, data: Data, note: Option<String>) -> Self {
+        Self { kind, data, domain: None, notes: Vec::from_iter(note), location: Location::default() }
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+}
+
+impl From<Labeling> for Problem {
+    fn from(labeling: Labeling) -> Self {
+        let note = labeling.variables.lookalike_note("variables");
+        Self::new(Kind::Labeling, Data::Labeling(Box::new(labeling)), note)
+    }
+}
+
+impl From<Restoration> for Problem {
+    fn from(restoration: Restoration) -> Self {
+        Self::new(Kind::ImageRestoration, Data::Restoration(restoration), None)
+    }
+}
+
+impl From<Unwrapping> for Problem {
+    fn from(unwrapping: Unwrapping) -> Self {
+        let levels = unwrapping.period;
+        let note = unwrapping.image.floats.is_some().then(|| {
+            format!(
+                "the phase was rounded to {levels} levels a period, and the objective counts those levels"
+            )
+        });
+        Self::new(Kind::PhaseUnwrapping, Data::Unwrapping(unwrapping), note)
+    }
+}

@@ -1,0 +1,98 @@
+//! What every kind of problem needs: its plugins, the descent, and the bookkeeping of the report.
+
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use lconvex_sdk::{Control, ErrorKind, Options, Result};
+
+use crate::descent::{Candidate, Minimizers, Monitor, Progress, Solver, Strategy};
+use crate::model::{Data, Input, Kind, Plugin, Problem, Settings};
+use crate::plugins::Registry;
+use crate::report::{Report, Sample, Status};
+
+pub(crate) struct Context<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) settings: &'a Settings,
+    /// The plugin that the problem is stated on.
+    pub(super) domain: Plugin,
+    pub(super) solver: Solver<'a>,
+    pub(super) notes: Vec<String>,
+    started: Instant,
+}
+
+impl<'a> Context<'a> {
+    /// Loads the plugins that are not given, and then starts the clock of `seconds.solve`.
+    pub fn new(
+        problem: &'a Problem,
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+        stop: &'a AtomicBool,
+    ) -> Result<Self> {
+        let all_of = |registry: Registry| {
+            let minimizers = registry.minimizers().into_iter();
+            minimizers.map(|found| Candidate { plugin: found.handle, options: Options::default() }).collect()
+        };
+        let given =
+            |plugin: &Plugin| Candidate { plugin: plugin.handle.clone(), options: plugin.options.clone() };
+        let candidates = match &settings.minimizers[..] {
+            [] => all_of(Registry::discover(&[])),
+            minimizers => minimizers.iter().map(given).collect(),
+        };
+        let minimizers =
+            Minimizers::new(candidates, all_of(Registry::built_in()), Control::new(stop, settings.threads));
+        let Settings { scaling, long_steps, max_iterations, .. } = *settings;
+        let solver = Solver::new(Strategy { scaling, long_steps, max_iterations }, minimizers, monitor);
+        let (domain, notes) = (domain_plugin(problem)?, problem.notes.clone());
+        Ok(Self { problem, settings, domain, solver, notes, started: Instant::now() })
+    }
+
+    pub(super) fn report(&self, status: Status) -> Report {
+        Report::new(self.problem.kind, status)
+    }
+
+    /// Completes a kind's report. Work that was interrupted before it had anything to show is `stopped`.
+    pub(super) fn finish(mut self, report: Result<Report>) -> Result<Report> {
+        let mut report = match report {
+            Err(error) if error.kind() == ErrorKind::Interrupted => self.report(Status::Stopped(None)),
+            report => report?,
+        };
+        report.seconds.solve = self.started.elapsed().as_secs_f64();
+        report.seconds.minimizer = self.solver.minimizers.spent().as_secs_f64();
+        report.domain = self.domain.name().into();
+        report.minimizer = self.solver.minimizers.name().into();
+        report.iterations = self.solver.iterations();
+        self.notes.extend_from_slice(self.solver.minimizers.notes());
+        report.notes = self.notes;
+        // Adding zero turns −0 into 0.
+        let sample = |Progress { stage, phase, iteration, objective }| Sample {
+            stage: stage.into(),
+            phase,
+            iteration,
+            objective: objective + 0.0,
+        };
+        report.history = self.solver.history.samples.into_iter().map(sample).collect();
+        Ok(report)
+    }
+}
+
+/// For a kind that builds its own graph: the plugin that it takes, and the keys that any other must have.
+pub(crate) fn usual_domain(kind: Kind) -> Option<(&'static str, &'static [&'static str])> {
+    match kind.input() {
+        Input::Demands { .. } | Input::EdgeCapacities { .. } => Some(("tree-grid", &["star"])),
+        Input::NodeCapacities => Some(("twisted-tree-grid", &["first", "second", "rays"])),
+        Input::Restoration | Input::Unwrapping => Some(("integer-lattice", &["min", "max"])),
+        Input::Labeling => None,
+    }
+}
+
+/// The plugin that a problem is stated on.
+pub(crate) fn domain_plugin(problem: &Problem) -> Result<Plugin> {
+    match (&problem.data, &problem.domain) {
+        (_, Some(plugin)) => Ok(plugin.clone()),
+        (Data::Labeling(labeling), _) => Ok(labeling.domain.clone()),
+        _ => {
+            let name = usual_domain(problem.kind).unwrap_or_default().0;
+            Ok(Plugin::new(Registry::discover(&[]).find(name)?.handle, Options::default()))
+        }
+    }
+}

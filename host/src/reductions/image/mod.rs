@@ -1,0 +1,8 @@
+//! `image-restoration` and `phase-unwrapping`: L♮-convex functions with a variable for each pixel.
+
+mod grid;
+mod lattice;
+mod primal_dual;
+mod quality_guided;
+pub(super) mod restoration;
+pub(super) mod unwrapping;

@@ -1,0 +1,15 @@
+//! Multiflows under edge capacities, through their duals on a star with one ray for each terminal.
+//!
+//! Source: Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic Applications", §3.1.
+
+mod cheapest;
+mod circulation;
+mod coarse;
+mod cut;
+mod isolation;
+mod potential;
+mod star;
+
+pub(super) use cheapest::{fractional, greatest_flow, least_cost};
+pub(super) use cut::multiway_cut;
+pub(super) use star::{RayPoint, Star};

@@ -1,0 +1,81 @@
+//! The star that potentials take their values in.
+
+use lconvex_sdk::coordinates::Coordinates;
+use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::{Error, Options, Result, Vertex};
+use rustc_hash::FxHashMap;
+
+use crate::model::width::Headroom;
+use crate::model::{Edge, EdgeId, Network, Plugin, TerminalId};
+
+/// Heights double the costs, terminals are drawn to points beyond them, and halves are written as fifths.
+const HEADROOM_BITS: u32 = 10;
+
+/// Where a node lies in the star: `height` half units of cost along the ray of a terminal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::reductions) struct RayPoint {
+    /// None at the centre, except that a terminal is on its own ray even there.
+    pub ray: Option<TerminalId>,
+    pub height: i128,
+}
+
+impl RayPoint {
+    pub fn distance(self, other: Self) -> i128 {
+        if self.ray == other.ray { (self.height - other.height).abs() } else { self.height + other.height }
+    }
+}
+
+/// A domain with an endless ray for each terminal.
+pub(in crate::reductions) struct Star {
+    pub domain: DomainHandle,
+    pub centre: Vertex,
+}
+
+impl Star {
+    pub fn open(plugin: &Plugin, network: &Network) -> Result<Self> {
+        let bits = |factor: i128| HEADROOM_BITS + factor.ilog2();
+        // Rounding may take the cost from any edge.
+        let (needed, advised) = (free_edge_factor(network).unwrap_or(1), 2 + 2 * network.edges.len() as i128);
+        network.require_headroom(Headroom { needed: bits(needed), advised: bits(advised) })?;
+        let domain =
+            plugin.handle.open_domain(&Options::default().with_list("star", 0..network.terminals.len()))?;
+        Ok(Self { centre: domain.vertex(Coordinates::Centre)?, domain })
+    }
+
+    pub fn vertex(&self, RayPoint { ray, height }: RayPoint) -> Result<Vertex> {
+        let Some(ray) = ray.filter(|_| height > 0) else { return Ok(self.centre) };
+        self.domain.vertex(Coordinates::Ray(ray.0, height)).map_err(|_| Error::overflow())
+    }
+
+    /// The point of each node, given its vertex.
+    pub fn points(&self, network: &Network, vertices: &[Vertex]) -> Result<Vec<RayPoint>> {
+        let mut known = FxHashMap::default();
+        let point = |(&vertex, &own_ray): (&Vertex, &Option<TerminalId>)| match known.get(&vertex) {
+            _ if vertex == self.centre => Ok(RayPoint { ray: own_ray, height: 0 }),
+            Some(&point) => Ok(point),
+            None => match self.domain.coordinates(vertex)? {
+                Coordinates::Ray(ray, height) => {
+                    Ok(*known.entry(vertex).or_insert(RayPoint { ray: Some(TerminalId(ray)), height }))
+                }
+                other => Err(self.domain.fault(format_args!("{other} is no point of the star"))),
+            },
+        };
+        vertices.iter().zip(&network.terminal_at).map(point).collect()
+    }
+}
+
+/// The edges that can carry flow, with their indices.
+pub(super) fn usable_edges(network: &Network) -> impl Iterator<Item = (EdgeId, &Edge)> {
+    EdgeId::zip(&network.edges).filter(|(_, edge)| edge.u != edge.v && edge.capacity != Some(0))
+}
+
+/// A path is read off the heights that it passes, so an edge of no cost is given the cost 1, and the other
+/// costs are multiplied by this factor.
+///
+/// A half-integral multiflow that is not cheapest can be improved by half a unit of cost without adding more
+/// than 1 to any edge: within such bounds on the loads, the problem is still half-integral. So no saving on
+/// the free edges outweighs a true one, whatever the capacities.
+pub(super) fn free_edge_factor(network: &Network) -> Option<i128> {
+    let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
+    (free > 0).then_some(2 + 2 * free as i128)
+}

@@ -1,0 +1,11 @@
+//! What labelings and images have in common: they are solved as the very terms that the user gave.
+
+mod feasible;
+mod penalty;
+mod relaxation;
+mod size;
+pub(super) mod start;
+mod statement;
+
+pub(super) use penalty::penalty;
+pub(crate) use statement::Statement;

@@ -1,0 +1,16 @@
+//! The binary and the library, used as their users use them.
+
+mod abi;
+mod authoring;
+mod commands;
+mod convexity;
+mod examples;
+mod faults;
+mod layers;
+mod loading;
+mod outputs;
+mod solving;
+mod stopping;
+mod support;
+mod typed;
+mod verify;
