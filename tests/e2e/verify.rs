@@ -205,11 +205,35 @@ fn the_dual_of_the_optimum_proves_no_other_labeling() {
 }
 
 #[test]
-fn a_missing_certificate_is_said_plainly() {
-    for name in ["min-cost-multiflow", "node-multiway-cut", "labeling", "image-restoration"] {
-        let run = tampered(name, &[("/certificate", json!({}))]).exits(0);
-        run.mentions(&["partly verified", "only feasibility and the value", "solve again"]);
+fn a_missing_certificate_is_found() {
+    for name in KINDS.iter().chain(&["conflicting-limits", "two-valleys", "stopped-early"]) {
+        let mut document = stored(name);
+        document["certificate"] = json!({});
+        verify(name, &document.to_string()).exits(0).mentions(&[": verified"]);
     }
+}
+
+#[test]
+fn a_false_claim_without_a_certificate_is_refuted() {
+    let config = "[problem]\nkind = 'labeling'\nanchors = [{ variable = 'x', vertex = 0, weight = 2 }]
+                  [domain]\nplugin = 'integer-lattice'";
+    for (claim, refutation) in [
+        (
+            json!({ "status": "optimal", "objective": 200, "solution": { "labels": { "x": "100" } } }),
+            "worth 198",
+        ),
+        (
+            json!({ "status": "local-minimum", "objective": 2, "solution": { "labels": { "x": "-1" } } }),
+            "worth 0",
+        ),
+        (json!({ "status": "infeasible", "witness": { "reason": "none" } }), "worth 0"),
+    ] {
+        let document = format!(r#"{{ "format": 1, "kind": "labeling", {}"#, &claim.to_string()[1..]);
+        let folder = Folder::new().with("c.toml", config).with("r.json", document);
+        folder.run(&["verify", "c.toml", "r.json"]).exits(1).mentions(&["better solution", refutation]);
+    }
+    let no_flow = [("/solution/paths", json!([])), ("/objective", json!(0)), ("/certificate", json!({}))];
+    tampered("node-multiflow", &no_flow).exits(1).mentions(&["better solution"]);
 }
 
 #[test]

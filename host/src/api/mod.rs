@@ -3,7 +3,9 @@
 mod plugins;
 mod read;
 mod solve;
+mod verify;
 
 pub(crate) use read::with_advice;
 pub(crate) use solve::read_and_solve;
-pub use solve::{solve, solve_with, verify};
+pub use solve::{solve, solve_with};
+pub use verify::verify;

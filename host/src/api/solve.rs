@@ -1,4 +1,4 @@
-//! Solving within a time limit, and verifying.
+//! Solving within a time limit.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,7 +14,6 @@ use crate::descent::Monitor;
 use crate::model::{Problem, Settings};
 use crate::reductions::{self, Context};
 use crate::report::{LocalDuals, Report, Status};
-use crate::verify::Findings;
 
 /// How often a solve with a time limit looks at the clock and at its caller's flag.
 const POLL: Duration = Duration::from_millis(10);
@@ -28,11 +27,6 @@ impl Problem {
     /// The same with these settings, a stop flag and a progress callback.
     pub fn solve_with(&self, settings: &Settings, monitor: &Monitor) -> Result<Report> {
         within(settings.time_limit, &monitor.stop, |stop| self.solve_until(settings, monitor, stop))
-    }
-
-    /// Checks a result, as [`verify()`] does.
-    pub fn verify(&self, report: &Report) -> Result<Findings> {
-        crate::verify::check(self, || reductions::domain_plugin(self), report)
     }
 
     fn solve_until(&self, settings: &Settings, monitor: &Monitor, stop: &AtomicBool) -> Result<Report> {
@@ -68,14 +62,6 @@ pub fn solve(config: &Config) -> Result<Report> {
 /// ```
 pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
     read_and_solve(config, monitor, |_| Ok(())).map(|(_, report)| report)
-}
-
-/// Checks that a result is feasible, that it is valued rightly, and that its certificate proves its status.
-///
-/// A fault in the result is an error of the kind [`Failed`](ErrorKind::Failed).
-pub fn verify(config: &Config, report: &Report) -> Result<Findings> {
-    let problem = config.read_problem(&config.registry()?);
-    problem.map_err(|error| with_advice(config, error))?.verify(report)
 }
 
 /// Reads and solves under one time limit. `accept` may refuse the problem in between. There is no problem to

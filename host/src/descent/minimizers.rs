@@ -35,13 +35,22 @@ pub(crate) struct Minimizers<'a> {
     built_ins: Vec<Candidate>,
     control: Control<'a>,
     notes: Vec<String>,
+    refusals: Vec<String>,
     spent: Duration,
 }
 
 impl<'a> Minimizers<'a> {
     /// `candidates` must not be empty.
     pub fn new(candidates: Vec<Candidate>, built_ins: Vec<Candidate>, control: Control<'a>) -> Self {
-        Self { candidates, current: 0, built_ins, control, notes: Vec::new(), spent: Duration::ZERO }
+        Self {
+            candidates,
+            current: 0,
+            built_ins,
+            control,
+            notes: Vec::new(),
+            refusals: Vec::new(),
+            spent: Duration::ZERO,
+        }
     }
 
     /// The minimizer that solved the latest local problem.
@@ -95,13 +104,18 @@ impl<'a> Minimizers<'a> {
     fn hand_over(&mut self, reason: &Error) -> Result<()> {
         let refusal = format!("{} declined: {reason}", self.name());
         if self.current + 1 < self.candidates.len() {
+            // The built-in minimizers go from the narrowest to the most general, so their refusals are routine.
+            match self.built_ins.iter().any(|built_in| built_in.name() == self.name()) {
+                true => log::info!("{refusal}"),
+                false => self.note(refusal.clone()),
+            }
+            self.refusals.push(refusal);
             self.current += 1;
-            self.note(refusal);
             return Ok(());
         }
         Err(Error::declined(match self.candidates.len() {
             1 => format!("{refusal}; name another minimizer, or none to have one chosen"),
-            _ => format!("no minimizer accepts the problem: {}; {refusal}", self.notes.join("; ")),
+            _ => format!("no minimizer accepts the problem: {}; {refusal}", self.refusals.join("; ")),
         }))
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};
 
 /// What a kind is given.
@@ -89,6 +90,15 @@ impl Kind {
     /// What people call its objective.
     pub(crate) fn objective(self) -> &'static str {
         KINDS[self as usize].4
+    }
+
+    /// Whether one value of its objective is better than another. A flow is to be large, and all else small.
+    pub(crate) fn is_better(self, value: Decimal, other: Decimal) -> bool {
+        let places = value.places().max(other.places());
+        let values = value.scaled(places).zip(other.scaled(places));
+        values.is_some_and(
+            |(value, other)| if self.objective() == "flow" { value > other } else { value < other },
+        )
     }
 
     /// Every name that a config may use, with its kind.

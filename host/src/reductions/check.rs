@@ -1,12 +1,12 @@
 //! What can be said of a problem without descending.
 
-use lconvex_sdk::{Control, Error, ErrorKind, Result};
+use lconvex_sdk::{Control, Error, ErrorKind, Result, Vertex};
 
 use super::context::domain_plugin;
 use super::terms::Statement;
 use super::{image, labeling, multiflow, node};
 use crate::convexity::Verdict;
-use crate::model::{Data, Network, Opened, Problem};
+use crate::model::{Data, Network, Opened, Plugin, Problem};
 
 /// What came of a check. A problem that cannot be stated is an error instead.
 pub(crate) enum Checked<'a> {
@@ -43,22 +43,27 @@ pub(crate) fn check(problem: &Problem) -> Result<Checked<'_>> {
                 (None, statement) => statement,
             }
         }
-        Data::Restoration(restoration) => image::restoration::state(restoration, &plugin)?,
-        Data::Unwrapping(unwrapping) => image::unwrapping::state(unwrapping, &plugin)?,
+        _ => statement(problem, &plugin)?.0,
     };
     Ok(Checked::Terms { verdict: statement.verdict(&Control::default())?, statement })
 }
 
 /// About the largest value that the objective of a labeling or an image takes in a solve, in its own unit.
 pub(crate) fn size(problem: &Problem) -> Result<f64> {
-    let plugin = domain_plugin(problem)?;
-    let (statement, start) = match &problem.data {
+    statement(problem, &domain_plugin(problem)?).and_then(|(statement, start)| statement.size(start))
+}
+
+/// A labeling or an image as terms, with the start that it gives.
+pub(super) fn statement<'a>(
+    problem: &'a Problem,
+    plugin: &Plugin,
+) -> Result<(Statement<'a>, Vec<Option<Vertex>>)> {
+    match &problem.data {
         Data::Labeling(labeling) => {
-            labeling::state(problem, labeling, Opened::on(plugin.open_domain()?, labeling)?)?
+            labeling::state(problem, labeling, Opened::on(plugin.open_domain()?, labeling)?)
         }
-        Data::Restoration(restoration) => (image::restoration::state(restoration, &plugin)?, Vec::new()),
-        Data::Unwrapping(unwrapping) => (image::unwrapping::state(unwrapping, &plugin)?, Vec::new()),
-        Data::Network(_) => return Ok(0.0),
-    };
-    statement.size(start)
+        Data::Restoration(restoration) => Ok((image::restoration::state(restoration, plugin)?, Vec::new())),
+        Data::Unwrapping(unwrapping) => Ok((image::unwrapping::state(unwrapping, plugin)?, Vec::new())),
+        Data::Network(_) => Err(Error::failed("a network is solved through its dual")),
+    }
 }

@@ -2,6 +2,7 @@
 //! answer is read back from the minimizer.
 
 mod backup;
+mod certify;
 mod check;
 mod context;
 mod image;
@@ -11,6 +12,7 @@ mod network;
 mod node;
 mod terms;
 
+pub(crate) use certify::descend_from;
 pub(crate) use check::{Checked, check, size};
 pub(crate) use context::{Context, domain_plugin, usual_domain};
 use lconvex_sdk::Result;

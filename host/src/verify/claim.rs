@@ -54,7 +54,7 @@ impl Claim {
             _ => return Err(findings::impossible_status(report)),
         };
         let Some(proved) = proved else {
-            findings.no_certificate(report, "solve again and keep the whole document");
+            findings.no_certificate(report);
             return Ok(());
         };
         let proved = if self.sense == Sense::Least { proved.max(0) } else { proved };

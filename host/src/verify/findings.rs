@@ -11,7 +11,7 @@ use crate::report::Report;
 pub struct Findings {
     /// What holds, in the order of checking.
     pub confirmed: Vec<String>,
-    /// What the result claims but gives no means to check. If this is empty, all of it is proved.
+    /// What the result claims but could not be settled. If this is empty, all of it is proved.
     pub unchecked: Vec<String>,
 }
 
@@ -32,13 +32,13 @@ impl Findings {
     }
 
     /// Notes the lack of a certificate, unless the result is stopped and claims no bound.
-    pub(super) fn no_certificate(&mut self, report: &Report, remedy: &str) {
+    pub(super) fn no_certificate(&mut self, report: &Report) {
         if report.bound.is_some() || !is_stopped(report) {
             let checked = match report.solution() {
                 Some(_) => "only feasibility and the value were checked",
                 None => "its claim was not checked",
             };
-            self.doubt(format!("the document has no certificate, so {checked}; to get one, {remedy}"));
+            self.doubt(format!("there is no certificate, so {checked}"));
         }
     }
 }

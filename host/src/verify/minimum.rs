@@ -12,8 +12,6 @@ use crate::convexity::{self, Verdict};
 use crate::model::{Data, Image, Name, Names, Plugin, Problem};
 use crate::report::{Grid, Report, Solution, Status, Witness};
 
-const REMEDY: &str = "solve again with --certificate";
-
 pub(super) fn check(
     problem: &Problem,
     domain: &Plugin,
@@ -72,8 +70,7 @@ fn infeasible(terms: Terms, names: Option<&Names>, report: &Report, findings: &m
         return Ok(());
     };
     let Some(miss) = &report.certificate.nearest_miss else {
-        findings
-            .doubt(format!("the document has no certificate that the limits conflict; to get one, {REMEDY}"));
+        findings.doubt("there is no certificate that the limits conflict");
         return Ok(());
     };
     require!(miss.len() == relaxed.variable_count, "the nearest miss has the wrong length");
@@ -133,11 +130,7 @@ fn no_step_descends(
     findings: &mut Findings,
 ) -> Result<bool> {
     let Some(duals) = &report.certificate.local_duals else {
-        let remedy = match report.status {
-            Status::LocalMinimum(_) => format!("{REMEDY}; without convexity, though, there may be none"),
-            _ => REMEDY.into(),
-        };
-        findings.no_certificate(report, &remedy);
+        findings.no_certificate(report);
         return Ok(false);
     };
     for (side, dual, name) in [(Side::Filter, &duals.filter, "filter"), (Side::Ideal, &duals.ideal, "ideal")]

@@ -9,6 +9,7 @@ mod cuts;
 mod exact;
 mod findings;
 mod graph;
+mod least;
 mod loads;
 mod local;
 mod minimum;

@@ -3,15 +3,13 @@
 mod conditional_modes;
 mod state;
 
-use std::collections::hash_map::Entry;
-
 use lconvex_sdk::Result;
 pub(super) use state::state;
 
 use super::context::Context;
 use super::terms::start;
-use crate::model::{Labeling, Name, Opened};
-use crate::report::{Report, Solution};
+use crate::model::{Labeling, Opened};
+use crate::report::Report;
 
 pub(super) fn solve(context: &mut Context, labeling: &Labeling) -> Result<Report> {
     let (statement, given) = state(context.problem, labeling, Opened::of(labeling)?)?;
@@ -32,14 +30,6 @@ pub(super) fn solve(context: &mut Context, labeling: &Labeling) -> Result<Report
     }
     let spread = start::spread(objective, domain, &start)?;
     let minimum = statement.minimize(context, start, spread, convex)?;
-    let mut names = rustc_hash::FxHashMap::default();
-    let mut labels = Vec::with_capacity(minimum.point.len());
-    for (variable, &vertex) in labeling.variables.iter().zip(&minimum.point) {
-        let name = match names.entry(vertex) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Name::from(domain.name(vertex)?)),
-        };
-        labels.push((variable.clone(), name.clone()));
-    }
-    statement.report(context, minimum, Solution::Labels(labels), convex)
+    let labels = statement.labels(&minimum.point)?;
+    statement.report(context, minimum, labels, convex)
 }

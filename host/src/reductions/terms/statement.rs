@@ -1,5 +1,7 @@
 //! A labeling or an image as terms on a domain, and the solve that the two have in common.
 
+use std::collections::hash_map::Entry;
+
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Decimal, Error, Message, Result, Side, TermId, Vertex};
 use rustc_hash::FxHashMap;
@@ -119,6 +121,20 @@ impl Statement<'_> {
         let mut report = Report { bound, ..context.report(status) };
         report.certificate.local_duals = self.named_duals(minimum.duals, &minimum.point)?;
         Ok(report)
+    }
+
+    /// Each named variable with its vertex.
+    pub(in crate::reductions) fn labels(&self, point: &[Vertex]) -> Result<Solution> {
+        let mut names = FxHashMap::default();
+        let mut labels = Vec::with_capacity(point.len());
+        for (variable, &vertex) in self.variables.into_iter().flat_map(Names::iter).zip(point) {
+            let name = match names.entry(vertex) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(Name::from(self.domain.name(vertex)?)),
+            };
+            labels.push((variable.clone(), name.clone()));
+        }
+        Ok(Solution::Labels(labels))
     }
 
     /// The duals of both sides as the document writes them, if both are there.

@@ -1,0 +1,102 @@
+//! Verifying a result. What it lacks the solver is asked for, and the verifier then checks that too.
+
+use lconvex_sdk::{Error, Result};
+
+use super::read::with_advice;
+use crate::config::Config;
+use crate::descent::Monitor;
+use crate::model::{Problem, Settings};
+use crate::reductions::{self, Context};
+use crate::report::{Certificate, Report, Status};
+use crate::verify::Findings;
+
+/// Checks that a result is feasible, that it is valued rightly, and that its certificate proves its status.
+/// If the certificate is missing, the solver looks for one, or for a better solution.
+///
+/// A fault in the result is an error of the kind [`Failed`](crate::ErrorKind::Failed).
+pub fn verify(config: &Config, report: &Report) -> Result<Findings> {
+    let problem = config.read_problem(&config.registry()?);
+    problem.map_err(|error| with_advice(config, error))?.verify(report)
+}
+
+impl Problem {
+    /// Checks a result, as [`verify()`] does.
+    pub fn verify(&self, report: &Report) -> Result<Findings> {
+        let mut findings = self.check(report)?;
+        if findings.unchecked.is_empty() {
+            return Ok(findings);
+        }
+        let mut found = match self.find_evidence(report) {
+            Ok(found) => found,
+            Err(cause) => {
+                findings.unchecked.push(format!("the solver could not look for a certificate: {cause}"));
+                return Ok(findings);
+            }
+        };
+        let certificate = std::mem::take(&mut found.certificate);
+        self.require_unrefuted(report, found)?;
+        let mut findings = self
+            .check(&Report { certificate: completed(&report.certificate, certificate), ..report.clone() })?;
+        if findings.unchecked.is_empty() {
+            findings
+                .confirmed
+                .push("the document lacked a certificate; the solver found the one that was checked".into());
+        }
+        Ok(findings)
+    }
+
+    fn check(&self, report: &Report) -> Result<Findings> {
+        crate::verify::check(self, || reductions::domain_plugin(self), report)
+    }
+
+    /// A network's certificate fits every optimal solution. Local duals fit only their own point, so one
+    /// iteration is run from there.
+    fn find_evidence(&self, report: &Report) -> Result<Report> {
+        let (mut settings, monitor) =
+            (Settings { certificate: true, ..Settings::default() }, Monitor::default());
+        let Some(solution) = report.solution().filter(|_| !self.kind.is_network()) else {
+            return self.solve_with(&settings, &monitor);
+        };
+        (settings.max_iterations, settings.long_steps) = (Some(1), false);
+        let context = Context::new(self, &settings, &monitor, &monitor.stop)?;
+        reductions::descend_from(context, solution, matches!(report.status, Status::Optimal(_)))
+    }
+
+    /// Fails if the solver has found a solution that the report says cannot exist.
+    fn require_unrefuted(&self, report: &Report, found: Report) -> Result<()> {
+        let Some(answer) = found.status.answer() else { return Ok(()) };
+        let refutes = match &report.status {
+            Status::Optimal(stated) | Status::LocalMinimum(stated) => {
+                self.kind.is_better(answer.objective, stated.objective)
+            }
+            status => matches!(status, Status::Infeasible(_)),
+        };
+        if !refutes {
+            return Ok(());
+        }
+        let (claim, worth) = (report.status.name(), answer.objective);
+        self.check(&Report::new(self.kind, Status::Stopped(Some(answer.clone()))))?;
+        Err(Error::failed(format_args!(
+            "the result says {claim}, but there is a better solution, worth {worth}"
+        )))
+    }
+}
+
+/// The document's own parts of a certificate, and the found ones for the rest.
+fn completed(own: &Certificate, found: Certificate) -> Certificate {
+    let own = own.clone();
+    // A nearest miss is of no use without its duals.
+    let local = if own.local_duals.is_some() && own.nearest_miss.is_some() == found.nearest_miss.is_some() {
+        (own.nearest_miss, own.local_duals)
+    } else {
+        (found.nearest_miss, found.local_duals)
+    };
+    Certificate {
+        potential: own.potential.or(found.potential),
+        weights: own.weights.or(found.weights),
+        cuts: own.cuts.or(found.cuts),
+        paths: own.paths.or(found.paths),
+        nearest_miss: local.0,
+        local_duals: local.1,
+    }
+}
