@@ -2,48 +2,57 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use abi_stable::library::{CheckTypeLayout, RootModuleResult};
 use abi_stable::prefix_type::PrefixTypeTrait;
 use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RNone, ROk, ROption, RSlice, RSliceMut, RSome, RStr, RString, RVec};
 
 use super::logging::forward_logs;
-use super::{DomainBox, DomainObject, Integer, MinimizerBox, MinimizerObject, Plugin, Related, Reply, Root};
+use super::{
+    DomainBox, DomainObject, Header, Integer, MinimizerBox, MinimizerObject, Plugin, PluginRef, Related,
+    Reply,
+};
 use crate::{
     Control, Description, Domain, Error, Label, LocalProblem, Measure, Message, Minimizer, Move, Options,
     Properties, Result, Shape, Side, TermId, Vertex,
 };
 
-pub extern "C" fn domain_plugin<D: Domain>() -> Root {
+/// What a library exports for the domain `D`.
+#[expect(unsafe_code)]
+pub const fn domain_header<D: Domain>() -> Header {
     extern "C" fn describe<D: Domain>() -> Reply<Description> {
         guard(|| Ok(D::describe()))
     }
     extern "C" fn open<D: Domain>(options: &Options) -> Reply<DomainBox> {
         guard(|| D::open(options).map(boxed))
     }
-    root(Plugin {
-        describe: describe::<D>,
-        forward_logs,
-        open_domain: RSome(open::<D>),
-        open_minimizer: RNone,
-    })
+    extern "C" fn construct<D: Domain>() -> RootModuleResult {
+        let (open_domain, open_minimizer) = (RSome(open::<D> as _), RNone);
+        root(Plugin { describe: describe::<D>, forward_logs, open_domain, open_minimizer })
+    }
+    // SAFETY: `construct` returns what `root` does, which is a `PluginRef`.
+    unsafe { Header::from_constructor::<PluginRef>(construct::<D>, CheckTypeLayout::Yes) }
 }
 
-pub extern "C" fn minimizer_plugin<M: Minimizer>() -> Root {
+/// What a library exports for the minimizer `M`.
+#[expect(unsafe_code)]
+pub const fn minimizer_header<M: Minimizer>() -> Header {
     extern "C" fn describe<M: Minimizer>() -> Reply<Description> {
         guard(|| Ok(M::describe()))
     }
     extern "C" fn open<M: Minimizer>(options: &Options) -> Reply<MinimizerBox> {
         guard(|| Ok(MinimizerBox::from_value(Adapter(Some(M::open(options)?)), TD_Opaque)))
     }
-    root(Plugin {
-        describe: describe::<M>,
-        forward_logs,
-        open_domain: RNone,
-        open_minimizer: RSome(open::<M>),
-    })
+    extern "C" fn construct<M: Minimizer>() -> RootModuleResult {
+        let (open_domain, open_minimizer) = (RNone, RSome(open::<M> as _));
+        root(Plugin { describe: describe::<M>, forward_logs, open_domain, open_minimizer })
+    }
+    // SAFETY: `construct` returns what `root` does, which is a `PluginRef`.
+    unsafe { Header::from_constructor::<PluginRef>(construct::<M>, CheckTypeLayout::Yes) }
 }
 
-fn root(plugin: Plugin) -> Root {
+#[expect(unsafe_code)]
+fn root(plugin: Plugin) -> RootModuleResult {
     // SAFETY: the header's layout tells the loader the type to cast this pointer back to.
     ROk(unsafe { plugin.leak_into_prefix().0.cast() })
 }

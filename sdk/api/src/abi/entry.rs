@@ -7,6 +7,7 @@ use super::Header;
 use crate::{Error, Result};
 
 /// The root of a plugin, as seen through the version `Interface` of [`Plugin`](super::Plugin).
+#[expect(unsafe_code)]
 pub fn enter<Interface: RootModule>(header: &'static Header) -> Result<Interface> {
     let (theirs, ours) = (header.version_strings().version, Interface::VERSION_STRINGS.version);
     if theirs.split('.').next() != ours.split('.').next() {
