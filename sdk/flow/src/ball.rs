@@ -6,8 +6,12 @@
 //!
 //! With Y the ports whose entry is in a set and W those whose exit is not, these are the bases of
 //! b × (min(2, |Y|) + min(2, |W|) − 2) if saturated. Otherwise they are those of b × min(2, |Y|, |W|),
-//! lowered to 0 where Y and W are the same single port. This is the set function that Hirai's survey
-//! leaves to its references (§3.2), for any number of ports.
+//! lowered to 0 where Y and W are the same single port.
+//!
+//! Invariant: the flows are a base. Complexity: an exchange capacity has a closed form, which takes O(1), or
+//! O(ports) from an exit back to an entry.
+//!
+//! Source: Hirai's survey, §3.2, which leaves the function for three ports to its references.
 
 use smallvec::SmallVec;
 
@@ -24,13 +28,14 @@ pub struct BallPort<C> {
     pub flows: [C; 2],
 }
 
-/// Ports, each after the flow that bypasses it.
-type Busiest<C> = [(C, usize); 3];
+/// The flow that bypasses a port, and that port's index.
+type Tightest<C> = [(C, usize); 3];
 
 const ENTRY: usize = 0;
 const EXIT: usize = 1;
 
-/// A base of the block. A node of it is named by its *place*: twice its port's index, plus 1 for an exit.
+/// A base of the block. Its nodes are numbered as *elements* of the ground set: twice the port's
+/// index, plus 1 for an exit.
 #[derive(Clone, Debug, Default)]
 pub struct Ball<C> {
     /// Nearly all balls have two.
@@ -59,7 +64,7 @@ impl<C: Capacity> Ball<C> {
         self.saturated
     }
 
-    /// Takes the ball out of the network's hands, so that its flow can be sent back by exchanges.
+    /// Turns the flow on the ball's own arcs into a base, so that it can be sent back by exchanges.
     pub fn detach(&mut self, network: &Network<C>) {
         self.saturated = false;
         for (port, arc) in self.arcs.take().into_iter().flatten().enumerate() {
@@ -73,14 +78,14 @@ impl<C: Capacity> Ball<C> {
         self.ports.iter().find(|port| port.direction == direction).map(|port| port.nodes)
     }
 
-    /// Adds a port that carries nothing, and returns the place of its entry.
+    /// Adds a port that carries nothing, and returns the element of its entry.
     pub fn add_port(&mut self, direction: u32, nodes: [NodeId; 2]) -> usize {
         self.ports.push(BallPort { direction, nodes, flows: [C::ZERO; 2] });
         2 * (self.ports.len() - 1)
     }
 
     /// Gives the base back to the excesses, and leaves a ball with no ports. Returns those it had.
-    pub fn dismantle(&mut self, network: &mut Network<C>) -> impl Iterator<Item = BallPort<C>> {
+    pub fn clear(&mut self, network: &mut Network<C>) -> impl Iterator<Item = BallPort<C>> {
         self.configure(network, C::ZERO, false);
         self.ports.drain(..)
     }
@@ -100,13 +105,10 @@ impl<C: Capacity> Ball<C> {
         }
         (self.capacity, self.saturated, self.total) = (capacity, false, C::ZERO);
         if wants_arcs {
-            let ends = [[0, 3], [2, 1]].map(|places| places.map(|place| self.node(place)));
+            let ends = [[0, 3], [2, 1]].map(|elements| elements.map(|element| self.node(element)));
             let arc = |ends: [NodeId; 2]| {
-                network.add_arc(
-                    ends,
-                    [capacity, C::ZERO],
-                    network.excess(ends[0]).min(-network.excess(ends[1])),
-                )
+                let flow = network.excess(ends[0]).min(-network.excess(ends[1]));
+                network.add_arc(ends, [capacity, C::ZERO], flow)
             };
             self.arcs = Some(ends.map(arc));
             return;
@@ -121,9 +123,10 @@ impl<C: Capacity> Ball<C> {
             (self.saturated, self.total) = (true, capacity + capacity);
             return;
         }
-        self.fill(network, |arriving, leaving| arriving.min(leaving));
+        // First what both sides ask for; if saturated, then what either does, and then any flow at all.
+        self.fill(network, C::min);
         if saturated {
-            self.fill(network, |arriving, leaving| arriving.max(leaving));
+            self.fill(network, C::max);
             self.fill(network, |_, _| capacity);
         }
         self.saturated = saturated;
@@ -131,12 +134,12 @@ impl<C: Capacity> Ball<C> {
 
     /// Sends from entries to exits what `wanted` makes of their excess and deficit, until nothing more fits.
     fn fill(&mut self, network: &mut Network<C>, wanted: impl Fn(C, C) -> C) {
-        let places = 2 * self.ports.len();
+        let elements = 2 * self.ports.len();
         let mut before = None;
         while self.spare() > C::ZERO && before.replace(self.total) != Some(self.total) {
-            for entry in (0..places).step_by(2) {
-                for exit in (1..places).step_by(2) {
-                    let [from, to] = [entry, exit].map(|place| self.node(place));
+            for entry in (0..elements).step_by(2) {
+                for exit in (1..elements).step_by(2) {
+                    let [from, to] = [entry, exit].map(|element| self.node(element));
                     let amount =
                         wanted(network.excess(from), -network.excess(to)).min(self.capacity([entry, exit]));
                     if amount > C::ZERO {
@@ -150,8 +153,8 @@ impl<C: Capacity> Ball<C> {
     }
 
     #[inline]
-    fn node(&self, place: usize) -> NodeId {
-        self.ports[place / 2].nodes[place % 2]
+    fn node(&self, element: usize) -> NodeId {
+        self.ports[element / 2].nodes[element % 2]
     }
 
     #[inline]
@@ -168,31 +171,31 @@ impl<C: Capacity> Ball<C> {
     /// The three ports that the least flow bypasses. Whichever two an exchange uses, the tightest of the
     /// others is among them.
     #[inline]
-    fn busiest(&self) -> Busiest<C> {
-        let mut busiest = [(C::MAX, usize::MAX); 3];
+    fn tightest(&self) -> Tightest<C> {
+        let mut tightest = [(C::MAX, usize::MAX); 3];
         for (index, port) in self.ports.iter().enumerate() {
-            if self.bypassing(port) < busiest[2].0 {
-                busiest[2] = (self.bypassing(port), index);
-                busiest.sort_unstable();
+            if self.bypassing(port) < tightest[2].0 {
+                tightest[2] = (self.bypassing(port), index);
+                tightest.sort_unstable();
             }
         }
-        busiest
+        tightest
     }
 
-    /// The exchange capacity between two different places.
-    pub fn capacity(&self, places: [usize; 2]) -> C {
-        self.capacity_given(places, || self.busiest())
+    /// The exchange capacity between two different elements.
+    pub fn capacity(&self, elements: [usize; 2]) -> C {
+        self.capacity_given(elements, || self.tightest())
     }
 
-    /// The most that can be sent back to an entry from the exit of another port, and the place of that exit.
+    /// The most that can be sent back to an entry from the exit of another port, and that exit's element.
     pub fn widest_way_back(&self, entry: usize) -> Option<(C, usize)> {
-        let (busiest, exits) =
-            (self.busiest(), (1..2 * self.ports.len()).step_by(2).filter(|&exit| exit != entry + 1));
-        exits.map(|exit| (self.capacity_given([exit, entry], || busiest), exit)).max()
+        let tightest = self.tightest();
+        let exits = (1..2 * self.ports.len()).step_by(2).filter(|&exit| exit != entry + 1);
+        exits.map(|exit| (self.capacity_given([exit, entry], || tightest), exit)).max()
     }
 
     #[inline]
-    fn capacity_given(&self, [from, to]: [usize; 2], busiest: impl FnOnce() -> Busiest<C>) -> C {
+    fn capacity_given(&self, [from, to]: [usize; 2], tightest: impl FnOnce() -> Tightest<C>) -> C {
         let (first, second) = (&self.ports[from / 2], &self.ports[to / 2]);
         let room = |port: &BallPort<C>, side: usize| self.capacity - port.flows[side];
         match (from % 2, to % 2) {
@@ -204,35 +207,35 @@ impl<C: Capacity> Ball<C> {
             (_, EXIT) => first.flows[EXIT].min(room(second, EXIT)).min(self.bypassing(second)),
             _ if self.saturated => C::ZERO,
             _ => {
-                let others = busiest().into_iter().filter(|&(_, index)| index != from / 2 && index != to / 2);
-                others
-                    .map(|(bypassing, _)| bypassing)
-                    .fold(first.flows[EXIT].min(second.flows[ENTRY]), C::min)
+                let others =
+                    tightest().into_iter().filter(|&(_, index)| index != from / 2 && index != to / 2);
+                let through = first.flows[EXIT].min(second.flows[ENTRY]);
+                others.map(|(bypassing, _)| bypassing).fold(through, C::min)
             }
         }
     }
 
-    /// Names each node that flow can get to from a place, other than by the ball's own arcs.
+    /// Names each node that flow can get to from an element, other than by the ball's own arcs.
     #[inline]
     pub fn exits(&self, from: usize, mut visit: impl FnMut(NodeId)) {
         let flow = self.ports[from / 2].flows[from % 2];
         if self.is_block() && flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
-            let busiest = self.busiest();
+            let tightest = self.tightest();
             let open = (0..2 * self.ports.len())
-                .filter(|&to| to != from && self.capacity_given([from, to], || busiest) > C::ZERO);
+                .filter(|&to| to != from && self.capacity_given([from, to], || tightest) > C::ZERO);
             open.for_each(|to| visit(self.node(to)));
         }
     }
 
-    /// Lets `amount` in at one place and out at another.
+    /// Lets `amount` in at one element and out at another.
     #[inline]
     pub fn exchange(&mut self, [from, to]: [usize; 2], amount: C) {
-        for (place, amount) in [(from, amount), (to, -amount)] {
-            if place % 2 == ENTRY {
-                self.ports[place / 2].flows[ENTRY] += amount;
+        for (element, amount) in [(from, amount), (to, -amount)] {
+            if element % 2 == ENTRY {
+                self.ports[element / 2].flows[ENTRY] += amount;
                 self.total += amount;
             } else {
-                self.ports[place / 2].flows[EXIT] -= amount;
+                self.ports[element / 2].flows[EXIT] -= amount;
             }
         }
     }
@@ -242,7 +245,7 @@ impl<C: Capacity> Ball<C> {
 mod tests {
     use super::*;
 
-    /// h(X) − x(X), straight from the definition; bit p of `set` is place p.
+    /// h(X) − x(X), straight from the definition; bit p of `set` is element p.
     fn slack(ball: &Ball<i64>, set: usize) -> i64 {
         let ports = 0..ball.ports.len();
         let y: Vec<usize> = ports.clone().filter(|port| set >> (2 * port) & 1 == 1).collect();
@@ -262,9 +265,9 @@ mod tests {
     fn exchange_capacities_equal_their_definition() {
         let mut random = fastrand::Rng::with_seed(3);
         for _ in 0..150 {
-            let places = 2 * random.usize(2..5);
-            let (mut network, mut ball) = (Network::with_nodes(places), Ball::default());
-            for entry in (0..places as u32).step_by(2) {
+            let elements = 2 * random.usize(2..5);
+            let (mut network, mut ball) = (Network::with_nodes(elements), Ball::default());
+            for entry in (0..elements as u32).step_by(2) {
                 ball.add_port(entry, [entry, entry + 1]);
                 network.add_excess(entry, random.i64(0..5));
                 network.add_excess(entry + 1, -random.i64(0..5));
@@ -274,13 +277,11 @@ mod tests {
                 ball.detach(&network);
             }
             for _ in 0..30 {
-                assert!(
-                    (0..1 << places).all(|set| slack(&ball, set) >= 0)
-                        && slack(&ball, (1 << places) - 1) == 0
-                );
-                let from = random.usize(..places);
-                let to = (from + random.usize(1..places)) % places;
-                let separating = (0..1 << places).filter(|set| set >> from & 1 == 1 && set >> to & 1 == 0);
+                assert!((0..1 << elements).all(|set| slack(&ball, set) >= 0));
+                assert_eq!(slack(&ball, (1 << elements) - 1), 0);
+                let from = random.usize(..elements);
+                let to = (from + random.usize(1..elements)) % elements;
+                let separating = (0..1 << elements).filter(|set| set >> from & 1 == 1 && set >> to & 1 == 0);
                 let capacity = separating.map(|set| slack(&ball, set)).min().unwrap();
                 assert_eq!(ball.capacity([from, to]), capacity, "{ball:?} from {from} to {to}");
                 ball.exchange([from, to], random.i64(0..=capacity));

@@ -55,9 +55,10 @@ capacities!(i32, i64, i128);
 
 /// The overflow budget of a network that stands for a local problem.
 ///
-/// A term puts at most `rays` + 1 arcs and charges on a node, none above 16 times the largest number in
-/// it. So with `fan` = 32 × degree × (rays + 1), nothing overflows while numbers stay below MAX / `fan`.
-/// Infinity is that very bound, and is exact as long as all finite terms together cannot outweigh it.
+/// A term puts at most `rays` + 1 arcs and unary costs on a node, none above 16 times the largest number in
+/// it. So with `headroom` = 32 × degree × (rays + 1), nothing overflows while numbers stay below MAX /
+/// `headroom`. Infinity is that very bound, and is exact as long as all finite terms together cannot outweigh
+/// it.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget<C> {
     rays: u32,
@@ -75,15 +76,11 @@ impl<C: Capacity> Budget<C> {
             problem.scope(term).iter().for_each(|&variable| degrees[variable as usize] += 1);
             has_infinity |= is_hard(problem, term);
         }
-        let rays = problem
-            .shapes()
-            .iter()
-            .map(|shape| shape.label_count() - 1)
-            .max()
-            .unwrap_or(0)
-            .next_power_of_two();
-        let fan = 32 * i128::from(degrees.into_iter().max().unwrap_or(0).max(1)) * (i128::from(rays) + 1);
-        let infinity = C::MAX.into() / fan;
+        let labels = problem.shapes().iter().map(|shape| shape.label_count()).max().unwrap_or(1);
+        let rays = (labels - 1).next_power_of_two();
+        let headroom =
+            32 * i128::from(degrees.into_iter().max().unwrap_or(0).max(1)) * (i128::from(rays) + 1);
+        let infinity = C::MAX.into() / headroom;
         let limits = [infinity, infinity / (16 * (i128::from(problem.term_count()) + 1))];
         let budget = Self { rays, infinity: C::narrow(infinity), limits };
         budget.covers(problem, has_infinity).then_some(budget)

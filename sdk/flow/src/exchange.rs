@@ -1,24 +1,29 @@
 //! Maximum submodular flow by shortest augmenting paths.
 //!
 //! Besides its arcs the network has *blocks*: a submodular function h on a few nodes, with a base x of it
-//! that has been taken out of their excesses. What is left, h − x, is never negative. Flow may cross a block
-//! from u to v up to the *exchange capacity*, the least h(X) − x(X) over the sets that hold u but not v.
+//! that has been taken out of their excesses: x(X) ≤ h(X) on every set, with equality on the whole. Flow may
+//! cross a block from u to v up to the *exchange capacity*, the least h(X) − x(X) over the sets that hold u
+//! but not v.
 //!
 //! Invariant: every x stays a base. A path that crosses one block twice keeps that only if it has no
 //! shortcut, so the part of a path that uses blocks comes from breadth-first search.
 //!
 //! Most flow needs no block at all, and goes through the search trees of a [`Forest`]. When those are stuck,
 //! searches start where a block leads out of the source forest, and end on meeting the sink forest. If all
-//! of them fail, what they saw completes the least minimizer.
+//! of them fail, the nodes that they saw and the source forest are the least minimum cut.
 //!
-//! Each augmentation takes O(m), and capacities are integers, so there are at most as many as there is
-//! excess. Schönsleben (1980), Lawler and Martel (1982); see Fujishige, "Submodular Functions and
-//! Optimization", §5.5.
+//! Complexity: an augmentation takes O(m) and the exchange capacities that it asks for. Capacities are
+//! integers, so there are at most as many augmentations as there is excess.
+//!
+//! Source: the augmenting-path method for submodular flows in Fujishige, "Submodular Functions and
+//! Optimization".
+
+use std::mem::replace;
 
 use lconvex_sdk::{Control, Result};
 
 use crate::forest::Tree;
-use crate::{ArcId, Capacity, Forest, Frontier, Network, NodeId};
+use crate::{ArcId, Capacity, Forest, Frontier, IdVec, Network, NodeId};
 
 /// The number of a block, in whatever scheme its owner likes.
 pub type BlockId = u32;
@@ -48,7 +53,7 @@ enum Via {
 #[derive(Clone, Copy, Debug)]
 struct Visit {
     node: NodeId,
-    /// The index of the visit that it was reached from.
+    /// The index of the visit that it was reached from. The first visit has no use for this or for `via`.
     from: u32,
     via: Via,
 }
@@ -58,7 +63,7 @@ struct Visit {
 pub struct ExchangeSearch {
     forest: Forest,
     /// Whether each node is in the queue or in the cut.
-    is_seen: Vec<bool>,
+    is_seen: IdVec<NodeId, bool>,
     queue: Vec<Visit>,
     /// The nodes outside the source forest that failed searches have seen; in the end, those inside too.
     cut: Vec<NodeId>,
@@ -73,22 +78,22 @@ impl ExchangeSearch {
         blocks: &mut impl Exchanges<C>,
         control: &Control,
     ) -> Result<&[NodeId]> {
-        self.forest.saturate(network, blocks, control)?;
+        self.forest.augment_all(network, blocks, control)?;
         loop {
             self.cut.clear();
-            let gates: Vec<NodeId> =
+            let starts: Vec<NodeId> =
                 self.forest.reached().iter().copied().filter(|&node| blocks.is_in_block(node)).collect();
             let mut has_augmented = false;
-            for gate in gates {
-                while self.forest.tree(gate) == Tree::Source {
+            for start in starts {
+                while self.forest.tree(start) == Tree::Source {
                     control.check()?;
-                    let Some(end) = self.search(network, blocks, gate) else { break };
+                    let Some(end) = self.search(network, blocks, start) else { break };
                     self.augment(network, blocks, end);
-                    self.forest.saturate(network, blocks, control)?;
+                    self.forest.augment_all(network, blocks, control)?;
                     has_augmented = true;
                 }
             }
-            self.cut.iter().for_each(|&node| self.is_seen[node as usize] = false);
+            self.cut.iter().for_each(|&node| self.is_seen[node] = false);
             // An augmentation may have opened a way out of what an earlier search saw.
             if !has_augmented {
                 self.cut.extend_from_slice(self.forest.last_reached());
@@ -97,24 +102,23 @@ impl ExchangeSearch {
         }
     }
 
-    /// The index in the queue of the nearest node that has a deficit or a tree to one.
+    /// Searches from `start` outside the source forest. Returns the index in the queue of the nearest node
+    /// that has a deficit or is in a sink tree.
     fn search<C: Capacity>(
         &mut self,
         network: &mut Network<C>,
         blocks: &mut impl Exchanges<C>,
-        gate: NodeId,
+        start: NodeId,
     ) -> Option<usize> {
         self.queue.clear();
-        self.queue.push(Visit { node: gate, from: 0, via: Via::Arc(0) });
+        self.queue.push(Visit { node: start, from: 0, via: Via::Arc(ArcId::NONE) });
         let mut next = 0;
         while let Some(&Visit { node, via, .. }) = self.queue.get(next) {
             while !blocks.expand(network, node) {}
             self.is_seen.resize(network.node_count(), false);
             let known = self.queue.len();
             let mut reach = |via: Via, node: NodeId| {
-                if self.forest.tree(node) != Tree::Source
-                    && !std::mem::replace(&mut self.is_seen[node as usize], true)
-                {
+                if self.forest.tree(node) != Tree::Source && !replace(&mut self.is_seen[node], true) {
                     self.queue.push(Visit { node, from: next as u32, via });
                 }
             };
@@ -126,10 +130,10 @@ impl ExchangeSearch {
                 let came_through = if let Via::Block(block) = via { Some(block) } else { None };
                 blocks.exits(node, came_through, |block, exit| reach(Via::Block(block), exit));
             }
-            let drains =
+            let is_end =
                 |node: NodeId| self.forest.tree(node) == Tree::Sink || network.excess(node) < C::ZERO;
-            if let Some(end) = (known..self.queue.len()).find(|&index| drains(self.queue[index].node)) {
-                self.queue.iter().for_each(|visit| self.is_seen[visit.node as usize] = false);
+            if let Some(end) = (known..self.queue.len()).find(|&index| is_end(self.queue[index].node)) {
+                self.queue.iter().for_each(|visit| self.is_seen[visit.node] = false);
                 return Some(end);
             }
             next += 1;
@@ -149,14 +153,13 @@ impl ExchangeSearch {
             Via::Arc(arc) => network.residual(arc),
             Via::Block(block) => blocks.capacity(block, ends),
         });
-        let ways = [0, end].map(|index| self.forest.way_to_root(self.queue[index].node));
+        let tree_paths = [0, end].map(|index| self.forest.path_to_root(self.queue[index].node));
         let mut amount = capacities.fold(C::MAX, C::min);
-
-        for (arcs, root) in &ways {
+        for (arcs, root) in &tree_paths {
             let supply = network.excess(*root).max(-network.excess(*root));
             amount = arcs.iter().map(|&arc| network.residual(arc)).fold(amount.min(supply), C::min);
         }
-        ways.into_iter().flat_map(|(arcs, _)| arcs).for_each(|arc| network.send(arc, amount));
+        tree_paths.into_iter().flat_map(|(arcs, _)| arcs).for_each(|arc| network.send(arc, amount));
         for (via, ends) in steps {
             match via {
                 Via::Arc(arc) => network.send(arc, amount),

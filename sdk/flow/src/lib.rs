@@ -1,8 +1,8 @@
 //! Maximum flow and submodular flow, written once for lconvex and its two flow minimizers.
 //!
 //! A [`Network`] holds residual capacities and an excess at each node, and may be edited between solves
-//! without losing its flow. [`Forest`] drains it along arcs alone, [`ExchangeSearch`] also through
-//! submodular constraints. [`Reduction`] keeps a network equal to a changing local problem.
+//! without losing its flow. [`Forest`] finds a maximum flow along its arcs, and [`ExchangeSearch`] one that
+//! may also cross submodular constraints. [`Reduction`] keeps a network equal to a changing local problem.
 //!
 //! This crate is an internal part of lconvex. To write a plugin, use `lconvex-sdk`.
 //!
@@ -28,6 +28,7 @@ mod ball;
 mod capacity;
 mod exchange;
 mod forest;
+mod ids;
 mod network;
 mod part;
 mod reduction;
@@ -38,7 +39,9 @@ pub use ball::{Ball, BallPort};
 pub use capacity::{Budget, Capacity};
 pub use exchange::{BlockId, ExchangeSearch, Exchanges};
 pub use forest::Forest;
-pub use network::{ArcId, Frontier, Network, NodeId};
+use ids::IdVec;
+pub use ids::{ArcId, NodeId};
+pub use network::{Frontier, Network};
 pub use part::Part;
 pub use reduction::{Blocks, Reduction};
 pub use rows::Rows;

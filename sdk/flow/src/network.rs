@@ -5,15 +5,7 @@
 //! no set, and once no excess can reach a deficit, the nodes that excess can reach are the least set of
 //! least value. Every edit below changes the values exactly as it says, whatever the flow is.
 
-use crate::{Capacity, Part};
-
-/// The number of a node.
-pub type NodeId = u32;
-
-/// The number of an arc. Its reverse is `arc ^ 1`.
-pub type ArcId = u32;
-
-pub(crate) const NO_ARC: ArcId = ArcId::MAX;
+use crate::{ArcId, Capacity, IdVec, NodeId, Part};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arc<C> {
@@ -32,13 +24,13 @@ pub(crate) struct Node<C> {
 /// Nodes and arcs in two flat arrays, with a log of the nodes that were edited.
 #[derive(Clone, Debug, Default)]
 pub struct Network<C> {
-    pub(crate) nodes: Vec<Node<C>>,
-    pub(crate) arcs: Vec<Arc<C>>,
+    nodes: IdVec<NodeId, Node<C>>,
+    arcs: IdVec<ArcId, Arc<C>>,
     /// The arc before each in its node's list. It is kept only once an arc has been removed.
-    previous: Vec<ArcId>,
+    previous: IdVec<ArcId, ArcId>,
     free_arcs: Vec<ArcId>,
     edited: Vec<NodeId>,
-    is_edited: Vec<bool>,
+    is_edited: IdVec<NodeId, bool>,
     /// While this is set, no log is kept: a search will start afresh.
     all_edited: bool,
 }
@@ -66,8 +58,8 @@ impl<C> Frontier<C> for () {
 impl<C: Capacity> Network<C> {
     /// Nodes with no excess and no arcs.
     pub fn with_nodes(count: usize) -> Self {
-        let nodes = vec![Node { first: NO_ARC, excess: C::ZERO }; count];
-        Self { nodes, is_edited: vec![false; count], all_edited: true, ..Self::default() }
+        let nodes = IdVec::new(vec![Node { first: ArcId::NONE, excess: C::ZERO }; count]);
+        Self { nodes, is_edited: IdVec::new(vec![false; count]), all_edited: true, ..Self::default() }
     }
 
     /// Makes room for this many more calls of [`add_arc`](Self::add_arc).
@@ -80,9 +72,14 @@ impl<C: Capacity> Network<C> {
         self.nodes.len()
     }
 
+    /// The number of the next arc to be added, if none has been removed.
+    pub fn next_arc(&self) -> ArcId {
+        ArcId(self.arcs.len() as u32)
+    }
+
     /// Adds a node with no excess.
     pub fn add_node(&mut self) -> NodeId {
-        self.nodes.push(Node { first: NO_ARC, excess: C::ZERO });
+        self.nodes.push(Node { first: ArcId::NONE, excess: C::ZERO });
         self.is_edited.push(false);
         self.nodes.len() as NodeId - 1
     }
@@ -90,26 +87,26 @@ impl<C: Capacity> Network<C> {
     /// What is left of a node's excess.
     #[inline]
     pub fn excess(&self, node: NodeId) -> C {
-        self.nodes[node as usize].excess
+        self.nodes[node].excess
     }
 
     /// Lowers the value of every set that holds `node` by `amount`.
     #[inline(always)]
     pub fn add_excess(&mut self, node: NodeId, amount: C) {
-        self.nodes[node as usize].excess += amount;
+        self.nodes[node].excess += amount;
         self.note_edit(node);
     }
 
     /// The tail and the head of an arc.
     #[inline]
     pub fn ends(&self, arc: ArcId) -> [NodeId; 2] {
-        [self.arcs[arc as usize ^ 1].head, self.arcs[arc as usize].head]
+        [self.arcs[arc.reverse()].head, self.arcs[arc].head]
     }
 
     /// How much more an arc can carry. Its flow is its forward capacity minus this.
     #[inline]
     pub fn residual(&self, arc: ArcId) -> C {
-        self.arcs[arc as usize].residual
+        self.arcs[arc].residual
     }
 
     /// Adds the forward capacity to the sets that hold just the tail, and the backward one to those that
@@ -117,24 +114,24 @@ impl<C: Capacity> Network<C> {
     /// to `flow` that they allow.
     #[inline(always)]
     pub fn add_arc(&mut self, [tail, head]: [NodeId; 2], capacities: [C; 2], flow: C) -> ArcId {
-        let arc_into =
-            |head, tail: NodeId| Arc { head, next: self.nodes[tail as usize].first, residual: C::ZERO };
+        let arc_into = |head, tail: NodeId| Arc { head, next: self.nodes[tail].first, residual: C::ZERO };
         let pair = [arc_into(head, tail), arc_into(tail, head)];
         let arc = match self.free_arcs.pop() {
             Some(arc) => {
-                self.arcs[arc as usize..][..2].copy_from_slice(&pair);
+                [self.arcs[arc], self.arcs[arc.reverse()]] = pair;
                 arc
             }
             None => {
+                let arc = self.next_arc();
                 self.arcs.extend_from_slice(&pair);
-                self.arcs.len() as ArcId - 2
+                arc
             }
         };
-        (self.nodes[tail as usize].first, self.nodes[head as usize].first) = (arc, arc ^ 1);
+        (self.nodes[tail].first, self.nodes[head].first) = (arc, arc.reverse());
         if !self.previous.is_empty() {
-            self.previous.resize(self.arcs.len(), NO_ARC);
-            for (arc, Arc { next, .. }) in [(arc, pair[0]), (arc ^ 1, pair[1])] {
-                self.previous[arc as usize] = NO_ARC;
+            self.previous.resize(self.arcs.len(), ArcId::NONE);
+            for (arc, Arc { next, .. }) in [(arc, pair[0]), (arc.reverse(), pair[1])] {
+                self.previous[arc] = ArcId::NONE;
                 self.set_previous(next, arc);
             }
         }
@@ -156,14 +153,14 @@ impl<C: Capacity> Network<C> {
         let flow = forward - self.residual(arc);
         self.reset_arc(arc, forward, [C::ZERO; 2], C::ZERO);
         if self.previous.is_empty() {
-            self.previous = vec![NO_ARC; self.arcs.len()];
-            (0..self.arcs.len()).for_each(|arc| self.set_previous(self.arcs[arc].next, arc as ArcId));
+            self.previous.resize(self.arcs.len(), ArcId::NONE);
+            (0..self.next_arc().0).map(ArcId).for_each(|arc| self.set_previous(self.arcs[arc].next, arc));
         }
-        for arc in [arc, arc ^ 1] {
-            let (before, next) = (self.previous[arc as usize], self.arcs[arc as usize].next);
+        for arc in [arc, arc.reverse()] {
+            let (before, next) = (self.previous[arc], self.arcs[arc].next);
             match before {
-                NO_ARC => self.nodes[self.arcs[arc as usize ^ 1].head as usize].first = next,
-                _ => self.arcs[before as usize].next = next,
+                ArcId::NONE => self.nodes[self.arcs[arc.reverse()].head].first = next,
+                _ => self.arcs[before].next = next,
             }
             self.set_previous(next, before);
         }
@@ -173,8 +170,8 @@ impl<C: Capacity> Network<C> {
 
     #[inline(always)]
     fn set_previous(&mut self, arc: ArcId, before: ArcId) {
-        if arc != NO_ARC {
-            self.previous[arc as usize] = before;
+        if arc != ArcId::NONE {
+            self.previous[arc] = before;
         }
     }
 
@@ -187,8 +184,8 @@ impl<C: Capacity> Network<C> {
     /// The arcs out of a node, each with its head and residual capacity.
     #[inline]
     pub(crate) fn arcs_from(&self, node: NodeId) -> impl Iterator<Item = (ArcId, Arc<C>)> {
-        let lookup = |arc: ArcId| self.arcs.get(arc as usize).map(|&data| (arc, data));
-        std::iter::successors(lookup(self.nodes[node as usize].first), move |(_, arc)| lookup(arc.next))
+        let lookup = |arc: ArcId| self.arcs.get(arc).map(|&data| (arc, data));
+        std::iter::successors(lookup(self.nodes[node].first), move |(_, arc)| lookup(arc.next))
     }
 
     /// Sends flow along an arc, from the excess of its tail to that of its head.
@@ -202,21 +199,17 @@ impl<C: Capacity> Network<C> {
     /// All of the network, to edit without a log: [`note_edit`](Self::note_edit) is then the caller's job.
     #[inline(always)]
     pub fn whole(&mut self) -> Part<'_, C> {
-        Part { nodes: &mut self.nodes, arcs: &mut self.arcs, first_node: 0, first_arc: 0 }
+        Part { nodes: &mut self.nodes, arcs: &mut self.arcs, first_node: 0, first_arc: ArcId(0) }
     }
 
     /// Divides the network at `borders`, each the first node and the first arc of a part. The arcs before
     /// the first border are those between parts; every later arc must join two nodes of its own part.
     pub(crate) fn parts(&mut self, borders: &[(NodeId, ArcId)]) -> Vec<Part<'_, C>> {
-        let (mut nodes, mut arcs) = (&mut self.nodes[..], &mut self.arcs[..]);
+        let (mut all_nodes, mut all_arcs) = (self.nodes.as_mut_slice(), self.arcs.as_mut_slice());
         let split = |&(first_node, first_arc): &(NodeId, ArcId)| {
-            let own_nodes = nodes.split_off_mut(first_node as usize..).unwrap_or_default();
-            Part {
-                nodes: own_nodes,
-                arcs: arcs.split_off_mut(first_arc as usize..).unwrap_or_default(),
-                first_node,
-                first_arc,
-            }
+            let nodes = all_nodes.split_off_mut(first_node as usize..).unwrap_or_default();
+            let arcs = all_arcs.split_off_mut(first_arc.0 as usize..).unwrap_or_default();
+            Part { nodes, arcs, first_node, first_arc }
         };
         let mut parts: Vec<Part<C>> = borders.iter().rev().map(split).collect();
         parts.reverse();
@@ -226,7 +219,7 @@ impl<C: Capacity> Network<C> {
     /// Tells the next search to look at a node again.
     #[inline(always)]
     pub fn note_edit(&mut self, node: NodeId) {
-        if !self.all_edited && !std::mem::replace(&mut self.is_edited[node as usize], true) {
+        if !self.all_edited && !std::mem::replace(&mut self.is_edited[node], true) {
             self.edited.push(node);
         }
     }
@@ -244,6 +237,6 @@ impl<C: Capacity> Network<C> {
     /// Takes a node off the log.
     #[inline]
     pub(crate) fn take_edit(&mut self) -> Option<NodeId> {
-        self.edited.pop().inspect(|&node| self.is_edited[node as usize] = false)
+        self.edited.pop().inspect(|&node| self.is_edited[node] = false)
     }
 }

@@ -24,23 +24,23 @@ impl<C: Capacity> Part<'_, C> {
     /// The arc, if it belongs to the part.
     #[inline(always)]
     pub(crate) fn arc(&self, arc: ArcId) -> Option<Arc<C>> {
-        self.arcs.get(arc.wrapping_sub(self.first_arc) as usize).copied()
+        self.arcs.get(arc.0.wrapping_sub(self.first_arc.0) as usize).copied()
     }
 
     #[inline(always)]
     fn arc_mut(&mut self, arc: ArcId) -> &mut Arc<C> {
-        &mut self.arcs[(arc - self.first_arc) as usize]
+        &mut self.arcs[(arc.0 - self.first_arc.0) as usize]
     }
 
     #[inline(always)]
     pub(crate) fn head(&self, arc: ArcId) -> NodeId {
-        self.arcs[(arc - self.first_arc) as usize].head
+        self.arcs[(arc.0 - self.first_arc.0) as usize].head
     }
 
     /// How much more an arc can carry.
     #[inline(always)]
     pub fn residual(&self, arc: ArcId) -> C {
-        self.arcs[(arc - self.first_arc) as usize].residual
+        self.arcs[(arc.0 - self.first_arc.0) as usize].residual
     }
 
     /// Lowers the value of every set that holds `node` by `amount`.
@@ -56,8 +56,8 @@ impl<C: Capacity> Part<'_, C> {
         let flow = flow.min(forward).max(-backward);
         let added = flow - (old_forward - self.residual(arc));
         self.arc_mut(arc).residual = forward - flow;
-        self.arc_mut(arc ^ 1).residual = backward + flow;
-        self.add_excess(self.head(arc ^ 1), -added);
+        self.arc_mut(arc.reverse()).residual = backward + flow;
+        self.add_excess(self.head(arc.reverse()), -added);
         self.add_excess(self.head(arc), added);
     }
 
@@ -65,15 +65,14 @@ impl<C: Capacity> Part<'_, C> {
     #[inline(always)]
     pub(crate) fn push(&mut self, arc: ArcId, amount: C) {
         self.arc_mut(arc).residual -= amount;
-        self.arc_mut(arc ^ 1).residual += amount;
+        self.arc_mut(arc.reverse()).residual += amount;
     }
 
-    /// Cancels excess against deficit across single arcs. It takes one sweep with no branch to mispredict,
+    /// Cancels excess against deficit across single arcs. It takes one pass with no branch to mispredict,
     /// and in an image it is most of the augmentations.
     pub(crate) fn cancel_neighbours(&mut self) {
         for pair in self.arcs.chunks_exact_mut(2) {
-            let [tail, head] =
-                [(pair[1].head - self.first_node) as usize, (pair[0].head - self.first_node) as usize];
+            let [tail, head] = [pair[1].head, pair[0].head].map(|node| (node - self.first_node) as usize);
             let (from, to) = (self.nodes[tail].excess, self.nodes[head].excess);
             let flow = from.min(-to).min(pair[0].residual).max(C::ZERO)
                 - to.min(-from).min(pair[1].residual).max(C::ZERO);

@@ -1,4 +1,10 @@
-//! The block of a small submodular set function, given by all its values.
+//! The block of a submodular set function on k elements that is given by all its values.
+//!
+//! Invariant: every finite set has a slack, its value less that of the base, of at least 0.
+//!
+//! Complexity: O(4ᵏ) to check submodularity, and O(2ᵏ) for an exchange or its capacity.
+//!
+//! Source: the first base comes from Edmonds's greedy algorithm.
 
 use lconvex_sdk::{Error, Result};
 
@@ -27,11 +33,11 @@ impl<C: Capacity> SetFunction<C> {
             values.iter().enumerate().filter_map(|(set, value)| Some((set, (*value)?))).collect();
         for (index, &(a, at_a)) in finite.iter().enumerate() {
             for &(b, at_b) in &finite[..index] {
-                if values[a | b].zip(values[a & b]).is_none_or(|(union, common)| union + common > at_a + at_b)
-                {
+                let uncrossed = values[a | b].zip(values[a & b]).map(|(union, common)| union + common);
+                if uncrossed.is_none_or(|sum| sum > at_a + at_b) {
+                    let size = nodes.len();
                     return Err(Error::declined(format_args!(
-                        "a table of {} variables is not submodular",
-                        nodes.len()
+                        "a table of {size} variables is not submodular"
                     )));
                 }
             }

@@ -39,6 +39,7 @@ impl Minimizer for NetworkFlow {
                     {
                         return cut.solve(control);
                     }
+                    // The old network goes first, so that the two are never in memory together.
                     *cut = None;
                     *cut = binary::build(problem);
                     if cut.is_none() {
@@ -53,14 +54,9 @@ impl Minimizer for NetworkFlow {
         Some(1)
     }
 
-    fn messages(
-        &self,
-        problem: &LocalProblem,
-        mut terms: Range<TermId>,
-        out: &mut Vec<Message>,
-    ) -> Result<()> {
+    fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
         match self {
-            Self::Stars(reduction) => terms.try_for_each(|term| reduction.messages(problem, term, out)),
+            Self::Stars(reduction) => reduction.messages(problem, terms, out),
             Self::Binary(cut) => cut.iter().try_for_each(|cut| cut.messages(problem, terms.clone(), out)),
         }
     }

@@ -31,12 +31,7 @@ impl Minimizer for SubmodularFlow {
         self.0.has_proof().then_some(1)
     }
 
-    fn messages(
-        &self,
-        problem: &LocalProblem,
-        mut terms: Range<TermId>,
-        out: &mut Vec<Message>,
-    ) -> Result<()> {
-        terms.try_for_each(|term| self.0.messages(problem, term, out))
+    fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
+        self.0.messages(problem, terms, out)
     }
 }

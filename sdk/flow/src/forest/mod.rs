@@ -1,18 +1,20 @@
-//! Maximum flow by two forests of search trees that outlive each augmentation, and each edit.
+//! Maximum flow and the least minimum cut, by Boykov–Kolmogorov search trees that are kept through edits.
 //!
 //! Every node with excess is the root of a *source* tree, whose arcs have residual capacity away from the
-//! root; every deficit is the root of a *sink* tree, with capacity towards it. Where the two forests touch,
-//! flow is sent from root to root. Nodes cut off by that are *orphans*, and search for a way back.
+//! root; every deficit is the root of a *sink* tree, with capacity towards it. Other nodes are *free*. The
+//! trees grow from their *active* nodes, and where two kinds touch, flow is augmented from root to root. A
+//! node that loses the arc to its parent is an *orphan*, and is adopted or freed. A large network is first
+//! solved in parts that fit the cache. The parts do not depend on the number of threads, so the flow does
+//! not.
 //!
-//! Invariant: every residual arc out of a source node that is not *active* stays in the source forest. So
-//! when none is active, that forest is the least minimum cut. The sink forest only shortens the search, and
-//! is grown no faster than the other, so the work after an edit stays near the edit.
+//! Invariant: every residual arc out of a source node that is not active stays in the source forest. So when
+//! none is active, that forest is the least minimum cut. The sink forest only shortens the search, and is
+//! grown no faster than the other, so the work after an edit stays near the edit.
 //!
-//! A large network is first solved in parts that fit the cache, on all threads, and their forests are then
-//! joined (Liu and Sun, CVPR 2010). The parts do not depend on the number of threads, so the flow does not.
+//! Complexity: O(m n² × cut value) at worst, but close to linear on grids and other sparse networks.
 //!
-//! The worst case is O(m n² × cut value), but on grids and other sparse networks it is close to linear.
-//! Boykov and Kolmogorov, IEEE TPAMI 26 (2004); the reuse after edits is Kohli and Torr's, TPAMI 29 (2007).
+//! Source: Boykov and Kolmogorov, IEEE TPAMI 26 (2004). The reuse after edits is Kohli and Torr's, TPAMI 29
+//! (2007), and the solving in parts is Liu and Sun's, CVPR 2010.
 
 mod adoption;
 mod search;
@@ -23,15 +25,15 @@ mod tests;
 use lconvex_sdk::{Control, Result};
 use search::Search;
 pub(crate) use state::Tree;
-use state::{Agenda, Lists, ROOT, State};
+use state::{Membership, ROOT, State, Worklists};
 
-use crate::{ArcId, Capacity, Frontier, Network, NodeId, Part};
+use crate::{ArcId, Capacity, Frontier, IdVec, Network, NodeId, Part};
 
 /// The search trees of one [`Network`].
 #[derive(Clone, Debug, Default)]
 pub struct Forest {
-    states: Vec<State>,
-    agenda: Agenda,
+    states: IdVec<NodeId, State>,
+    work: Worklists,
 }
 
 impl Forest {
@@ -42,14 +44,14 @@ impl Forest {
         frontier: &mut impl Frontier<C>,
         control: &Control,
     ) -> Result<&[NodeId]> {
-        self.saturate(network, frontier, control)?;
+        self.augment_all(network, frontier, control)?;
         Ok(self.reached())
     }
 
-    /// Starts afresh: lets `edit` change each part, given its index, and drains it on its own. Each of the
-    /// `borders` is the first node and the first arc of a part; the arcs before them all join parts.
-    /// A [`drain`](Self::drain) completes the flow.
-    pub fn drain_parts<C: Capacity, E: Send>(
+    /// Starts afresh: lets `edit` change each part with that part's item of `editors`, and finds a maximum
+    /// flow within it. Each of the `borders` is the first node and the first arc of a part; the arcs before
+    /// them all join parts. [`drain`](Self::drain) then completes the flow.
+    pub fn max_flow_in_parts<C: Capacity, E: Send>(
         &mut self,
         network: &mut Network<C>,
         borders: &[(NodeId, ArcId)],
@@ -60,28 +62,28 @@ impl Forest {
         network.edit_all();
         network.take_all_edited();
         self.states.resize(network.node_count(), State::default());
-        let mut unassigned = &mut self.states[..];
+        let mut unassigned = self.states.as_mut_slice();
         let jobs = network.parts(borders).into_iter().zip(editors).map(|(part, editor)| {
             (unassigned.split_off_mut(..part.nodes.len()).unwrap_or_default(), part, editor)
         });
-        let agendas = control.map(jobs, |(states, mut part, editor)| {
+        let worklists = control.map(jobs, |(states, mut part, editor)| {
             edit(editor, &mut part)?;
             part.cancel_neighbours();
-            let mut agenda = Agenda::default();
-            let mut search = Search { part, states, agenda: &mut agenda };
-            search.plant();
-            search.run(control).map(|()| agenda)
+            let mut work = Worklists::default();
+            let mut search = Search { part, states, work: &mut work };
+            search.init_roots();
+            search.run(control).map(|()| work)
         });
-        self.agenda = Agenda::joined(agendas.into_iter().collect::<Result<Vec<_>>>()?);
-        for arc in 0..borders.first().map_or(0, |border| border.1) {
+        self.work = Worklists::joined(worklists.into_iter().collect::<Result<Vec<_>>>()?);
+        for arc in (0..borders.first().map_or(0, |&(_, arc)| arc.into())).map(ArcId) {
             network.note_edit(network.ends(arc)[0]);
         }
         Ok(())
     }
 
-    /// Grows the source forest until it is closed.
+    /// Grows the source forest and augments until no residual arc leaves it.
     #[inline(never)]
-    pub(crate) fn saturate<C: Capacity, F: Frontier<C>>(
+    pub(crate) fn augment_all<C: Capacity, F: Frontier<C>>(
         &mut self,
         network: &mut Network<C>,
         frontier: &mut F,
@@ -90,7 +92,7 @@ impl Forest {
         if network.take_all_edited() {
             network.whole().cancel_neighbours();
             self.states.resize(network.node_count(), State::default());
-            self.search(network).plant();
+            self.search(network).init_roots();
         }
         self.repair(network);
         if F::IS_COMPLETE {
@@ -112,7 +114,7 @@ impl Forest {
 
     #[inline(always)]
     fn search<'a, C: Capacity>(&'a mut self, network: &'a mut Network<C>) -> Search<'a, C> {
-        Search { part: network.whole(), states: &mut self.states, agenda: &mut self.agenda }
+        Search { part: network.whole(), states: &mut self.states, work: &mut self.work }
     }
 
     /// Restores the invariants around the nodes that were edited.
@@ -120,9 +122,9 @@ impl Forest {
     fn repair<C: Capacity>(&mut self, network: &mut Network<C>) {
         if network.has_edits() {
             self.states.resize(network.node_count(), State::default());
-            self.search(network).tick();
+            self.search(network).advance_clock();
             while let Some(node) = network.take_edit() {
-                self.search(network).revisit(node);
+                self.search(network).repair_node(node);
             }
             self.search(network).adopt_orphans();
         }
@@ -130,34 +132,34 @@ impl Forest {
 
     /// The nodes of the source forest.
     pub(crate) fn reached(&mut self) -> &[NodeId] {
-        self.agenda.reached.retain(|&node| {
-            let state = &mut self.states[node as usize];
+        self.work.reached.retain(|&node| {
+            let state = &mut self.states[node];
             if state.tree != Tree::Source {
-                state.lists.leave(Lists::REACHED);
+                state.lists.leave(Membership::REACHED);
             }
             state.tree == Tree::Source
         });
-        &self.agenda.reached
+        &self.work.reached
     }
 
     /// The same, if nothing has changed since [`reached`](Self::reached).
     pub(crate) fn last_reached(&self) -> &[NodeId] {
-        &self.agenda.reached
+        &self.work.reached
     }
 
     /// The forest that a node is in.
     #[inline]
     pub(crate) fn tree(&self, node: NodeId) -> Tree {
-        self.states.get(node as usize).map_or(Tree::Neither, |state| state.tree)
+        self.states.get(node).map_or(Tree::Free, |state| state.tree)
     }
 
     /// The arcs that carry flow between a node and its root, and that root. A free node is its own.
-    pub(crate) fn way_to_root(&self, mut node: NodeId) -> (Vec<ArcId>, NodeId) {
+    pub(crate) fn path_to_root(&self, mut node: NodeId) -> (Vec<ArcId>, NodeId) {
         let mut arcs = Vec::new();
         while let Some(state) =
-            self.states.get(node as usize).filter(|state| state.tree != Tree::Neither && state.arc != ROOT)
+            self.states.get(node).filter(|state| state.tree != Tree::Free && state.arc != ROOT)
         {
-            arcs.push(state.tree.carrier(state.arc));
+            arcs.push(state.tree.flow_arc(state.arc));
             node = state.parent;
         }
         (arcs, node)

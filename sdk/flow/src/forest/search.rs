@@ -1,16 +1,16 @@
-//! Growth and augmentation, on a network or on one part of it.
+//! The growth and augmentation stages of the [parent module](super), on a network or on one part of it.
 
 use std::ops::Range;
 
 use lconvex_sdk::{Control, Result};
 
-use super::state::{Agenda, Lists, ORPHAN, ROOT, State, Tree};
+use super::state::{Membership, ORPHAN, ROOT, State, Tree, Worklists};
 use crate::{ArcId, Capacity, NodeId, Part};
 
 pub(super) struct Search<'a, C> {
     pub part: Part<'a, C>,
     pub states: &'a mut [State],
-    pub agenda: &'a mut Agenda,
+    pub work: &'a mut Worklists,
 }
 
 impl<C: Capacity> Search<'_, C> {
@@ -19,29 +19,29 @@ impl<C: Capacity> Search<'_, C> {
         &mut self.states[(node - self.part.first_node) as usize]
     }
 
-    /// Starts from roots alone.
-    pub fn plant(&mut self) {
-        *self.agenda = Agenda::default();
+    /// Makes each node with an excess or a deficit a tree of its own, and all others free.
+    pub fn init_roots(&mut self) {
+        *self.work = Worklists::default();
         // Where deficits are everywhere, sources find them unaided.
-        let are_sinks_rare =
-            8 * self.part.nodes.iter().filter(|node| node.excess < C::ZERO).count() < self.states.len();
+        let sinks = self.part.nodes.iter().filter(|node| node.excess < C::ZERO).count();
+        let are_sinks_rare = 8 * sinks < self.states.len();
         for (node, (state, data)) in
             (self.part.first_node..).zip(self.states.iter_mut().zip(&*self.part.nodes))
         {
             let tree = Tree::rooted_by(data.excess);
             *state = State { arc: ROOT, parent: node, tree, ..State::default() };
             if tree == Tree::Source {
-                state.lists.enter(Lists::REACHED);
+                state.lists.enter(Membership::REACHED);
             }
             if tree == Tree::Source || (tree == Tree::Sink && are_sinks_rare) {
-                state.lists.enter(Lists::active(tree));
-                self.agenda.active[tree as usize].push_back(node);
+                state.lists.enter(Membership::active(tree));
+                self.work.active[tree as usize].push_back(node);
             }
         }
-        self.agenda.reached.extend(&self.agenda.active[Tree::Source as usize]);
+        self.work.reached.extend(&self.work.active[Tree::Source as usize]);
     }
 
-    /// Grows the source forest until it is closed.
+    /// Grows the source forest and augments until no residual arc leaves it.
     #[inline(never)]
     pub fn run(&mut self, control: &Control) -> Result<()> {
         while let Some(node) = self.next_active(Tree::Source) {
@@ -60,23 +60,23 @@ impl<C: Capacity> Search<'_, C> {
         }
     }
 
-    /// Takes in that a node's excess or arcs may have changed. It may leave orphans.
+    /// Restores the invariant at a node whose excess or arcs may have changed. It may leave orphans.
     #[inline(always)]
-    pub fn revisit(&mut self, node: NodeId) {
+    pub fn repair_node(&mut self, node: NodeId) {
         let (state, rooted) = (*self.state(node), Tree::rooted_by(self.part.node(node).excess));
-        if rooted != Tree::Neither {
-            if state.tree != rooted && state.tree != Tree::Neither {
-                self.release(node, state.tree);
+        if rooted != Tree::Free {
+            if state.tree != rooted && state.tree != Tree::Free {
+                self.detach(node, state.tree);
             }
-            let clock = self.agenda.clock;
+            let clock = self.work.clock;
             self.attach(node, rooted, ROOT, node, (clock, 0));
-        } else if state.tree != Tree::Neither {
+        } else if state.tree != Tree::Free {
             // The arc's number may have gone to another arc since.
             let part = &self.part;
             let holds = |arc| {
                 part.head(arc) == state.parent
-                    && part.head(arc ^ 1) == node
-                    && part.residual(state.tree.carrier(arc)) > C::ZERO
+                    && part.head(arc.reverse()) == node
+                    && part.residual(state.tree.flow_arc(arc)) > C::ZERO
             };
             if state.arc == ROOT || (state.arc != ORPHAN && !holds(state.arc)) {
                 self.orphan(node);
@@ -89,25 +89,25 @@ impl<C: Capacity> Search<'_, C> {
     fn attach(&mut self, node: NodeId, tree: Tree, arc: ArcId, parent: NodeId, (stamp, depth): (u32, u32)) {
         let state = self.state(node);
         *state = State { tree, arc, parent, stamp, depth, ..*state };
-        if tree == Tree::Source && state.lists.enter(Lists::REACHED) {
-            self.agenda.reached.push(node);
+        if tree == Tree::Source && state.lists.enter(Membership::REACHED) {
+            self.work.reached.push(node);
         }
         self.activate(node, tree);
     }
 
     #[inline(always)]
     fn activate(&mut self, node: NodeId, tree: Tree) {
-        if self.state(node).lists.enter(Lists::active(tree)) {
-            self.agenda.active[tree as usize].push_back(node);
+        if self.state(node).lists.enter(Membership::active(tree)) {
+            self.work.active[tree as usize].push_back(node);
         }
     }
 
     #[inline(always)]
     pub fn next_active(&mut self, tree: Tree) -> Option<NodeId> {
         loop {
-            let node = self.agenda.active[tree as usize].pop_front()?;
+            let node = self.work.active[tree as usize].pop_front()?;
             let state = self.state(node);
-            state.lists.leave(Lists::active(tree));
+            state.lists.leave(Membership::active(tree));
             if state.tree == tree {
                 return Some(node);
             }
@@ -117,18 +117,18 @@ impl<C: Capacity> Search<'_, C> {
     #[inline(always)]
     pub fn orphan(&mut self, node: NodeId) {
         self.state(node).arc = ORPHAN;
-        self.agenda.orphans.push_back(node);
+        self.work.orphans.push_back(node);
     }
 
-    /// Voids every stamp, after a change that may have cut nodes off.
+    /// Invalidates every timestamp, after a change that may have cut nodes off.
     #[inline(always)]
-    pub fn tick(&mut self) {
-        if self.agenda.clock == u32::MAX {
+    pub fn advance_clock(&mut self) {
+        if self.work.clock == u32::MAX {
             // Equal stamps and depths claim nothing.
             self.states.iter_mut().for_each(|state| (state.stamp, state.depth) = (0, 0));
-            self.agenda.clock = 0;
+            self.work.clock = 0;
         }
-        self.agenda.clock += 1;
+        self.work.clock += 1;
     }
 
     /// Claims the free neighbours of `node` for its tree, and augments wherever it meets the other forest.
@@ -136,18 +136,20 @@ impl<C: Capacity> Search<'_, C> {
     fn grow(&mut self, node: NodeId, tree: Tree) {
         let (mut arc, mut own) = (self.part.node(node).first, *self.state(node));
         while let Some(data) = self.part.arc(arc).filter(|_| own.tree == tree) {
-            let carrier = tree.carrier(arc ^ 1);
-            if self.part.residual(carrier) > C::ZERO {
+            let flow_arc = tree.flow_arc(arc.reverse());
+            if self.part.residual(flow_arc) > C::ZERO {
                 let other = self.state(data.head);
-                if other.tree == Tree::Neither {
-                    self.attach(data.head, tree, arc ^ 1, node, (own.stamp, own.depth + 1));
+                if other.tree == Tree::Free {
+                    self.attach(data.head, tree, arc.reverse(), node, (own.stamp, own.depth + 1));
                 } else if other.tree != tree {
-                    self.augment(carrier);
+                    self.augment(flow_arc);
                     own = *self.state(node);
+                    // The same arc may have capacity left, so it is scanned again.
                     continue;
                 } else if other.stamp <= own.stamp && other.depth > own.depth + 1 {
+                    // A shorter way to the root keeps the trees shallow.
                     (other.arc, other.parent, other.stamp, other.depth) =
-                        (arc ^ 1, node, own.stamp, own.depth + 1);
+                        (arc.reverse(), node, own.stamp, own.depth + 1);
                 }
             }
             arc = data.next;
@@ -157,21 +159,21 @@ impl<C: Capacity> Search<'_, C> {
     /// Sends as much as fits from a source root, over `bridge`, to a sink root.
     #[inline(never)]
     fn augment(&mut self, bridge: ArcId) {
-        self.agenda.path.clear();
-        let (source, supply) = self.trace(self.part.head(bridge ^ 1), Tree::Source);
-        let middle = self.agenda.path.len();
+        self.work.path.clear();
+        let (source, supply) = self.trace(self.part.head(bridge.reverse()), Tree::Source);
+        let middle = self.work.path.len();
         let (sink, demand) = self.trace(self.part.head(bridge), Tree::Sink);
         let amount = self.part.residual(bridge).min(supply).min(demand);
-        self.tick();
+        self.advance_clock();
         self.part.push(bridge, amount);
         self.part.add_excess(source, -amount);
         self.part.add_excess(sink, amount);
         self.push_along(source, 0..middle, amount);
-        self.push_along(sink, middle..self.agenda.path.len(), amount);
+        self.push_along(sink, middle..self.work.path.len(), amount);
         self.adopt_orphans();
     }
 
-    /// Appends the way from `node` to its root to the path. Returns that root, and how much the way carries.
+    /// Appends the tree path from `node` to its root. Returns that root, and the bottleneck on the way.
     #[inline(always)]
     fn trace(&mut self, mut node: NodeId, tree: Tree) -> (NodeId, C) {
         let mut amount = C::MAX;
@@ -181,8 +183,8 @@ impl<C: Capacity> Search<'_, C> {
                 let excess = self.part.node(node).excess;
                 return (node, amount.min(if tree == Tree::Source { excess } else { -excess }));
             }
-            self.agenda.path.push((node, tree.carrier(arc)));
-            (amount, node) = (amount.min(self.part.residual(tree.carrier(arc))), parent);
+            self.work.path.push((node, tree.flow_arc(arc)));
+            (amount, node) = (amount.min(self.part.residual(tree.flow_arc(arc))), parent);
         }
     }
 
@@ -196,9 +198,9 @@ impl<C: Capacity> Search<'_, C> {
             self.orphan(root)
         }
         for (depth, step) in (1..).zip(steps.rev()) {
-            let (node, carrier) = self.agenda.path[step];
-            self.part.push(carrier, amount);
-            if self.part.residual(carrier) == C::ZERO {
+            let (node, flow_arc) = self.work.path[step];
+            self.part.push(flow_arc, amount);
+            if self.part.residual(flow_arc) == C::ZERO {
                 is_attached = false;
                 self.orphan(node);
             } else if is_attached {
@@ -210,22 +212,22 @@ impl<C: Capacity> Search<'_, C> {
     /// Records that a node is this far below a root now.
     #[inline(always)]
     pub fn stamp(&mut self, node: NodeId, depth: u32) {
-        let (clock, state) = (self.agenda.clock, self.state(node));
+        let (clock, state) = (self.work.clock, self.state(node));
         (state.stamp, state.depth) = (clock, depth);
     }
 
-    /// Takes a node out of its tree: its children are orphaned, and who could claim it gets another go.
+    /// Frees a node. Its children become orphans, and the neighbours that could claim it become active.
     #[inline(always)]
-    fn release(&mut self, node: NodeId, tree: Tree) {
-        self.state(node).tree = Tree::Neither;
+    fn detach(&mut self, node: NodeId, tree: Tree) {
+        self.state(node).tree = Tree::Free;
         let mut arc = self.part.node(node).first;
         while let Some(data) = self.part.arc(arc) {
             let neighbour = *self.state(data.head);
             if neighbour.tree == tree {
-                if self.part.residual(tree.carrier(arc)) > C::ZERO {
+                if self.part.residual(tree.flow_arc(arc)) > C::ZERO {
                     self.activate(data.head, tree);
                 }
-                if neighbour.arc == arc ^ 1 {
+                if neighbour.arc == arc.reverse() {
                     self.orphan(data.head);
                 }
             }

@@ -2,32 +2,31 @@
 
 use std::collections::VecDeque;
 
-use crate::network::NO_ARC;
 use crate::{ArcId, Capacity, NodeId};
 
 /// Values of [`State::arc`] that are no arcs.
-pub(super) const ROOT: ArcId = NO_ARC;
-pub(super) const ORPHAN: ArcId = NO_ARC - 1;
+pub(super) const ROOT: ArcId = ArcId::NONE;
+pub(super) const ORPHAN: ArcId = ArcId(u32::MAX - 1);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Tree {
     Source,
     Sink,
     #[default]
-    Neither,
+    Free,
 }
 
 impl Tree {
     /// Of an arc from a child to its parent and its reverse, the one that flow takes in this tree.
     #[inline(always)]
-    pub fn carrier(self, to_parent: ArcId) -> ArcId {
-        to_parent ^ ArcId::from(self == Self::Source)
+    pub fn flow_arc(self, to_parent: ArcId) -> ArcId {
+        ArcId(to_parent.0 ^ u32::from(self == Self::Source))
     }
 
     /// The tree that a node with this excess is the root of.
     #[inline(always)]
     pub(super) fn rooted_by<C: Capacity>(excess: C) -> Self {
-        [Self::Sink, Self::Neither, Self::Source][(excess.cmp(&C::ZERO) as isize + 1) as usize]
+        [Self::Sink, Self::Free, Self::Source][(excess.cmp(&C::ZERO) as isize + 1) as usize]
     }
 }
 
@@ -36,17 +35,17 @@ impl Tree {
 pub(super) enum Mark {
     #[default]
     None,
-    /// It hangs from an orphan.
+    /// It is a descendant of an orphan.
     CutOff,
-    /// It is cut off, and could feed the orphan.
-    Feeder,
+    /// It is cut off, and the search from the orphan has reached it.
+    Visited,
 }
 
-/// The lists of the [`Agenda`] that a node is in, a bit each.
+/// The lists of the [`Worklists`] that a node is in, a bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Lists(u8);
+pub(super) struct Membership(u8);
 
-impl Lists {
+impl Membership {
     pub const REACHED: Self = Self(4);
 
     #[inline(always)]
@@ -73,18 +72,18 @@ pub(super) struct State {
     /// The arc to the parent, [`ROOT`] or [`ORPHAN`].
     pub arc: ArcId,
     pub parent: NodeId,
-    /// When `depth` was last known to be right. Towards the root stamps never fall, and where they are
-    /// equal, depths do.
+    /// The *timestamp*: when `depth` was last known to be right. Towards the root stamps never fall,
+    /// and where they are equal, depths do.
     pub stamp: u32,
     pub depth: u32,
     pub tree: Tree,
     pub mark: Mark,
-    pub lists: Lists,
+    pub lists: Membership,
 }
 
 /// The work that a search has yet to do.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Agenda {
+pub(super) struct Worklists {
     pub active: [VecDeque<NodeId>; 2],
     pub orphans: VecDeque<NodeId>,
     /// Holds every node of the source forest.
@@ -97,7 +96,7 @@ pub(super) struct Agenda {
     pub queue: Vec<NodeId>,
 }
 
-impl Agenda {
+impl Worklists {
     pub fn joined(parts: Vec<Self>) -> Self {
         parts.into_iter().fold(Self::default(), |mut all, mut part| {
             all.active[Tree::Sink as usize].append(&mut part.active[Tree::Sink as usize]);

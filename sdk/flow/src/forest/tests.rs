@@ -7,13 +7,14 @@ use fastrand::Rng;
 use super::*;
 
 /// A network as it was stated, beside the one that is being solved.
-struct Stated {
+#[derive(Clone)]
+struct Reference {
     network: Network<i64>,
     excesses: Vec<i64>,
     arcs: Vec<(ArcId, [NodeId; 2], [i64; 2])>,
 }
 
-impl Stated {
+impl Reference {
     fn new(nodes: usize) -> Self {
         Self { network: Network::with_nodes(nodes), excesses: vec![0; nodes], arcs: Vec::new() }
     }
@@ -28,6 +29,15 @@ impl Stated {
         let (ends, forward) = (ends.map(|end| end as NodeId), random.i64(-1..6));
         let capacities = [forward, random.i64(0..6).max(-forward)];
         self.arcs.push((self.network.add_arc(ends, capacities, random.i64(-6..6)), ends, capacities));
+    }
+
+    /// Completes the flow, and returns the cut in order. The excess that is left proves it a minimum one.
+    fn proved_cut(&mut self, forest: &mut Forest, control: &Control) -> Vec<NodeId> {
+        let mut cut = forest.drain(&mut self.network, &mut (), control).unwrap().to_vec();
+        cut.sort_unstable();
+        let left: i64 = (0..self.excesses.len() as NodeId).map(|node| self.network.excess(node).max(0)).sum();
+        assert_eq!(self.value(|node| cut.binary_search(&node).is_ok()), -left);
+        cut
     }
 
     fn value(&self, holds: impl Fn(NodeId) -> bool) -> i64 {
@@ -46,23 +56,23 @@ fn finds_the_least_minimum_cut_after_every_edit() {
     let mut random = Rng::with_seed(7);
     for _ in 0..300 {
         let nodes = random.usize(2..9);
-        let (mut stated, mut forest) = (Stated::new(nodes), Forest::default());
+        let (mut reference, mut forest) = (Reference::new(nodes), Forest::default());
         for _ in 0..20 {
             for _ in 0..random.usize(1..5) {
                 let node = random.usize(..nodes);
                 match random.u8(..5) {
-                    0 | 1 => stated.add_excess(node, random.i64(-6..=6)),
-                    2 if !stated.arcs.is_empty() => {
+                    0 | 1 => reference.add_excess(node, random.i64(-6..=6)),
+                    2 if !reference.arcs.is_empty() => {
                         let (arc, _, [forward, _]) =
-                            stated.arcs.swap_remove(random.usize(..stated.arcs.len()));
-                        stated.network.remove_arc(arc, forward);
+                            reference.arcs.swap_remove(random.usize(..reference.arcs.len()));
+                        reference.network.remove_arc(arc, forward);
                     }
-                    _ => stated.add_arc([node, (node + random.usize(1..nodes)) % nodes], &mut random),
+                    _ => reference.add_arc([node, (node + random.usize(1..nodes)) % nodes], &mut random),
                 }
             }
-            let cut = forest.drain(&mut stated.network, &mut (), &Control::default()).unwrap();
+            let cut = forest.drain(&mut reference.network, &mut (), &Control::default()).unwrap();
             let least = (0..1_u32 << nodes)
-                .min_by_key(|&set| (stated.value(|node| set >> node & 1 == 1), set.count_ones()));
+                .min_by_key(|&set| (reference.value(|node| set >> node & 1 == 1), set.count_ones()));
             assert_eq!(Some(cut.iter().map(|node| 1 << node).sum()), least);
         }
     }
@@ -73,34 +83,32 @@ fn parts_give_the_cut_of_the_whole_and_one_flow_on_any_threads() {
     const SIDE: usize = 24;
     const PART: usize = 100;
     let grid = |seed| {
-        let (mut random, mut stated, mut borders) =
-            (Rng::with_seed(seed), Stated::new(SIDE * SIDE), Vec::new());
+        let (mut random, mut reference, mut borders) =
+            (Rng::with_seed(seed), Reference::new(SIDE * SIDE), Vec::new());
         let pairs = (0..SIDE * SIDE)
             .flat_map(|node| [[node, node + 1], [node, node + SIDE]])
             .filter(|pair| pair[1] < SIDE * SIDE);
         let (within, joining): (Vec<_>, Vec<_>) = pairs.partition(|pair| pair[0] / PART == pair[1] / PART);
-        joining.into_iter().for_each(|pair| stated.add_arc(pair, &mut random));
+        joining.into_iter().for_each(|pair| reference.add_arc(pair, &mut random));
         for part in within.chunk_by(|a, b| a[0] / PART == b[0] / PART) {
-            borders.push((part[0][0] as NodeId, 2 * stated.arcs.len() as ArcId));
-            part.iter().for_each(|&pair| stated.add_arc(pair, &mut random));
+            borders.push((part[0][0] as NodeId, reference.network.next_arc()));
+            part.iter().for_each(|&pair| reference.add_arc(pair, &mut random));
         }
-        (0..SIDE * SIDE).for_each(|node| stated.add_excess(node, random.i64(-8..=8)));
-        (stated, borders)
+        (0..SIDE * SIDE).for_each(|node| reference.add_excess(node, random.i64(-8..=8)));
+        (reference, borders)
     };
     for seed in 0..30 {
         let solve = |threads: Option<u32>| {
-            let ((mut stated, borders), mut forest, stop) =
+            let ((mut reference, borders), mut forest, stop) =
                 (grid(seed), Forest::default(), AtomicBool::new(false));
             let control = Control::new(&stop, threads.unwrap_or(1));
             if threads.is_some() {
-                forest.drain_parts(&mut stated.network, &borders, 0.., |_, _| Ok(()), &control).unwrap();
+                forest
+                    .max_flow_in_parts(&mut reference.network, &borders, 0.., |_, _| Ok(()), &control)
+                    .unwrap();
             }
-            let mut cut = forest.drain(&mut stated.network, &mut (), &control).unwrap().to_vec();
-            cut.sort_unstable();
-            // The excess that is left bounds every cut from below.
-            let left: i64 = (0..(SIDE * SIDE) as NodeId).map(|node| stated.network.excess(node).max(0)).sum();
-            assert_eq!(stated.value(|node| cut.binary_search(&node).is_ok()), -left);
-            (cut, stated.arcs.iter().map(|arc| stated.network.residual(arc.0)).collect::<Vec<_>>())
+            let cut = reference.proved_cut(&mut forest, &control);
+            (cut, reference.arcs.iter().map(|arc| reference.network.residual(arc.0)).collect::<Vec<_>>())
         };
         assert_eq!(solve(Some(1)), solve(Some(3)));
         assert_eq!(solve(Some(1)).0, solve(None).0);
@@ -111,26 +119,20 @@ fn parts_give_the_cut_of_the_whole_and_one_flow_on_any_threads() {
 fn large_trees_with_few_roots_stay_right_through_edits() {
     const SIDE: usize = 20;
     for seed in 0..40 {
-        let (mut random, mut stated, mut forest) =
-            (Rng::with_seed(seed), Stated::new(SIDE * SIDE), Forest::default());
+        let (mut random, mut reference, mut forest) =
+            (Rng::with_seed(seed), Reference::new(SIDE * SIDE), Forest::default());
         for node in SIDE..SIDE * SIDE {
-            stated.add_arc([node - 1, node], &mut random);
-            stated.add_arc([node - SIDE, node], &mut random);
+            reference.add_arc([node - 1, node], &mut random);
+            reference.add_arc([node - SIDE, node], &mut random);
         }
         for _ in 0..30 {
             let amount = random.i64(1..8);
-            stated.add_excess(random.usize(..SIDE * SIDE), amount);
-            stated.add_excess(random.usize(..SIDE * SIDE), -amount);
-            let mut cut = forest.drain(&mut stated.network, &mut (), &Control::default()).unwrap().to_vec();
-            cut.sort_unstable();
-            let left: i64 = (0..(SIDE * SIDE) as NodeId).map(|node| stated.network.excess(node).max(0)).sum();
-            assert_eq!(stated.value(|node| cut.binary_search(&node).is_ok()), -left);
-            let mut afresh = stated.network.clone();
-            afresh.edit_all();
-            assert_eq!(
-                Forest::default().drain(&mut afresh, &mut (), &Control::default()).unwrap().len(),
-                cut.len()
-            );
+            reference.add_excess(random.usize(..SIDE * SIDE), amount);
+            reference.add_excess(random.usize(..SIDE * SIDE), -amount);
+            let cut = reference.proved_cut(&mut forest, &Control::default());
+            let mut afresh = reference.clone();
+            afresh.network.edit_all();
+            assert_eq!(afresh.proved_cut(&mut Forest::default(), &Control::default()), cut);
         }
     }
 }

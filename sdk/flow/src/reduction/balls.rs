@@ -11,7 +11,7 @@ pub(super) struct BallState<C> {
     growing: C,
     shrinking: C,
     /// How many terms forbid shrinking.
-    floors: i32,
+    shrink_bans: i32,
 }
 
 impl<C: Capacity> BallState<C> {
@@ -22,15 +22,15 @@ impl<C: Capacity> BallState<C> {
         self.growing += signed(growing);
         match shrinking {
             Some(shrinking) => self.shrinking += signed(shrinking),
-            None => self.floors += if is_added { 1 } else { -1 },
+            None => self.shrink_bans += if is_added { 1 } else { -1 },
         }
     }
 
     /// The capacity of the block, and whether it is saturated.
     #[inline]
     pub fn set_function(&self) -> Result<(C, bool)> {
-        if self.growing >= C::ZERO && (self.floors > 0 || self.shrinking == -self.growing) {
-            Ok((self.growing, self.floors == 0))
+        if self.growing >= C::ZERO && (self.shrink_bans > 0 || self.shrinking == -self.growing) {
+            Ok((self.growing, self.shrink_bans == 0))
         } else {
             Err(Error::declined("the cost of a ball is not in proportion to its radius"))
         }

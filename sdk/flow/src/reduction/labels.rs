@@ -4,14 +4,17 @@ use fixedbitset::FixedBitSet;
 use lconvex_sdk::{Error, Label, Move, Result, Shape, Variable};
 
 use super::nodes::Nodes;
-use crate::{Ball, Capacity, NodeId};
+use crate::{Ball, Capacity, IdVec, NodeId};
 
 /// The second part of a ball's label, which is 3 × direction + this.
 const KEEP: Label = 0;
 const SHRINK: Label = 1;
 const GROW: Label = 2;
 
-/// How many places of one parity a variable has in the cut. Where that is 1, the sum tells which.
+const TWO_LABELS: &str =
+    "the terms are not representable as a cut: the minimum cut gives a variable two labels";
+
+/// How many of a variable's even, or odd, elements are in the cut. Where that is 1, the sum tells which.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Tally {
     count: u32,
@@ -22,45 +25,41 @@ struct Tally {
 #[derive(Debug)]
 pub(super) struct LabelReader {
     moved: FixedBitSet,
-    tallies: Vec<[Tally; 2]>,
+    tallies: IdVec<Variable, [Tally; 2]>,
 }
 
 impl LabelReader {
     pub fn new(variables: usize) -> Self {
-        Self { moved: FixedBitSet::with_capacity(variables), tallies: vec![Default::default(); variables] }
+        let tallies = IdVec::new(vec![Default::default(); variables]);
+        Self { moved: FixedBitSet::with_capacity(variables), tallies }
     }
 
     /// The moves, in the order of the variables.
     #[inline(never)]
     pub fn read<C: Capacity>(&mut self, nodes: &Nodes<C>, cut: &[NodeId]) -> Result<Vec<Move>> {
         for &node in cut {
-            let (variable, place) = (nodes.variable(node) as usize, nodes.place(node));
-            let tally = &mut self.tallies[variable][place % 2];
-            *tally = Tally { count: tally.count + 1, sum: tally.sum.wrapping_add(place as u32 / 2) };
-            self.moved.insert(variable);
+            let (variable, element) = (nodes.states[node].variable, nodes.element(node));
+            let tally = &mut self.tallies[variable][element % 2];
+            *tally = Tally { count: tally.count + 1, sum: tally.sum.wrapping_add(element as u32 / 2) };
+            self.moved.insert(variable as usize);
         }
         let mut moves = Vec::with_capacity(self.moved.count_ones(..));
         for variable in self.moved.ones().map(|variable| variable as Variable) {
-            let [even, odd] = std::mem::take(&mut self.tallies[variable as usize]);
+            let [even, odd] = std::mem::take(&mut self.tallies[variable]);
             let label = match nodes.shape(variable) {
                 Shape::Star { .. } => {
                     (even.count + odd.count == 1).then(|| 2 * (even.sum + odd.sum) + odd.count)
                 }
                 _ => ball_label(nodes.ball(variable), even, odd),
             };
-            let refuse = || {
-                Error::declined(
-                    "the terms are not representable as a cut: the minimum cut gives a variable two labels",
-                )
-            };
-            moves.push(Move { variable, label: label.ok_or_else(refuse)? });
+            moves.push(Move { variable, label: label.ok_or_else(|| Error::declined(TWO_LABELS))? });
         }
         self.moved.clear();
         Ok(moves)
     }
 }
 
-/// The label that costs what the block charges for the cut, and reaches at least as far through each port:
+/// The label that costs the block's value of the cut, and reaches at least as far through each port:
 /// further where the entry is in the cut, and no less far where the exit is not.
 #[inline]
 fn ball_label<C: Capacity>(ball: &Ball<C>, entries: Tally, exits: Tally) -> Option<Label> {

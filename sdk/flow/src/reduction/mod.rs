@@ -1,12 +1,15 @@
-//! Keeps a network equal to a local problem, term by term, while the problem changes.
+//! Minimises a local problem by a minimum cut, keeping the network equal to the problem while that changes.
 //!
 //! A star variable has a node for each label but 0, and takes the label whose node is on the source side.
-//! Every term becomes arcs and *charges* on nodes, so that a cut with at most one node per variable has the
-//! value of its labels. For k-submodular terms the least minimum cut is such a cut (Iwata, Wahlström and
-//! Yoshida, "Half-integrality, LP-branching and FPT algorithms", 2016); if it is not, the step is declined.
+//! Every term becomes arcs and *unary costs*; a unary cost on a label is a deficit at its node.
 //!
-//! With k labels that network is k copies of the graph. So a node exists only once a term names it or flow
-//! reaches it, and the arcs that exist for every label are added only out of nodes that a search scans.
+//! Invariant: a cut with at most one node per variable has the value of its labels. For k-submodular terms
+//! the least minimum cut is such a cut; if it is not, the step is declined.
+//!
+//! Complexity: one maximum flow, on at most k copies of the graph for k labels. Far fewer are built: a node
+//! exists only once a term names it or flow reaches it, and so do the arcs that exist for every label.
+//!
+//! Source: Iwata, Wahlström and Yoshida, "Half-integrality, LP-branching and FPT algorithms".
 
 mod balls;
 mod gadget;
@@ -15,13 +18,14 @@ mod labels;
 mod nodes;
 mod terms;
 
+use std::ops::Range;
+
 use labels::LabelReader;
 use lconvex_sdk::{Changes, Control, Error, LocalProblem, Message, Move, Result, Shape, TermId, Variable};
-use nodes::{ALL_TERMS, Nodes};
-use terms::Terms;
+use terms::Layout;
 
 use crate::capacity::is_hard;
-use crate::{BlockId, Budget, Capacity, ExchangeSearch, Exchanges, Forest, Frontier, Network, NodeId};
+use crate::{Budget, Capacity, ExchangeSearch, Forest, Network};
 
 /// Whether terms may become submodular blocks, or only arcs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +65,7 @@ impl Reduction {
             None => false,
         };
         if !updated {
+            // The old network goes first, so that the two are never in memory together.
             self.state = None;
             self.state = Some(match Budget::new(problem) {
                 Some(budget) => Width::Narrow(State::new(problem, budget, self.blocks, control)?),
@@ -85,22 +90,22 @@ impl Reduction {
         }
     }
 
-    /// Appends what the flow has moved from a term to its variables.
-    pub fn messages(&self, problem: &LocalProblem, term: TermId, out: &mut Vec<Message>) -> Result<()> {
-        let movable = problem
-            .scope(term)
-            .iter()
-            .filter(|&&variable| problem.shapes()[variable as usize] != Shape::FIXED);
-        match &self.state {
-            _ if movable.count() < 2 => Ok(()),
-            Some(Width::Narrow(State { layout, network, .. })) => {
-                layout.terms.messages(&layout.nodes, network, term, out)
+    /// Appends what the flow has moved from `terms` to their variables.
+    pub fn messages(
+        &self,
+        problem: &LocalProblem,
+        terms: Range<TermId>,
+        out: &mut Vec<Message>,
+    ) -> Result<()> {
+        let moves = |variable: &&Variable| problem.shapes()[**variable as usize] != Shape::FIXED;
+        for term in terms.filter(|&term| problem.scope(term).iter().filter(moves).count() > 1) {
+            match &self.state {
+                Some(Width::Narrow(state)) => state.layout.messages(&state.network, term, out)?,
+                Some(Width::Wide(state)) => state.layout.messages(&state.network, term, out)?,
+                None => {}
             }
-            Some(Width::Wide(State { layout, network, .. })) => {
-                layout.terms.messages(&layout.nodes, network, term, out)
-            }
-            None => Ok(()),
         }
+        Ok(())
     }
 }
 
@@ -121,27 +126,15 @@ enum Search {
     Exchanges(ExchangeSearch),
 }
 
-/// What the nodes and arcs of the network stand for.
-#[derive(Debug)]
-struct Layout<C> {
-    nodes: Nodes<C>,
-    terms: Terms<C>,
-}
-
 impl<C: Capacity> State<C> {
     fn new(problem: &LocalProblem, budget: Budget<C>, blocks: Blocks, control: &Control) -> Result<Self> {
-        let layout = Layout {
-            nodes: Nodes::new(problem.variable_count(), blocks),
-            terms: Terms::new(problem, budget, blocks),
-        };
         let search = match blocks {
             Blocks::Forbidden => Search::Arcs(Forest::default()),
             Blocks::Allowed => Search::Exchanges(ExchangeSearch::default()),
         };
-        let network = Network::with_nodes(0);
         let mut state = Self {
-            network,
-            layout,
+            network: Network::with_nodes(0),
+            layout: Layout::new(problem, budget, blocks),
             search,
             reader: LabelReader::new(problem.variable_count()),
             budget,
@@ -163,8 +156,7 @@ impl<C: Capacity> State<C> {
                 {
                     return Ok(false);
                 }
-                self.layout.terms.forget_all(&self.network, (self.stride / problem.stride()).ilog2());
-                self.layout.nodes.forget_all();
+                self.layout.forget_all(&self.network, (self.stride / problem.stride()).ilog2());
                 (self.network, self.stride) = (Network::with_nodes(0), problem.stride());
                 self.install(problem, variables, terms, control)?;
             }
@@ -173,9 +165,7 @@ impl<C: Capacity> State<C> {
                 if !self.still_fits(problem, variables.clone(), terms.clone()) {
                     return Ok(false);
                 }
-                for term in terms.clone() {
-                    self.layout.terms.retract(&mut self.layout.nodes, &mut self.network, term);
-                }
+                terms.clone().for_each(|term| self.layout.uninstall(&mut self.network, term));
                 self.install(problem, variables, terms, control)?;
             }
         }
@@ -200,16 +190,15 @@ impl<C: Capacity> State<C> {
         terms: impl Iterator<Item = TermId>,
         control: &Control,
     ) -> Result<()> {
-        let Layout { nodes, terms: installed } = &mut self.layout;
         for variable in variables {
-            nodes.reshape(&mut self.network, variable, problem.shapes()[variable as usize])?;
+            self.layout.nodes.reshape(&mut self.network, variable, problem.shapes()[variable as usize])?;
         }
         for term in terms {
             control.check()?;
             self.has_infinity = self.has_infinity || is_hard(problem, term);
-            installed.install(nodes, &mut self.network, problem, term)?;
+            self.layout.install(&mut self.network, problem, term)?;
         }
-        nodes.settle(&mut self.network)
+        self.layout.nodes.finish_pending(&mut self.network)
     }
 
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
@@ -218,56 +207,5 @@ impl<C: Capacity> State<C> {
             Search::Exchanges(search) => search.drain(&mut self.network, &mut self.layout, control)?,
         };
         self.reader.read(&self.layout.nodes, cut)
-    }
-}
-
-impl<C: Capacity> Frontier<C> for Layout<C> {
-    #[inline]
-    fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool {
-        self.nodes.expanded(node) == ALL_TERMS || self.terms.expand(&mut self.nodes, network, node)
-    }
-}
-
-/// The block of a node's own ball. Any other block is the table of the term with that number.
-const OWN_BALL: BlockId = BlockId::MAX;
-
-impl<C: Capacity> Exchanges<C> for Layout<C> {
-    #[inline]
-    fn is_in_block(&self, node: NodeId) -> bool {
-        self.nodes.is_in_ball_block(node) || self.terms.has_set_functions()
-    }
-
-    #[inline]
-    fn exits(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
-        match self.nodes.ball_of(node) {
-            Some(_) if except.is_some() => {}
-            Some(ball) => ball.exits(self.nodes.place(node), |exit| visit(OWN_BALL, exit)),
-            None => {
-                for (term, function) in self
-                    .terms
-                    .set_functions_of(self.nodes.variable(node))
-                    .filter(|block| Some(block.0) != except)
-                {
-                    function.exits(node, |exit| visit(term, exit));
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn capacity(&self, block: BlockId, ends: [NodeId; 2]) -> C {
-        match self.nodes.ball_of(ends[0]) {
-            Some(ball) => ball.capacity(ends.map(|node| self.nodes.place(node))),
-            None => self.terms.set_function(block).capacity(ends),
-        }
-    }
-
-    #[inline]
-    fn exchange(&mut self, block: BlockId, ends: [NodeId; 2], amount: C) {
-        let places = ends.map(|node| self.nodes.place(node));
-        match block {
-            OWN_BALL => self.nodes.ball_mut(self.nodes.variable(ends[0])).exchange(places, amount),
-            term => self.terms.set_function_mut(term).exchange(ends, amount),
-        }
     }
 }

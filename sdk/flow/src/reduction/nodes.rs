@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Blocks;
 use super::balls::BallState;
-use crate::{Ball, Capacity, Network, NodeId};
+use crate::{Ball, Capacity, IdVec, Network, NodeId};
 
 const NO_NODE: NodeId = NodeId::MAX;
 
@@ -16,34 +16,34 @@ pub(super) const ALL_TERMS: u32 = u32::MAX;
 const MAX_LISTED_RAYS: u32 = 8;
 
 #[derive(Clone, Copy, Debug)]
-struct NodeState {
-    variable: Variable,
-    /// A star's label, or the node's place in its ball.
-    place: u32,
+pub(super) struct NodeState {
+    pub variable: Variable,
+    /// A star's label, or the node's element in its ball.
+    pub element: u32,
     /// The next node of the same star.
     next: NodeId,
     /// For how many of its variable's terms it has its arcs, or [`ALL_TERMS`].
-    expanded: u32,
+    pub expanded: u32,
     in_ball: bool,
     /// Whether that ball needs exchanges.
-    in_block: bool,
+    pub in_block: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct VariableState<C> {
     shape: Shape,
     first: NodeId,
-    /// The charge on every label but 0, including those that have no node yet.
-    common_charge: C,
+    /// The unary cost of every label but 0, including those that have no node yet.
+    common_cost: C,
     pending: bool,
 }
 
 #[derive(Debug)]
 pub(super) struct Nodes<C> {
-    nodes: Vec<NodeState>,
-    variables: Vec<VariableState<C>>,
+    pub states: IdVec<NodeId, NodeState>,
+    variables: IdVec<Variable, VariableState<C>>,
     /// One for each variable, once any is a ball.
-    balls: Vec<BallState<C>>,
+    balls: IdVec<Variable, BallState<C>>,
     of_large_stars: FxHashMap<(Variable, Label), NodeId>,
     free: Vec<NodeId>,
     /// The variables to look at when all terms are in.
@@ -53,17 +53,18 @@ pub(super) struct Nodes<C> {
 
 impl<C: Capacity> Nodes<C> {
     const FIXED: VariableState<C> =
-        VariableState { shape: Shape::FIXED, first: NO_NODE, common_charge: C::ZERO, pending: false };
+        VariableState { shape: Shape::FIXED, first: NO_NODE, common_cost: C::ZERO, pending: false };
 
     pub fn new(variables: usize, blocks: Blocks) -> Self {
-        let (nodes, balls, of_large_stars, free, pending) = Default::default();
-        Self { nodes, variables: vec![Self::FIXED; variables], balls, of_large_stars, free, pending, blocks }
+        let (states, balls, of_large_stars, free, pending) = Default::default();
+        let variables = IdVec::new(vec![Self::FIXED; variables]);
+        Self { states, variables, balls, of_large_stars, free, pending, blocks }
     }
 
     /// Starts over, for a network that does.
     pub fn forget_all(&mut self) {
         self.variables.fill(Self::FIXED);
-        self.nodes.clear();
+        self.states.clear();
         self.balls.clear();
         self.of_large_stars.clear();
         self.free.clear();
@@ -71,62 +72,47 @@ impl<C: Capacity> Nodes<C> {
 
     #[inline]
     pub fn shape(&self, variable: Variable) -> Shape {
-        self.variables[variable as usize].shape
+        self.variables[variable].shape
+    }
+
+    /// The label of a star's node, or the element of a ball's.
+    #[inline]
+    pub fn element(&self, node: NodeId) -> usize {
+        self.states[node].element as usize
+    }
+
+    /// The first of a star's nodes.
+    #[inline]
+    pub fn first(&self, variable: Variable) -> Option<NodeId> {
+        Some(self.variables[variable].first).filter(|&node| node != NO_NODE)
     }
 
     #[inline]
-    pub fn variable(&self, node: NodeId) -> Variable {
-        self.nodes[node as usize].variable
-    }
-
-    /// The label of a star's node, or the place of a ball's.
-    #[inline]
-    pub fn place(&self, node: NodeId) -> usize {
-        self.nodes[node as usize].place as usize
-    }
-
-    /// For how many terms a node has its arcs.
-    #[inline]
-    pub fn expanded(&self, node: NodeId) -> u32 {
-        self.nodes[node as usize].expanded
-    }
-
-    #[inline]
-    pub fn set_expanded(&mut self, node: NodeId, terms: u32) {
-        self.nodes[node as usize].expanded = terms;
-    }
-
-    /// A star's nodes: `after(None)` is the first, and `after(Some(node))` the next.
-    #[inline]
-    pub fn after(&self, variable: Variable, node: Option<NodeId>) -> Option<NodeId> {
-        let next =
-            node.map_or(self.variables[variable as usize].first, |node| self.nodes[node as usize].next);
-        (next != NO_NODE).then_some(next)
+    pub fn next(&self, node: NodeId) -> Option<NodeId> {
+        Some(self.states[node].next).filter(|&node| node != NO_NODE)
     }
 
     /// Gives a new shape to a variable that has no terms in the network.
     #[inline]
     pub fn reshape(&mut self, network: &mut Network<C>, variable: Variable, shape: Shape) -> Result<()> {
-        let old =
-            std::mem::replace(&mut self.variables[variable as usize], VariableState { shape, ..Self::FIXED });
+        let old = std::mem::replace(&mut self.variables[variable], VariableState { shape, ..Self::FIXED });
         let mut node = old.first;
         while node != NO_NODE {
             debug_assert_eq!(network.excess(node), C::ZERO);
             if old.shape.label_count() > MAX_LISTED_RAYS + 1 {
-                self.of_large_stars.remove(&(variable, self.nodes[node as usize].place));
+                self.of_large_stars.remove(&(variable, self.states[node].element));
             }
             self.free.push(node);
-            node = self.nodes[node as usize].next;
+            node = self.states[node].next;
         }
         if let Shape::Twisted { .. } = old.shape {
-            self.free
-                .extend(self.balls[variable as usize].ball.dismantle(network).flat_map(|port| port.nodes));
+            self.free.extend(self.balls[variable].ball.clear(network).flat_map(|port| port.nodes));
         }
         match shape {
             Shape::Star { .. } => Ok(()),
             Shape::Twisted { first: 2.., second: 2 } if self.blocks == Blocks::Allowed => {
                 self.balls.resize_with(self.variables.len(), BallState::default);
-                self.postpone(variable);
+                self.mark_pending(variable);
                 Ok(())
             }
             Shape::Twisted { first, second } => Err(Error::declined(format_args!(
@@ -140,9 +126,9 @@ impl<C: Capacity> Nodes<C> {
 
     fn create(&mut self, network: &mut Network<C>, state: NodeState) -> NodeId {
         let node = self.free.pop().unwrap_or_else(|| network.add_node());
-        match self.nodes.get_mut(node as usize) {
+        match self.states.get_mut(node as usize) {
             Some(reused) => *reused = state,
-            None => self.nodes.push(state),
+            None => self.states.push(state),
         }
         node
     }
@@ -150,7 +136,7 @@ impl<C: Capacity> Nodes<C> {
     /// The node of a star's label.
     #[inline]
     pub fn of_label(&mut self, network: &mut Network<C>, variable: Variable, label: Label) -> NodeId {
-        let VariableState { shape, first, common_charge, .. } = self.variables[variable as usize];
+        let VariableState { shape, first, common_cost, .. } = self.variables[variable];
         let is_large = shape.label_count() > MAX_LISTED_RAYS + 1;
         if is_large {
             if let Some(&node) = self.of_large_stars.get(&(variable, label)) {
@@ -158,97 +144,90 @@ impl<C: Capacity> Nodes<C> {
             }
         } else {
             let mut node = first;
-            while let Some(state) = self.nodes.get(node as usize) {
-                if state.place == label {
+            while let Some(state) = self.states.get(node) {
+                if state.element == label {
                     return node;
                 }
                 node = state.next;
             }
         }
-        let node = self.create(
-            network,
-            NodeState { variable, place: label, next: first, expanded: 0, in_ball: false, in_block: false },
-        );
-        self.variables[variable as usize].first = node;
+        let state =
+            NodeState { variable, element: label, next: first, expanded: 0, in_ball: false, in_block: false };
+        let node = self.create(network, state);
+        self.variables[variable].first = node;
         if is_large {
             self.of_large_stars.insert((variable, label), node);
         }
-        network.add_excess(node, -common_charge);
+        network.add_excess(node, -common_cost);
         node
     }
 
     /// Makes every label of a star but 0 dearer.
     #[inline]
-    pub fn charge_all(&mut self, network: &mut Network<C>, variable: Variable, amount: C) {
-        self.variables[variable as usize].common_charge += amount;
-        if self.variables[variable as usize].common_charge < C::ZERO {
-            self.postpone(variable);
+    pub fn add_common_cost(&mut self, network: &mut Network<C>, variable: Variable, amount: C) {
+        self.variables[variable].common_cost += amount;
+        if self.variables[variable].common_cost < C::ZERO {
+            self.mark_pending(variable);
         }
-        let mut node = None;
-        while let Some(next) = self.after(variable, node) {
-            network.add_excess(next, -amount);
-            node = Some(next);
+        let mut next = self.first(variable);
+        while let Some(node) = next {
+            network.add_excess(node, -amount);
+            next = self.next(node);
         }
     }
 
     /// The entry and the exit node of a ball's port.
     #[inline]
     pub fn of_port(&mut self, network: &mut Network<C>, variable: Variable, direction: Label) -> [NodeId; 2] {
-        let ball = &self.balls[variable as usize].ball;
+        let ball = &self.balls[variable].ball;
         if let Some(nodes) = ball.port(direction) {
             return nodes;
         }
         let entry = 2 * ball.ports().len() as u32;
-        let state = |place| NodeState {
+        let state = |element| NodeState {
             variable,
-            place,
+            element,
             next: NO_NODE,
             expanded: ALL_TERMS,
             in_ball: true,
             in_block: false,
         };
-        let nodes = [entry, entry + 1].map(|place| self.create(network, state(place)));
-        let ball = &mut self.balls[variable as usize].ball;
+        let nodes = [entry, entry + 1].map(|element| self.create(network, state(element)));
+        let ball = &mut self.balls[variable].ball;
         ball.add_port(direction, nodes);
         let newly_in_block = match ball.ports() {
             _ if !ball.is_block() => &[],
             all @ [_, _, _] => all,
             all => &all[all.len() - 1..],
         };
-        newly_in_block
-            .iter()
-            .flat_map(|port| port.nodes)
-            .for_each(|node| self.nodes[node as usize].in_block = true);
-        self.postpone(variable);
+        for node in newly_in_block.iter().flat_map(|port| port.nodes) {
+            self.states[node].in_block = true;
+        }
+        self.mark_pending(variable);
         nodes
     }
 
     /// The radial costs of a ball, to be changed.
     #[inline]
     pub fn radius_mut(&mut self, variable: Variable) -> &mut BallState<C> {
-        self.postpone(variable);
-        &mut self.balls[variable as usize]
-    }
-
-    #[inline]
-    pub fn is_in_ball_block(&self, node: NodeId) -> bool {
-        self.nodes[node as usize].in_block
+        self.mark_pending(variable);
+        &mut self.balls[variable]
     }
 
     #[inline]
     pub fn ball(&self, variable: Variable) -> &Ball<C> {
-        &self.balls[variable as usize].ball
+        &self.balls[variable].ball
     }
 
     #[inline]
     pub fn ball_of(&self, node: NodeId) -> Option<&Ball<C>> {
-        let state = self.nodes[node as usize];
-        state.in_ball.then(|| &self.balls[state.variable as usize].ball)
+        let state = self.states[node];
+        state.in_ball.then(|| &self.balls[state.variable].ball)
     }
 
     #[inline]
     pub fn ball_mut(&mut self, variable: Variable) -> &mut Ball<C> {
-        &mut self.balls[variable as usize].ball
+        &mut self.balls[variable].ball
     }
 
     pub fn has_balls(&self) -> bool {
@@ -256,28 +235,27 @@ impl<C: Capacity> Nodes<C> {
     }
 
     #[inline]
-    fn postpone(&mut self, variable: Variable) {
-        if !std::mem::replace(&mut self.variables[variable as usize].pending, true) {
+    fn mark_pending(&mut self, variable: Variable) {
+        if !std::mem::replace(&mut self.variables[variable].pending, true) {
             self.pending.push(variable);
         }
     }
 
     /// Finishes what had to wait for the last term: every source needs its node, and every ball a base.
-    pub fn settle(&mut self, network: &mut Network<C>) -> Result<()> {
+    pub fn finish_pending(&mut self, network: &mut Network<C>) -> Result<()> {
         while let Some(variable) = self.pending.pop() {
-            self.variables[variable as usize].pending = false;
-            match self.variables[variable as usize] {
-                VariableState { shape: Shape::Star { rays }, common_charge, .. }
-                    if common_charge < C::ZERO =>
-                {
+            self.variables[variable].pending = false;
+            let VariableState { shape, common_cost, .. } = self.variables[variable];
+            match shape {
+                Shape::Star { rays } if common_cost < C::ZERO => {
                     (1..=rays).for_each(|label| _ = self.of_label(network, variable, label));
                 }
-                VariableState { shape: Shape::Twisted { .. }, .. } => {
-                    let (capacity, saturated) = self.balls[variable as usize].set_function()?;
-                    let has_port = !self.balls[variable as usize].ball.ports().is_empty();
+                Shape::Twisted { .. } => {
+                    let (capacity, saturated) = self.balls[variable].set_function()?;
+                    let has_port = !self.ball(variable).ports().is_empty();
                     // Ports that no term looks through can be left out, as long as two remain.
                     for direction in 1..=2 {
-                        if (saturated || has_port) && self.balls[variable as usize].ball.ports().len() < 2 {
+                        if (saturated || has_port) && self.ball(variable).ports().len() < 2 {
                             self.of_port(network, variable, direction);
                         }
                     }

@@ -1,34 +1,34 @@
-//! The terms of one part of a binary network, as charges and arcs.
+//! The terms of one part of a binary network, as unary costs and arcs.
 //!
-//! A term with the values f(1,0), f(0,1) and f(1,1) is a charge of f(1,1) on its first variable, and an arc
-//! with the capacities f(1,0) − f(1,1) and f(0,1) (Hammer, 1965). The arc's flow is the term's dual variable,
-//! which is as good a guess for the other side, and for the next scale, as for this one.
+//! A term with the values f(1,0), f(0,1) and f(1,1) is a unary cost of f(1,1) on its first variable, and an
+//! arc with the capacities f(1,0) − f(1,1) and f(0,1) (Hammer, 1965). The arc's flow is the term's dual
+//! variable, so it is kept as a warm start for the other side and for the next scale.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fixedbitset::FixedBitSet;
 use lconvex_flow::{ArcId, Budget, Capacity, Network, Part};
-use lconvex_sdk::{Error, LocalProblem, Piece, Port, Result, Shape, TermId};
+use lconvex_sdk::{Error, LocalProblem, Piece, Port, Result, Shape, TermId, Variable};
 use rustc_hash::FxHashMap;
 
 /// Terms as they stand in the network, in columns: an image has millions.
 #[derive(Clone, Default)]
 pub(super) struct Group<C> {
     unary_terms: Vec<TermId>,
-    unary_charges: Vec<C>,
+    unary_costs: Vec<C>,
     /// Their arcs are numbered in this order, from `first_arc`.
     pair_terms: Vec<TermId>,
-    first_arc: ArcId,
+    pub first_arc: ArcId,
     forward: Vec<C>,
-    /// Whether the first variable's move shortens the kink. When that changes, the flow is turned round.
-    senses: Vec<bool>,
+    /// Whether the first variable's move shortens the kink. When that changes, the flow is reversed.
+    orientations: Vec<bool>,
     /// By index. A function of a difference has none.
-    pair_charges: FxHashMap<usize, C>,
+    pair_costs: FxHashMap<usize, C>,
 }
 
 impl<C: Capacity> Group<C> {
     /// Terms come in increasing order.
-    pub fn enrol(&mut self, term: TermId, is_pair: bool) {
+    pub fn add_term(&mut self, term: TermId, is_pair: bool) {
         if is_pair { &mut self.pair_terms } else { &mut self.unary_terms }.push(term);
     }
 
@@ -36,26 +36,17 @@ impl<C: Capacity> Group<C> {
         self.pair_terms.len()
     }
 
-    pub fn first_arc(&self) -> ArcId {
-        self.first_arc
-    }
-
-    /// Adds the arcs of the enrolled terms, with no capacity. Returns the number of the arc after them.
-    pub fn connect(&mut self, problem: &LocalProblem, network: &mut Network<C>, first_arc: ArcId) -> ArcId {
+    /// Adds the arcs of its terms, with no capacity.
+    pub fn connect(&mut self, problem: &LocalProblem, network: &mut Network<C>) {
+        self.first_arc = network.next_arc();
         for scope in self.pair_terms.iter().map(|&term| problem.scope(term)) {
             network.add_arc([scope[0], scope[1]], [C::ZERO; 2], C::ZERO);
         }
         self.unary_terms.shrink_to_fit();
         self.pair_terms.shrink_to_fit();
-        self.unary_charges = vec![C::ZERO; self.unary_terms.len()];
-        (self.forward, self.senses) = (vec![C::ZERO; self.pair_count()], vec![false; self.pair_count()]);
-        self.first_arc = first_arc;
-        self.arc(self.pair_count())
-    }
-
-    #[inline(always)]
-    fn arc(&self, index: usize) -> ArcId {
-        self.first_arc + 2 * index as ArcId
+        self.unary_costs = vec![C::ZERO; self.unary_terms.len()];
+        (self.forward, self.orientations) =
+            (vec![C::ZERO; self.pair_count()], vec![false; self.pair_count()]);
     }
 
     pub fn install_all(
@@ -89,63 +80,62 @@ impl<C: Capacity> Group<C> {
     #[inline(always)]
     fn install_unary(&mut self, installer: &Installer<C>, index: usize, part: &mut Part<C>) -> Result<()> {
         let term = self.unary_terms[index];
-        let (variable, charge) = match installer.problem.narrow_kink(term) {
+        let (variable, cost) = match installer.problem.narrow_kink(term) {
             Some(([u, _], [port @ (Port::AWAY | Port(1)), Port::STILL], [closer, farther]))
                 if installer.moves(u) =>
             {
                 (u, C::narrow(if port == Port::AWAY { farther } else { closer }.into()))
             }
-            _ => installer.any_term(term).map(|(u, charge, ..)| (u, charge))?,
+            _ => installer.any_term(term).map(|(u, cost, ..)| (u, cost))?,
         };
-        part.add_excess(variable, std::mem::replace(&mut self.unary_charges[index], charge) - charge);
+        part.add_excess(variable, std::mem::replace(&mut self.unary_costs[index], cost) - cost);
         Ok(())
     }
 
     #[inline(always)]
     fn install_pair(&mut self, installer: &Installer<C>, index: usize, part: &mut Part<C>) -> Result<()> {
         let (term, narrow) = (self.pair_terms[index], |cost: i64| C::narrow(cost.into()));
-        let (first, charge, capacities, sense) = match installer.problem.narrow_kink(term) {
+        let (first, cost, capacities, orientation) = match installer.problem.narrow_kink(term) {
             Some(([u, v], ports @ ([Port::AWAY, Port(1)] | [Port(1), Port::AWAY]), [closer, farther]))
                 if installer.moves(u) && installer.moves(v) =>
             {
-                let sense = ports[0] != Port::AWAY;
-                (
-                    u,
-                    C::ZERO,
-                    if sense { [narrow(closer), narrow(farther)] } else { [narrow(farther), narrow(closer)] },
-                    sense,
-                )
+                let orientation = ports[0] != Port::AWAY;
+                let capacities = if orientation {
+                    [narrow(closer), narrow(farther)]
+                } else {
+                    [narrow(farther), narrow(closer)]
+                };
+                (u, C::ZERO, capacities, orientation)
             }
             _ => installer.any_term(term)?,
         };
         if capacities[0] + capacities[1] < C::ZERO {
             return Err(not_submodular());
         }
-        if charge != C::ZERO || !self.pair_charges.is_empty() {
-            let old = if charge == C::ZERO {
-                self.pair_charges.remove(&index)
+        if cost != C::ZERO || !self.pair_costs.is_empty() {
+            let old = if cost == C::ZERO {
+                self.pair_costs.remove(&index)
             } else {
-                self.pair_charges.insert(index, charge)
+                self.pair_costs.insert(index, cost)
             };
-            part.add_excess(first, old.unwrap_or_default() - charge);
+            part.add_excess(first, old.unwrap_or_default() - cost);
         }
-        let (arc, forward) = (self.arc(index), std::mem::replace(&mut self.forward[index], capacities[0]));
+        let (arc, forward) =
+            (self.first_arc.plus_pairs(index), std::mem::replace(&mut self.forward[index], capacities[0]));
         let flow = (forward - part.residual(arc)).halved(installer.halvings);
-        let is_turned = std::mem::replace(&mut self.senses[index], sense) != sense;
-        part.reset_arc(arc, forward, capacities, if is_turned { -flow } else { flow });
+        let is_reversed = std::mem::replace(&mut self.orientations[index], orientation) != orientation;
+        part.reset_arc(arc, forward, capacities, if is_reversed { -flow } else { flow });
         Ok(())
     }
 
-    /// A pair term's charge and flow. `cursor` is where to look first, and is left on the next term.
+    /// A pair term's unary cost and flow. `cursor` is where to look first, and is left on the next term.
     #[inline]
     pub fn dual(&self, network: &Network<C>, term: TermId, cursor: &mut usize) -> (C, C) {
         let is_there = self.pair_terms.get(*cursor) == Some(&term);
         let index = if is_there { *cursor } else { self.pair_terms.partition_point(|&other| other < term) };
         *cursor = index + 1;
-        (
-            self.pair_charges.get(&index).copied().unwrap_or_default(),
-            self.forward[index] - network.residual(self.arc(index)),
-        )
+        let flow = self.forward[index] - network.residual(self.first_arc.plus_pairs(index));
+        (self.pair_costs.get(&index).copied().unwrap_or_default(), flow)
     }
 }
 
@@ -160,13 +150,13 @@ pub(super) struct Installer<'a, C> {
 
 impl<C: Capacity> Installer<'_, C> {
     #[inline(always)]
-    fn moves(&self, variable: u32) -> bool {
+    fn moves(&self, variable: Variable) -> bool {
         self.problem.shapes()[variable as usize] != Shape::FIXED
     }
 
-    /// The first variable, the charge, the capacities and the sense of any term.
+    /// The first variable, the unary cost, the capacities and the orientation of any term.
     #[inline(never)]
-    fn any_term(&self, term: TermId) -> Result<(u32, C, [C; 2], bool)> {
+    fn any_term(&self, term: TermId) -> Result<(Variable, C, [C; 2], bool)> {
         let (problem, scope) = (self.problem, self.problem.scope(term));
         let ends = [scope[0], scope[scope.len() - 1]];
         let value = |labels: [bool; 2]| {
@@ -181,11 +171,11 @@ impl<C: Capacity> Installer<'_, C> {
         let both = match both.finite() {
             Some(both) => C::narrow(both),
             None if first_alone.is_finite() && second_alone.is_finite() => return Err(not_submodular()),
-            // One of the two moves is forbidden outright, so the term is a sum of two charges.
+            // One of the two moves is forbidden outright, so the term is a sum of two unary costs.
             None => alone[0] + alone[1],
         };
-        let sense = matches!(problem.piece(term), Piece::Kink { ends, .. } if ends[0].port == Port(1));
-        Ok((ends[0], both, [alone[0] - both, alone[1]], sense))
+        let orientation = matches!(problem.piece(term), Piece::Kink { ends, .. } if ends[0].port == Port(1));
+        Ok((ends[0], both, [alone[0] - both, alone[1]], orientation))
     }
 }
 

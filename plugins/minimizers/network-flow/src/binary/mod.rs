@@ -1,7 +1,11 @@
-//! The network of a problem in which no variable has more than two labels.
+//! Minimises a local problem in which no variable has more than two labels, by one minimum cut.
 //!
 //! Each variable is a node and each pair term an arc, for good. Consecutive variables form *parts*, which are
 //! updated and solved side by side before the flow between them is completed.
+//!
+//! Invariant: after an update, the value of a set of nodes is the cost of moving just those variables.
+//!
+//! Complexity: a maximum flow by [`Forest`], after O(log m) for each changed term, or O(m) if many change.
 
 mod group;
 
@@ -53,7 +57,7 @@ fn is_binary(shape: Shape) -> bool {
 const PART: usize = 1 << 14;
 
 /// When more than one term in this many changes, new trees on all threads beat repairing the old ones.
-const REPLANT_SHARE: usize = 50;
+const REBUILD_RATIO: usize = 50;
 
 struct Cut<C> {
     network: Network<C>,
@@ -65,7 +69,7 @@ struct Cut<C> {
     budget: Budget<C>,
     has_infinity: AtomicBool,
     /// Whether the last cut held most nodes. Its few trees are then so large that any repair is slow.
-    is_overgrown: bool,
+    has_large_cut: bool,
     /// `None` until the first update.
     stride: Option<i128>,
 }
@@ -83,11 +87,11 @@ impl<C: Capacity> Cut<C> {
         let parts = 1 + ((problem.variable_count() as u64).saturating_sub(1) >> part_bits) as usize;
         let mut groups = vec![Group::default(); 1 + parts];
         for term in 0..problem.term_count() {
-            groups[group_of(problem.scope(term), part_bits)].enrol(term, problem.scope(term).len() == 2);
+            groups[group_of(problem.scope(term), part_bits)].add_term(term, problem.scope(term).len() == 2);
         }
         let mut network = Network::with_nodes(problem.variable_count());
         network.reserve_arcs(groups.iter().map(Group::pair_count).sum());
-        groups.iter_mut().fold(0, |first_arc, group| group.connect(problem, &mut network, first_arc));
+        groups.iter_mut().for_each(|group| group.connect(problem, &mut network));
         let (forest, has_infinity) = Default::default();
         Some(Box::new(Self {
             network,
@@ -96,9 +100,25 @@ impl<C: Capacity> Cut<C> {
             groups,
             budget,
             has_infinity,
-            is_overgrown: false,
+            has_large_cut: false,
             stride: None,
         }))
+    }
+
+    /// Installs a few terms, and leaves the search trees to be repaired around them.
+    fn edit(&mut self, problem: &LocalProblem, terms: &[TermId]) -> Result<()> {
+        let installer =
+            Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings: 0 };
+        for &term in terms {
+            let scope = problem.scope(term);
+            self.groups[group_of(scope, self.part_bits)].install(
+                &installer,
+                term,
+                &mut self.network.whole(),
+            )?;
+            scope.iter().for_each(|&variable| self.network.note_edit(variable));
+        }
+        Ok(())
     }
 
     /// Installs the `wanted` terms, each part on a thread of its own, and solves the parts while they are
@@ -118,10 +138,9 @@ impl<C: Capacity> Cut<C> {
         };
         let (joining, groups) = self.groups.split_at_mut(1);
         install(&mut joining[0], &mut self.network.whole())?;
-        let border =
-            |(part, group): (u64, &Group<C>)| ((part << self.part_bits) as NodeId, group.first_arc());
+        let border = |(part, group): (u64, &Group<C>)| ((part << self.part_bits) as NodeId, group.first_arc);
         let borders: Vec<(NodeId, ArcId)> = (0..).zip(&*groups).map(border).collect();
-        self.forest.drain_parts(&mut self.network, &borders, groups, install, control)
+        self.forest.max_flow_in_parts(&mut self.network, &borders, groups, install, control)
     }
 }
 
@@ -132,40 +151,23 @@ impl<C: Capacity> BinaryCut for Cut<C> {
         }
         let mut wanted = FixedBitSet::with_capacity(problem.term_count() as usize);
         match (problem.changes(), self.stride.replace(problem.stride())) {
-            (Changes::Only { variables, .. }, Some(_))
-                if !variables.iter().all(|&v| is_binary(problem.shapes()[v as usize])) =>
-            {
-                return Ok(false);
-            }
-            (Changes::Only { terms, .. }, Some(_))
-                if self.is_overgrown || terms.len() > wanted.len() / REPLANT_SHARE =>
-            {
-                wanted.extend(terms.iter().map(|&term| term as usize));
-                self.reinstall(problem, &wanted, 0, control)?;
-            }
-            (Changes::Only { terms, .. }, Some(_)) => {
-                let installer =
-                    Installer { problem, budget: self.budget, has_infinity: &self.has_infinity, halvings: 0 };
-                for &term in terms {
-                    let scope = problem.scope(term);
-                    self.groups[group_of(scope, self.part_bits)].install(
-                        &installer,
-                        term,
-                        &mut self.network.whole(),
-                    )?;
-                    scope.iter().for_each(|&variable| self.network.note_edit(variable));
+            (Changes::Only { variables, terms, .. }, Some(_)) => {
+                if !variables.iter().all(|&v| is_binary(problem.shapes()[v as usize])) {
+                    return Ok(false);
+                }
+                if self.has_large_cut || terms.len() > wanted.len() / REBUILD_RATIO {
+                    wanted.extend(terms.iter().map(|&term| term as usize));
+                    self.reinstall(problem, &wanted, 0, control)?;
+                } else {
+                    self.edit(problem, terms)?;
                 }
             }
             _ if !problem.shapes().iter().all(|&shape| is_binary(shape)) => return Ok(false),
             (_, old_stride) => {
                 wanted.insert_range(..);
                 *self.has_infinity.get_mut() = false;
-                self.reinstall(
-                    problem,
-                    &wanted,
-                    (old_stride.unwrap_or(1) / problem.stride()).checked_ilog2().unwrap_or(0),
-                    control,
-                )?;
+                let halvings = (old_stride.unwrap_or(1) / problem.stride()).checked_ilog2().unwrap_or(0);
+                self.reinstall(problem, &wanted, halvings, control)?;
             }
         }
         Ok(self.budget.covers(problem, *self.has_infinity.get_mut()))
@@ -174,7 +176,7 @@ impl<C: Capacity> BinaryCut for Cut<C> {
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
         let mut moving = FixedBitSet::with_capacity(self.network.node_count());
         let cut = self.forest.drain(&mut self.network, &mut (), control)?;
-        self.is_overgrown = 2 * cut.len() > moving.len();
+        self.has_large_cut = 2 * cut.len() > moving.len();
         moving.extend(cut.iter().map(|&node| node as usize));
         Ok(moving.ones().map(|variable| Move { variable: variable as u32, label: 1 }).collect())
     }
@@ -188,8 +190,8 @@ impl<C: Capacity> BinaryCut for Cut<C> {
                 && moves(v)
             {
                 let group = group_of(scope, self.part_bits);
-                let (charge, flow) = self.groups[group].dual(&self.network, term, &mut cursors[group.min(1)]);
-                for (variable, amount) in [(u, charge + flow), (v, -flow)] {
+                let (cost, flow) = self.groups[group].dual(&self.network, term, &mut cursors[group.min(1)]);
+                for (variable, amount) in [(u, cost + flow), (v, -flow)] {
                     if amount != C::ZERO {
                         out.push(Message { term, variable, label: 1, amount: Cost::new(amount.into())? });
                     }

@@ -3,16 +3,15 @@
 mod on_demand;
 mod tables;
 
-use lconvex_sdk::{Cost, End, Label, LocalProblem, Message, Piece, Port, Result, Shape, TermId, Variable};
+use lconvex_sdk::{Cost, End, LocalProblem, Message, Piece, Port, Result, Shape, TermId, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Blocks;
-use super::kink::{Mover, Target, apply, halves, kink_charges};
+use super::kink::{Away, Target, halves, unary_costs};
 use super::nodes::Nodes;
-use crate::network::NO_ARC;
 use crate::set_function::SetFunction;
-use crate::{ArcId, Budget, Capacity, Network, NodeId, Rows};
+use crate::{ArcId, Budget, Capacity, IdVec, Network, NodeId, Rows};
 
 /// A term as it stands in the network.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +19,22 @@ struct Installed<C> {
     form: Form<C>,
     first_arc: ArcId,
     /// The last flow on the single arc of each half: where to start when the term changes.
-    memory: [C; 2],
+    last_flows: [C; 2],
+}
+
+impl<C: Capacity> Installed<C> {
+    /// Empties its list of arcs, and remembers the `flow` of each, given the arc and its forward capacity.
+    #[inline(always)]
+    fn take_arcs(&mut self, arcs: &[ArcState<C>], mut flow: impl FnMut(ArcId, C) -> C) {
+        let mut arc = std::mem::replace(&mut self.first_arc, ArcId::NONE);
+        while let Some(state) = arcs.get(arc.pair()) {
+            let flow = flow(arc, state.forward);
+            if let Some(half) = state.half {
+                self.last_flows[half as usize] = flow;
+            }
+            arc = state.next;
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +55,7 @@ enum Form<C> {
         pair: [Variable; 2],
         weight: C,
     },
-    /// Its charges are in `Terms::table_charges`.
+    /// Its unary costs are in `Layout::table_costs`.
     Table,
     SetFunction,
 }
@@ -56,12 +70,14 @@ struct ArcState<C> {
     half: Option<u8>,
 }
 
+/// What the nodes and arcs of the network stand for.
 #[derive(Debug)]
-pub(super) struct Terms<C> {
-    installed: Vec<Installed<C>>,
-    /// Indexed by half the arc's number.
+pub(super) struct Layout<C> {
+    pub nodes: Nodes<C>,
+    installed: IdVec<TermId, Installed<C>>,
+    /// One for each pair of arcs.
     arcs: Vec<ArcState<C>>,
-    table_charges: FxHashMap<TermId, Vec<(NodeId, C)>>,
+    table_costs: FxHashMap<TermId, Vec<(NodeId, C)>>,
     set_functions: FxHashMap<TermId, SetFunction<C>>,
     /// The terms of each variable that have other variables too.
     incident: Rows<TermId>,
@@ -69,32 +85,28 @@ pub(super) struct Terms<C> {
     blocks: Blocks,
 }
 
-impl<C: Capacity> Terms<C> {
+impl<C: Capacity> Layout<C> {
     pub fn new(problem: &LocalProblem, budget: Budget<C>, blocks: Blocks) -> Self {
         let shared = || (0..problem.term_count()).filter(|&term| problem.scope(term).len() > 1);
         let mentions = |term| problem.scope(term).iter().map(move |&variable| (variable, term));
         let incident = Rows::new(problem.variable_count(), || shared().flat_map(mentions));
-        let absent = Installed { form: Form::Absent, first_arc: NO_ARC, memory: [C::ZERO; 2] };
-        let (arcs, table_charges, set_functions) = Default::default();
-        let installed = vec![absent; problem.term_count() as usize];
-        Self { installed, arcs, table_charges, set_functions, incident, budget, blocks }
+        let absent = Installed { form: Form::Absent, first_arc: ArcId::NONE, last_flows: [C::ZERO; 2] };
+        let (arcs, table_costs, set_functions) = Default::default();
+        let installed = IdVec::new(vec![absent; problem.term_count() as usize]);
+        let nodes = Nodes::new(problem.variable_count(), blocks);
+        Self { nodes, installed, arcs, table_costs, set_functions, incident, budget, blocks }
     }
 
     /// Starts over, for a network that does. Flows are remembered, and halved as often as the stride is.
     pub fn forget_all(&mut self, network: &Network<C>, halvings: u32) {
-        for installed in &mut self.installed {
-            let mut arc = std::mem::replace(&mut installed.first_arc, NO_ARC);
-            while let Some(state) = self.arcs.get(arc as usize / 2) {
-                if let Some(half) = state.half {
-                    installed.memory[half as usize] = state.forward - network.residual(arc);
-                }
-                arc = state.next;
-            }
-            (installed.form, installed.memory) =
-                (Form::Absent, installed.memory.map(|flow| flow.halved(halvings)));
+        for installed in self.installed.iter_mut() {
+            installed.take_arcs(&self.arcs, |arc, forward| forward - network.residual(arc));
+            installed.form = Form::Absent;
+            installed.last_flows = installed.last_flows.map(|flow| flow.halved(halvings));
         }
+        self.nodes.forget_all();
         self.arcs.clear();
-        self.table_charges.clear();
+        self.table_costs.clear();
         self.set_functions.clear();
     }
 
@@ -107,40 +119,33 @@ impl<C: Capacity> Terms<C> {
         capacities: [C; 2],
         half: Option<u8>,
     ) {
-        let installed = &mut self.installed[term as usize];
-        let arc =
-            network.add_arc(ends, capacities, half.map_or(C::ZERO, |half| installed.memory[half as usize]));
-        let state =
-            ArcState { next: std::mem::replace(&mut installed.first_arc, arc), forward: capacities[0], half };
-        if self.arcs.len() <= arc as usize / 2 {
-            self.arcs.resize(arc as usize / 2 + 1, ArcState::default());
+        let installed = &mut self.installed[term];
+        let flow = half.map_or(C::ZERO, |half| installed.last_flows[half as usize]);
+        let arc = network.add_arc(ends, capacities, flow);
+        let next = std::mem::replace(&mut installed.first_arc, arc);
+        if self.arcs.len() <= arc.pair() {
+            self.arcs.resize(arc.pair() + 1, ArcState::default());
         }
-        self.arcs[arc as usize / 2] = state;
+        self.arcs[arc.pair()] = ArcState { next, forward: capacities[0], half };
     }
 
     /// Takes a term out, while its variables still have the shapes that it was put in with.
-    pub fn retract(&mut self, nodes: &mut Nodes<C>, network: &mut Network<C>, term: TermId) {
-        let installed = &mut self.installed[term as usize];
-        let mut arc = std::mem::replace(&mut installed.first_arc, NO_ARC);
-        while let Some(state) = self.arcs.get(arc as usize / 2) {
-            let flow = network.remove_arc(arc, state.forward);
-            if let Some(half) = state.half {
-                installed.memory[half as usize] = flow;
-            }
-            arc = state.next;
-        }
+    pub fn uninstall(&mut self, network: &mut Network<C>, term: TermId) {
+        let installed = &mut self.installed[term];
+        installed.take_arcs(&self.arcs, |arc, forward| network.remove_arc(arc, forward));
         match std::mem::replace(&mut installed.form, Form::Absent) {
             Form::Kink { ends, closer, farther } => {
-                kink_charges(halves(nodes, ends), closer, farther, |target, amount| {
-                    apply(nodes, network, target, -amount)
+                let halves = halves(&self.nodes, ends);
+                unary_costs(halves, closer, farther, |to, amount| {
+                    to.add_cost(&mut self.nodes, network, -amount)
                 });
             }
             Form::Radius { variable, growing, shrinking } => {
-                nodes.radius_mut(variable).count(growing, shrinking, false)
+                self.nodes.radius_mut(variable).count(growing, shrinking, false)
             }
             Form::Table => {
-                let charges = self.table_charges.remove(&term).into_iter().flatten();
-                charges.for_each(|(node, amount)| network.add_excess(node, amount));
+                let costs = self.table_costs.remove(&term).into_iter().flatten();
+                costs.for_each(|(node, amount)| network.add_excess(node, amount));
             }
             Form::SetFunction => {
                 let SetFunction { nodes, base, .. } = self.set_functions.remove(&term).unwrap_or_default();
@@ -152,43 +157,37 @@ impl<C: Capacity> Terms<C> {
 
     /// Puts a term in, unless it already is.
     #[inline]
-    pub fn install(
-        &mut self,
-        nodes: &mut Nodes<C>,
-        network: &mut Network<C>,
-        problem: &LocalProblem,
-        term: TermId,
-    ) -> Result<()> {
+    pub fn install(&mut self, network: &mut Network<C>, problem: &LocalProblem, term: TermId) -> Result<()> {
         let piece = problem.piece(term);
-        if piece == Piece::Flat || !matches!(self.installed[term as usize].form, Form::Absent) {
+        if piece == Piece::Flat || !matches!(self.installed[term].form, Form::Absent) {
             return Ok(());
         }
-        let Some(form) = self.structured_form(nodes, piece) else {
-            return self.install_table(nodes, network, problem, term);
+        let Some(form) = self.structured_form(piece) else {
+            return self.install_table(network, problem, term);
         };
-        self.installed[term as usize].form = form;
+        self.installed[term].form = form;
         match form {
             Form::Kink { ends, closer, farther } => {
-                let halves = halves(nodes, ends);
-                kink_charges(halves, closer, farther, |target, amount| apply(nodes, network, target, amount));
-                for (half, movers) in (0..).zip(halves) {
-                    match movers {
-                        (Mover::One(leader), Some(follower)) => {
-                            let ends = [leader, follower].map(|target| target.node(nodes, network));
+                let halves = halves(&self.nodes, ends);
+                unary_costs(halves, closer, farther, |to, amount| {
+                    to.add_cost(&mut self.nodes, network, amount)
+                });
+                for (half, labels) in (0..).zip(halves) {
+                    match labels {
+                        (Away::One(leader), Some(follower)) => {
+                            let ends = [leader, follower].map(|target| target.node(&mut self.nodes, network));
                             self.add_arc(network, term, ends, [farther, closer], Some(half));
                         }
-                        (Mover::AllBut(variable, _), Some(_)) => {
-                            self.catch_up(nodes, network, term, variable)
-                        }
+                        (Away::AllBut(variable, _), Some(_)) => self.add_to_expanded(network, term, variable),
                         _ => {}
                     }
                 }
             }
             Form::Radius { variable, growing, shrinking } => {
-                nodes.radius_mut(variable).count(growing, shrinking, true)
+                self.nodes.radius_mut(variable).count(growing, shrinking, true)
             }
             Form::Tie { pair, .. } => {
-                pair.into_iter().for_each(|variable| self.catch_up(nodes, network, term, variable))
+                pair.into_iter().for_each(|variable| self.add_to_expanded(network, term, variable))
             }
             _ => {}
         }
@@ -197,63 +196,59 @@ impl<C: Capacity> Terms<C> {
 
     /// The form of a piece that needs no table.
     #[inline]
-    fn structured_form(&self, nodes: &Nodes<C>, piece: Piece) -> Option<Form<C>> {
+    fn structured_form(&self, piece: Piece) -> Option<Form<C>> {
         let convert = |cost: Cost| self.budget.convert(cost);
         match piece {
             Piece::Tie { pair, weight } => {
-                let [first, second] = pair.map(|variable| nodes.shape(variable));
+                let [first, second] = pair.map(|variable| self.nodes.shape(variable));
                 let is_cut = first == second && matches!(first, Shape::Star { .. }) && weight >= Cost::ZERO;
                 is_cut.then(|| Form::Tie { pair, weight: convert(weight) })
             }
             Piece::Kink { ends, closer, farther } => {
                 let is_ball = |end: End| {
-                    end.port != Port::STILL && matches!(nodes.shape(end.variable), Shape::Twisted { .. })
+                    end.port != Port::STILL && matches!(self.nodes.shape(end.variable), Shape::Twisted { .. })
                 };
                 if is_ball(ends[0]) && ends.map(|end| end.port) == [Port::RADIUS, Port::STILL] {
                     let (growing, shrinking) = (C::narrow(closer.finite()?), farther.finite().map(C::narrow));
                     return Some(Form::Radius { variable: ends[0].variable, growing, shrinking });
                 }
-                // A ball is read generously, reaching further than its nodes say, which must never cost more.
+                // A ball's label may reach further than its nodes in the cut say, which must never cost more.
                 let is_monotone = closer <= Cost::ZERO && farther >= Cost::ZERO;
                 let ball_fits = |end: End| !is_ball(end) || (is_monotone && end.port.ray().is_some());
                 let is_convex = convert(closer) + convert(farther) >= C::ZERO;
                 let half_fits = |half| match half {
-                    (Mover::One(_), Some(_)) => is_convex,
-                    (Mover::AllBut(..), Some(_)) => is_convex && closer.is_finite(),
+                    (Away::One(_), Some(_)) => is_convex,
+                    (Away::AllBut(..), Some(_)) => is_convex && closer.is_finite(),
                     _ => true,
                 };
-                let fits = ends.into_iter().all(ball_fits) && halves(nodes, ends).into_iter().all(half_fits);
+                let fits =
+                    ends.into_iter().all(ball_fits) && halves(&self.nodes, ends).into_iter().all(half_fits);
                 fits.then(|| Form::Kink { ends, closer: convert(closer), farther: convert(farther) })
             }
             _ => None,
         }
     }
 
-    /// Appends the term's charges and flows. What they leave of the term is residual capacity.
-    pub fn messages(
-        &self,
-        nodes: &Nodes<C>,
-        network: &Network<C>,
-        term: TermId,
-        out: &mut Vec<Message>,
-    ) -> Result<()> {
+    /// Appends the term's unary costs and flows. What they leave of the term is residual capacity.
+    pub fn messages(&self, network: &Network<C>, term: TermId, out: &mut Vec<Message>) -> Result<()> {
         let mut sent: SmallVec<[(Target, C); 8]> = SmallVec::new();
-        let target = |node: NodeId| Target::Label(nodes.variable(node), nodes.place(node) as Label);
-        let Installed { form, first_arc: mut arc, .. } = self.installed[term as usize];
+        let states = &self.nodes.states;
+        let target = |node: NodeId| Target::Label(states[node].variable, states[node].element);
+        let Installed { form, first_arc: mut arc, .. } = self.installed[term];
         match form {
             Form::Kink { ends, closer, farther } => {
-                kink_charges(halves(nodes, ends), closer, farther, |to, amount| sent.push((to, amount)))
+                unary_costs(halves(&self.nodes, ends), closer, farther, |to, amount| sent.push((to, amount)))
             }
             Form::Table => {
-                sent.extend(self.table_charges[&term].iter().map(|&(node, amount)| (target(node), amount)))
+                sent.extend(self.table_costs[&term].iter().map(|&(node, amount)| (target(node), amount)))
             }
             Form::SetFunction => {
-                let SetFunction { nodes, base, .. } = self.set_function(term);
+                let SetFunction { nodes, base, .. } = &self.set_functions[&term];
                 sent.extend(nodes.iter().map(|&node| target(node)).zip(base.iter().copied()));
             }
             _ => {}
         }
-        while let Some(state) = self.arcs.get(arc as usize / 2) {
+        while let Some(state) = self.arcs.get(arc.pair()) {
             let ([tail, head], flow) = (network.ends(arc), state.forward - network.residual(arc));
             sent.extend([(target(tail), flow), (target(head), -flow)]);
             arc = state.next;

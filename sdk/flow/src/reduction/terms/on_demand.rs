@@ -1,80 +1,77 @@
 //! The arcs that exist for every label, added only out of the nodes that a search scans.
 //!
 //! A hub that k labels reach would still get k arcs for each of its terms. So a node takes its terms in
-//! instalments that double, for as long as it has excess to pass on, and each label starts elsewhere.
+//! chunks that double, for as long as it has excess to pass on, and each label starts at a different term.
+//!
+//! Invariant: a node has the arcs of exactly the first `expanded` terms, counted cyclically from its start.
 
 use lconvex_sdk::{Label, TermId, Variable};
 
-use super::{Form, Terms};
-use crate::reduction::kink::{Mover, halves};
-use crate::reduction::nodes::{ALL_TERMS, Nodes};
-use crate::{Capacity, Network, NodeId};
+use super::{Form, Layout};
+use crate::reduction::kink::{Away, halves};
+use crate::reduction::nodes::{ALL_TERMS, NodeState};
+use crate::{Capacity, Frontier, Network, NodeId};
 
-const FIRST_INSTALMENT: usize = 16;
+const FIRST_CHUNK: usize = 16;
 
 /// The index among `count` terms at which a label starts. Fibonacci hashing spreads them evenly.
 #[inline]
-fn first_index(label: usize, count: usize) -> usize {
-    ((u64::from((label as u32).wrapping_mul(0x9E37_79B9)) * count as u64) >> 32) as usize
+fn first_index(label: Label, count: usize) -> usize {
+    ((u64::from(label.wrapping_mul(0x9E37_79B9)) * count as u64) >> 32) as usize
 }
 
-impl<C: Capacity> Terms<C> {
+impl<C: Capacity> Frontier<C> for Layout<C> {
+    #[inline]
+    fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool {
+        self.nodes.states[node].expanded == ALL_TERMS || self.add_next_chunk(network, node)
+    }
+}
+
+impl<C: Capacity> Layout<C> {
     /// Gives a new term its arcs out of the nodes of `variable` that were expanded before it came.
-    pub(super) fn catch_up(
-        &mut self,
-        nodes: &mut Nodes<C>,
-        network: &mut Network<C>,
-        term: TermId,
-        variable: Variable,
-    ) {
-        let mut node = None;
-        while let Some(next) = nodes.after(variable, node) {
-            if self.has_expanded(nodes, next, term) {
-                self.add_arc_on_demand(nodes, network, term, next, true);
+    pub(super) fn add_to_expanded(&mut self, network: &mut Network<C>, term: TermId, variable: Variable) {
+        let mut next = self.nodes.first(variable);
+        while let Some(node) = next {
+            if self.has_expanded(node, term) {
+                self.add_arc_on_demand(network, term, node, true);
             }
-            node = Some(next);
+            next = self.nodes.next(node);
         }
     }
 
-    /// Adds the next instalment of the arcs out of a node, and says whether it was the last.
-    pub fn expand(&mut self, nodes: &mut Nodes<C>, network: &mut Network<C>, node: NodeId) -> bool {
-        let (variable, done) = (nodes.variable(node), nodes.expanded(node) as usize);
-        let count = self.incident.row(variable).len();
-        let (first, end) =
-            (first_index(nodes.place(node), count), (2 * done).max(FIRST_INSTALMENT).min(count));
+    /// Adds the next chunk of the arcs out of a node, and says whether it was the last.
+    fn add_next_chunk(&mut self, network: &mut Network<C>, node: NodeId) -> bool {
+        let NodeState { variable, element: label, expanded, .. } = self.nodes.states[node];
+        let (done, count) = (expanded as usize, self.incident.row(variable).len());
+        let (first, end) = (first_index(label, count), (2 * done).max(FIRST_CHUNK).min(count));
         for index in first + done..first + end {
             let term = self.incident.row(variable)[if index < count { index } else { index - count }];
-            self.add_arc_on_demand(nodes, network, term, node, false);
+            self.add_arc_on_demand(network, term, node, false);
         }
-        nodes.set_expanded(node, if end == count { ALL_TERMS } else { end as u32 });
+        self.nodes.states[node].expanded = if end == count { ALL_TERMS } else { end as u32 };
         end == count
     }
 
+    /// Adds the arc that `term` has out of `tail`, if it is one that exists for every label.
     #[inline]
-    fn add_arc_on_demand(
-        &mut self,
-        nodes: &mut Nodes<C>,
-        network: &mut Network<C>,
-        term: TermId,
-        tail: NodeId,
-        is_new_term: bool,
-    ) {
-        let (variable, label) = (nodes.variable(tail), nodes.place(tail) as Label);
-        match self.installed[term as usize].form {
+    fn add_arc_on_demand(&mut self, network: &mut Network<C>, term: TermId, tail: NodeId, is_new_term: bool) {
+        let NodeState { variable, element: label, .. } = self.nodes.states[tail];
+        match self.installed[term].form {
             Form::Tie { pair, weight } => {
-                let head = nodes.of_label(network, pair[usize::from(pair[0] == variable)], label);
-                // One arc serves both ways, and belongs to the end that came first.
-                if !self.has_expanded(nodes, head, term) || (is_new_term && variable == pair[0]) {
+                let head = self.nodes.of_label(network, pair[usize::from(pair[0] == variable)], label);
+                // One arc serves both ways, and is added by the end that is expanded first. For a new term
+                // both may be expanded already, and then the first variable adds it.
+                if !self.has_expanded(head, term) || (is_new_term && variable == pair[0]) {
                     self.add_arc(network, term, [tail, head], [weight; 2], None);
                 }
             }
             Form::Kink { ends, closer, farther } => {
-                if let (Mover::AllBut(_, except), Some(follower)) =
-                    halves(nodes, ends)[usize::from(ends[0].variable != variable)]
+                if let (Away::AllBut(_, except), Some(follower)) =
+                    halves(&self.nodes, ends)[usize::from(ends[0].variable != variable)]
                     && except != Some(label)
                     && closer + farther > C::ZERO
                 {
-                    let head = follower.node(nodes, network);
+                    let head = follower.node(&mut self.nodes, network);
                     self.add_arc(network, term, [tail, head], [closer + farther, C::ZERO], None);
                 }
             }
@@ -82,16 +79,16 @@ impl<C: Capacity> Terms<C> {
         }
     }
 
-    /// Whether a node's instalments have got to this term of its variable.
+    /// Whether a node's chunks have got to this term of its variable.
     #[inline]
-    fn has_expanded(&self, nodes: &Nodes<C>, node: NodeId, term: TermId) -> bool {
-        let done = nodes.expanded(node);
+    fn has_expanded(&self, node: NodeId, term: TermId) -> bool {
+        let NodeState { variable, element: label, expanded: done, .. } = self.nodes.states[node];
         if done == 0 || done == ALL_TERMS {
             return done == ALL_TERMS;
         }
-        let row = self.incident.row(nodes.variable(node));
+        let row = self.incident.row(variable);
         // A row holds its terms in decreasing order.
         let index = row.partition_point(|&other| other > term);
-        (index + row.len() - first_index(nodes.place(node), row.len())) % row.len() < done as usize
+        (index + row.len() - first_index(label, row.len())) % row.len() < done as usize
     }
 }
