@@ -1,13 +1,16 @@
 //! The dual of the basic LP, in exact integers.
 //!
-//! Messages move cost from factors to their variables, which changes the value of no assignment. So for
-//! any messages at all, the sum of the least costs of the variables and factors is a lower bound. The
-//! floating-point engines only ever propose messages; this file alone decides what they prove.
+//! Messages are a reparametrization: they move cost from factors to their variables. The floating-point
+//! solvers only ever propose messages; this file alone decides what they prove.
 //!
-//! The engines see a *residual*: what each cost exceeds its least by, as a fraction of the present gap
-//! and cut off at [`CEILING`]. Lowering costs keeps every bound valid, rids the engines of infinity, and
-//! makes each round one of iterative refinement (Gleixner, Steffy and Wolter, "Iterative refinement for
-//! linear programming", 2016): the gap may be 10³⁰ or 10⁻³, and the floats are equally well scaled.
+//! Invariant: no assignment changes its value. So for any messages at all, the sum of the least costs of the
+//! variables and factors is a lower bound. Complexity: one pass over each table for each of its variables.
+//!
+//! The solvers see a *residual*: the reduced costs, as fractions of the present gap and cut off at
+//! [`CEILING`]. Lowering costs keeps every bound valid, rids the solvers of infinity, and makes each round
+//! one of iterative refinement: the gap may be 10³⁰ or 10⁻³, and the floats are equally well scaled.
+//!
+//! Source: Gleixner, Steffy and Wolter, "Iterative refinement for linear programming" (2016).
 
 use lconvex_sdk::{Cost, Error, LocalProblem, Result};
 
@@ -48,7 +51,7 @@ impl Precision {
     }
 
     /// The nearest message that the budget allows.
-    pub fn admit(self, message: i128) -> i128 {
+    pub fn clamp(self, message: i128) -> i128 {
         message.clamp(-self.room, self.room)
     }
 
@@ -67,46 +70,46 @@ pub struct Dual {
 }
 
 impl Dual {
-    /// Prices `messages`, and leaves in `excess` what each cost then exceeds the least of its table by.
-    pub fn new(part: &Part, messages: Vec<i128>, excluded: Vec<usize>, excess: &mut Vec<i128>) -> Self {
+    /// Evaluates `messages`, and leaves in `reduced` what each cost then exceeds the least of its table by.
+    pub fn new(part: &Part, messages: Vec<i128>, excluded: Vec<usize>, reduced: &mut Vec<i128>) -> Self {
         let graph = &part.graph;
         let add = |cost: &mut i128, amount: i128| *cost += if *cost == INFINITE { 0 } else { amount };
-        let level = |costs: &mut [i128]| {
+        let normalize = |costs: &mut [i128]| {
             let least = costs.iter().copied().fold(INFINITE, i128::min);
             costs.iter_mut().for_each(|cost| add(cost, -least));
             least
         };
-        excess.clone_from(&part.costs);
-        excluded.iter().for_each(|&label| excess[label] = INFINITE);
+        reduced.clone_from(&part.costs);
+        excluded.iter().for_each(|&label| reduced[label] = INFINITE);
         let mut bound = 0;
         for factor in graph.factors() {
             for end in graph.ends(factor) {
                 let sent = &messages[end.messages()];
-                end.spread(&mut excess[factor.table.clone()], sent, |cost, amount| add(cost, -amount));
-                let own = excess[graph.labels(end.variable)].iter_mut();
+                end.broadcast(&mut reduced[factor.table.clone()], sent, |cost, amount| add(cost, -amount));
+                let own = reduced[graph.labels(end.variable)].iter_mut();
                 own.zip(sent).for_each(|(cost, &amount)| add(cost, amount));
             }
-            bound += level(&mut excess[factor.table.clone()]);
+            bound += normalize(&mut reduced[factor.table.clone()]);
         }
-        bound += (0..graph.variable_count()).map(|v| level(&mut excess[graph.labels(v)])).sum::<i128>();
+        bound += (0..graph.variable_count()).map(|v| normalize(&mut reduced[graph.labels(v)])).sum::<i128>();
         Self { messages, bound, excluded }
     }
 
-    /// The messages after adding what an engine proposed for the residual of `gap`.
+    /// The messages after adding what a solver proposed for the residual of `gap`.
     pub fn shifted(&self, proposal: &[f64], gap: i128, precision: Precision) -> Vec<i128> {
         let gap = gap as f64;
         let shift = |(&message, &shift): (&i128, &f64)| {
             // The casts saturate and take NaN to 0. The narrow one is much faster.
             let shift = shift * gap;
             let shift = if shift.abs() < 1e18 { (shift as i64).into() } else { shift as i128 };
-            precision.admit(message.saturating_add(shift))
+            precision.clamp(message.saturating_add(shift))
         };
         self.messages.iter().zip(proposal).map(shift).collect()
     }
 }
 
-/// The excess costs as the engines see them.
-pub fn residual(excess: &[i128], gap: i128, precision: Precision) -> Vec<f64> {
+/// The reduced costs as the solvers see them.
+pub fn residual(reduced: &[i128], gap: i128, precision: Precision) -> Vec<f64> {
     // Messages grow with the ceiling, and must stay within the budget.
     let ceiling = (precision.room as f64 / gap as f64 / 16.0).clamp(2.0, CEILING);
     let unit = 1.0 / gap as f64;
@@ -115,5 +118,5 @@ pub fn residual(excess: &[i128], gap: i128, precision: Precision) -> Vec<f64> {
         if cost == INFINITE { f64::INFINITY } else { cost as f64 }
     }
     let float = |cost: i128| i64::try_from(cost).map_or_else(|_| wide(cost), |cost| cost as f64);
-    excess.iter().map(|&cost| lesser(float(cost) * unit, ceiling)).collect()
+    reduced.iter().map(|&cost| lesser(float(cost) * unit, ceiling)).collect()
 }

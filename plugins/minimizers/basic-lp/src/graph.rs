@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-/// A factor's link to one of its variables.
+/// An edge of the factor graph: a factor and one of its variables.
 #[derive(Clone, Copy, Debug)]
 pub struct End {
     pub factor: usize,
@@ -29,7 +29,7 @@ impl End {
     }
 
     /// Calls `visit` on every entry of `table` and the item of `by_label` for that entry's label.
-    pub fn spread<T, U: Copy>(&self, table: &mut [T], by_label: &[U], visit: impl Fn(&mut T, U)) {
+    pub fn broadcast<T, U: Copy>(&self, table: &mut [T], by_label: &[U], visit: impl Fn(&mut T, U)) {
         for block in table.chunks_exact_mut(self.stride * self.count) {
             if self.stride == 1 {
                 block.iter_mut().zip(by_label).for_each(|(entry, &item)| visit(entry, item));
@@ -143,7 +143,7 @@ impl FactorGraph {
     }
 
     /// Where the costs lie that an assignment pays.
-    pub fn paid<'a>(&'a self, labels: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+    pub fn cost_indices<'a>(&'a self, labels: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
         let own = self.first_label.iter().zip(labels).map(|(first, label)| first + label);
         own.chain(self.factors.iter().map(|factor| {
             let offsets = self.ends(factor).iter().map(|end| end.stride * labels[end.variable]);

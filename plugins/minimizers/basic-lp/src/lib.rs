@@ -1,15 +1,15 @@
 //! The lconvex minimizer that solves steps by the basic LP relaxation.
 //!
-//! It takes any local problem: any shapes, any arity, infinite costs. Floating-point engines propose
+//! It takes any local problem: any shapes, any arity, infinite costs. Floating-point solvers propose
 //! assignments and dual solutions, and exact integer arithmetic accepts a step only once the two meet.
 //! When no step improves, the dual is offered as the proof.
 
+mod dominance;
 mod dual;
-mod engine;
 mod graph;
-mod passing;
+mod interior_point;
+mod message_passing;
 mod presolve;
-mod pruning;
 mod rounding;
 mod search;
 
@@ -20,9 +20,9 @@ use lconvex_sdk::{
     Result, SettingKind, TermId, Variable,
 };
 
+use crate::dominance::{Labels, Status};
 use crate::dual::Precision;
 use crate::presolve::{Part, Presolved, movable};
-use crate::pruning::{Fate, Labels};
 use crate::search::{Search, Solution};
 
 const DEFAULT_MAX_BRANCHES: u64 = 1000;
@@ -80,8 +80,10 @@ impl Minimizer for BasicLp {
             };
             if !proves(&solutions) {
                 let total: usize = parts.iter().map(|part| part.terms.len()).sum();
-                let share = |part: &Part| precision.denominator * part.terms.len() as i128 / total as i128;
-                let tighten = |search: &mut Search, part: &Part| search.tighten(share(part).max(1)).map(drop);
+                let tolerance =
+                    |part: &Part| precision.denominator * part.terms.len() as i128 / total as i128;
+                let tighten =
+                    |search: &mut Search, part: &Part| search.tighten(tolerance(part).max(1)).map(drop);
                 solutions = self.search_parts(&parts, solutions, control, tighten)?;
             }
             self.proved = proves(&solutions);
@@ -103,13 +105,14 @@ impl Minimizer for BasicLp {
             let lift = 2 * (largest_cost + (largest + 2 * largest_cost) * problem.scope(term).len() as i128);
             for variable in movable(problem, term) {
                 let sent = |label| self.last_sent(problem, term, variable, label);
-                for (label, fate) in (0..).zip(self.labels.fates(variable)) {
-                    let amount = match fate {
-                        Fate::Kept => sent(label),
-                        Fate::Dominated(_) => {
-                            sent(0) + denominator * self.labels.premium(problem, term, variable, label)?
+                for (label, status) in (0..).zip(self.labels.statuses(variable)) {
+                    let amount = match status {
+                        Status::Kept => sent(label),
+                        Status::Dominated(_) => {
+                            sent(0)
+                                + denominator * self.labels.extra_message(problem, term, variable, label)?
                         }
-                        Fate::Forbidden => -lift,
+                        Status::Forbidden => -lift,
                     };
                     if amount != 0 {
                         out.push(Message { term, variable, label, amount: Cost::new(amount)? });
@@ -139,7 +142,7 @@ impl BasicLp {
         let mut messages = Vec::with_capacity(part.graph.message_count());
         for (factor, &term) in part.graph.factors().iter().zip(&part.terms) {
             for variable in part.graph.ends(factor).iter().map(|end| part.variables[end.variable]) {
-                let sent = |&label| self.precision.admit(self.last_sent(problem, term, variable, label));
+                let sent = |&label| self.precision.clamp(self.last_sent(problem, term, variable, label));
                 messages.extend(labels.kept(variable).iter().map(sent));
             }
         }
@@ -158,7 +161,7 @@ impl BasicLp {
         let spare = sizes.clone().sum::<usize>() - sizes.max().unwrap_or(0);
         let solve = |(part, start)| {
             let mut search = Search::new(part, start, self.precision, control);
-            control.check().and_then(|()| work(&mut search, part)).map(|()| search.into_solution())
+            control.check().and_then(|()| work(&mut search, part)).map(|()| search.best)
         };
         let jobs = parts.iter().zip(starts);
         if spare < PARALLEL_COSTS {

@@ -2,12 +2,13 @@
 //!
 //! Terms with one movable variable are summed into that variable's own costs. Labels that no minimizer
 //! needs are dropped, then variables that can only stay, and what remains falls into connected parts.
+//! The least value stays as it is, and the time is linear in the size of the tables.
 
 use lconvex_sdk::{Control, Cost, Error, LocalProblem, Piece, Result, Shape, TermId, Variable};
 
+use crate::dominance::Labels;
 use crate::dual::{INFINITE, Precision};
 use crate::graph::FactorGraph;
-use crate::pruning::Labels;
 
 /// The most labels and table entries in one local problem: about a gigabyte of working memory.
 const MAX_COSTS: u64 = 1 << 25;
@@ -49,12 +50,12 @@ impl Presolved {
         check_size(cost_count(&labels), MAX_COSTS)?;
 
         let mut this = Self { labels, parts: Vec::new() };
-        let places = this.place_variables(problem, &shared_terms, &own_costs, precision);
+        let positions = this.split_into_parts(problem, &shared_terms, &own_costs, precision);
         let mut scope = Vec::new();
         let mut picks = vec![0; problem.variable_count()];
         for term in shared_terms {
             control.check()?;
-            let mut free = problem.scope(term).iter().filter_map(|&v| places[v as usize]).peekable();
+            let mut free = problem.scope(term).iter().filter_map(|&v| positions[v as usize]).peekable();
             let Some(&(part, _)) = free.peek() else { continue };
             scope.clear();
             scope.extend(free.map(|(_, variable)| variable));
@@ -69,7 +70,7 @@ impl Presolved {
     }
 
     /// Opens the parts, and returns the part of each variable that has a choice and its number there.
-    fn place_variables(
+    fn split_into_parts(
         &mut self,
         problem: &LocalProblem,
         shared_terms: &[TermId],
@@ -85,7 +86,7 @@ impl Presolved {
             }
         }
         let mut part_of_group = vec![None; problem.variable_count()];
-        let mut places = vec![None; problem.variable_count()];
+        let mut positions = vec![None; problem.variable_count()];
         for variable in (0..problem.variable_count()).filter(is_free) {
             let index = *part_of_group[groups.find_mut(variable)].get_or_insert_with(|| {
                 let graph = FactorGraph::new();
@@ -97,16 +98,16 @@ impl Presolved {
             let number = part.graph.add_variable(kept.iter().map(|&label| ranks[label as usize]));
             part.costs.extend(kept.iter().map(|&label| precision.scale(own_costs[variable][label as usize])));
             part.variables.push(variable as Variable);
-            places[variable] = Some((index, number));
+            positions[variable] = Some((index, number));
         }
-        places
+        positions
     }
 }
 
 impl Part {
     /// The exact cost of an assignment, unless it is forbidden.
     pub fn value(&self, labels: &[usize]) -> Option<i128> {
-        let mut costs = self.graph.paid(labels).map(|index| self.costs[index]);
+        let mut costs = self.graph.cost_indices(labels).map(|index| self.costs[index]);
         costs.try_fold(0, |sum, cost| (cost != INFINITE).then(|| sum + cost))
     }
 }

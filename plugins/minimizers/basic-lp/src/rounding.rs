@@ -1,8 +1,11 @@
-//! From residual costs and LP weights to assignments. These are guesses, which the caller prices exactly.
+//! From residual costs and LP weights to assignments. These are heuristics: the caller evaluates exactly.
 //!
 //! Ties go to the lowest label in the variable's order. The minimizers of a submodular function are closed
 //! under meets, and so are the supports of the optimal solutions of its LP; hence the lowest labels fit
 //! together, and they make the minimizer that moves the fewest variables.
+//!
+//! Complexity: the greedy rounding reads a table once for each of its variables. Arc consistency reads a
+//! factor's cheap entries again whenever one of its variables loses a label.
 
 use lconvex_sdk::{Control, Result};
 
@@ -24,10 +27,9 @@ pub fn greedy(graph: &FactorGraph, costs: &[f64]) -> Vec<usize> {
                 0 => end.min_marginals(table, &mut least),
                 count if count + 1 == ends.len() => {
                     let base: usize = decided.map(|other| other.stride * labels[other.variable]).sum();
-                    least
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(label, cost)| *cost = table[base + label * end.stride]);
+                    for (label, cost) in least.iter_mut().enumerate() {
+                        *cost = table[base + label * end.stride];
+                    }
                 }
                 _ => {
                     least.fill(f64::INFINITY);
@@ -66,7 +68,7 @@ pub fn lowest_supported(
 /// The constraint problem "pay no residual cost above a threshold", kept arc consistent.
 pub struct TightSet<'a> {
     graph: &'a FactorGraph,
-    /// The cheap entries of each factor, each as the run of its labels' places.
+    /// The cheap entries of each factor, each as the run of its labels' indices.
     tuples: Vec<usize>,
     first_tuple: Vec<usize>,
     alive: Vec<bool>,
@@ -117,15 +119,15 @@ impl<'a> TightSet<'a> {
             else {
                 return Ok(None);
             };
-            let places = self.graph.labels(variable);
-            let chosen = places.start + label;
+            let indices = self.graph.labels(variable);
+            let chosen = indices.start + label;
             self.removed.clear();
-            places.filter(|&place| place != chosen).for_each(|place| self.remove(variable, place));
+            indices.filter(|&index| index != chosen).for_each(|index| self.remove(variable, index));
             if self.propagate() {
                 labels.push(label);
                 continue;
             }
-            self.removed.iter().for_each(|&place| self.alive[place] = true);
+            self.removed.iter().for_each(|&index| self.alive[index] = true);
             self.remove(variable, chosen);
             if !self.propagate() {
                 return Ok(None);
@@ -134,9 +136,9 @@ impl<'a> TightSet<'a> {
         Ok(Some(labels))
     }
 
-    fn remove(&mut self, variable: usize, place: usize) {
-        if std::mem::take(&mut self.alive[place]) {
-            self.removed.push(place);
+    fn remove(&mut self, variable: usize, index: usize) {
+        if std::mem::take(&mut self.alive[index]) {
+            self.removed.push(index);
             for end in self.graph.incident(variable) {
                 if !std::mem::replace(&mut self.queued[end.factor], true) {
                     self.queue.push(end.factor);
@@ -153,7 +155,7 @@ impl<'a> TightSet<'a> {
             let mut satisfiable = false;
             for tuple in tuples.chunks_exact(ends.len()).filter(|tuple| tuple.iter().all(|&p| self.alive[p]))
             {
-                tuple.iter().for_each(|&place| self.supported[place] = true);
+                tuple.iter().for_each(|&index| self.supported[index] = true);
                 satisfiable = true;
             }
             if !satisfiable {
@@ -161,9 +163,9 @@ impl<'a> TightSet<'a> {
                 return false;
             }
             for end in ends {
-                for place in self.graph.labels(end.variable) {
-                    if !std::mem::take(&mut self.supported[place]) {
-                        self.remove(end.variable, place);
+                for index in self.graph.labels(end.variable) {
+                    if !std::mem::take(&mut self.supported[index]) {
+                        self.remove(end.variable, index);
                     }
                 }
             }

@@ -1,20 +1,24 @@
-//! Closing the gap between the best assignment of one part and its lower bound.
+//! Minimises one part, by closing the gap between its best assignment and its lower bound.
 //!
-//! Costs are whole numbers, so a gap below one unit proves the assignment optimal. Three means are tried,
-//! each only where the one before stalls: message passing; the LP, first on the undecided variables and
-//! then on all; and branching. The LP is exact for submodular problems (Kolmogorov, Thapper and Živný,
-//! "The power of linear programming for general-valued CSPs", 2015), so branching is for the others.
+//! Three means are tried, each only where the one before stalls: message passing; the LP, first on the
+//! undecided variables and then on all; and branch and bound.
+//!
+//! Invariant: the value and the bound are exact. Costs are whole, so a gap below one unit proves optimality.
+//!
+//! Complexity: the LP is exact for submodular problems. Others may need exponentially many branches.
+//!
+//! Source: Kolmogorov, Thapper and Živný, "The power of linear programming for general-valued CSPs" (2015).
 
 use lconvex_sdk::{Control, Error, Result};
 
 use crate::dual::{Dual, Precision, residual};
-use crate::engine::relax;
-use crate::passing::pass_messages;
+use crate::interior_point::relax;
+use crate::message_passing::pass_messages;
 use crate::presolve::Part;
 use crate::rounding::{TightSet, greedy, lowest_supported};
 
-/// Sweeps between two exact evaluations, at first and at most.
-const SWEEPS: (usize, usize) = (4, 32);
+/// Passes between two exact evaluations, at first and at most.
+const PASSES: (usize, usize) = (4, 32);
 
 /// Message passing has stalled once this many rounds together fail to shrink the gap by a quarter.
 const PATIENCE: usize = 6;
@@ -39,33 +43,18 @@ pub struct Search<'a> {
     part: &'a Part,
     precision: Precision,
     control: &'a Control<'a>,
-    labels: Vec<usize>,
-    value: i128,
-    dual: Dual,
-    /// The costs under `dual`.
-    excess: Vec<i128>,
+    pub best: Solution,
+    /// The reduced costs under its dual.
+    reduced: Vec<i128>,
     /// The label weights of the last LP.
     weights: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(part: &'a Part, from: Solution, precision: Precision, control: &'a Control<'a>) -> Self {
-        let mut excess = Vec::new();
-        let dual = Dual::new(part, from.dual.messages, Vec::new(), &mut excess);
-        Self {
-            part,
-            precision,
-            control,
-            labels: from.labels,
-            value: from.value,
-            dual,
-            excess,
-            weights: vec![],
-        }
-    }
-
-    pub fn into_solution(self) -> Solution {
-        Solution { labels: self.labels, value: self.value, dual: self.dual }
+        let mut reduced = Vec::new();
+        let dual = Dual::new(part, from.dual.messages, Vec::new(), &mut reduced);
+        Self { part, precision, control, best: Solution { dual, ..from }, reduced, weights: vec![] }
     }
 
     /// Finds a minimizer, or declines after `max_branches` branchings.
@@ -73,10 +62,10 @@ impl<'a> Search<'a> {
         if !self.tighten(self.precision.denominator)? {
             self.branch(max_branches)?;
         }
-        if self.value < 0 {
+        if self.best.value < 0 {
             // Every minimizer pays at most the gap on each table.
             let costs = self.residual();
-            self.offer_tight(&costs, 1.0 + 1e-9)?;
+            self.try_tight(&costs, 1.0 + 1e-9)?;
         }
         Ok(())
     }
@@ -87,6 +76,7 @@ impl<'a> Search<'a> {
         if self.ascend(tolerance)? {
             return Ok(true);
         }
+        // Each kind of LP is repeated for as long as it halves the gap.
         while let Some(region) = self.undecided_region() {
             let before = self.gap();
             self.solve_lp(&region)?;
@@ -107,16 +97,16 @@ impl<'a> Search<'a> {
     }
 
     fn gap(&self) -> i128 {
-        self.value - self.dual.bound
+        self.best.value - self.best.dual.bound
     }
 
     fn residual(&self) -> Vec<f64> {
-        residual(&self.excess, self.gap().max(1), self.precision)
+        residual(&self.reduced, self.gap().max(1), self.precision)
     }
 
     /// Passes messages until the gap is below `tolerance`, which it reports, or until they stall.
     fn ascend(&mut self, tolerance: i128) -> Result<bool> {
-        let (mut sweeps, mut gaps) = (SWEEPS.0, Vec::new());
+        let (mut passes, mut gaps) = (PASSES.0, Vec::new());
         while self.gap() >= tolerance {
             let gap = self.gap();
             if gaps.len() >= PATIENCE && gap >= gaps[gaps.len() - PATIENCE] / 4 * 3 {
@@ -124,28 +114,28 @@ impl<'a> Search<'a> {
             }
             gaps.push(gap);
             let costs = self.residual();
-            self.adopt(&pass_messages(&self.part.graph, &costs, sweeps, self.control)?, gap);
+            self.add_messages(&pass_messages(&self.part.graph, &costs, passes, self.control)?, gap);
             if self.gap() >= tolerance {
                 self.round()?;
             }
             log::trace!(
-                "{sweeps} sweeps leave a gap of {}",
+                "{passes} passes leave a gap of {}",
                 self.gap() as f64 / self.precision.denominator as f64
             );
-            sweeps = (sweeps * 2).min(SWEEPS.1);
+            passes = (passes * 2).min(PASSES.1);
         }
         Ok(true)
     }
 
     fn solve_lp(&mut self, region: &[bool]) -> Result<()> {
-        let (graph, gap, before) = (&self.part.graph, self.gap(), self.dual.clone());
+        let (graph, gap, before) = (&self.part.graph, self.gap(), self.best.dual.clone());
         let relaxed = relax(graph, &self.residual(), region, self.control)?;
-        self.adopt(&relaxed.messages, gap);
-        if self.dual.bound < before.bound {
-            self.price(before.messages, before.excluded);
+        self.add_messages(&relaxed.messages, gap);
+        if self.best.dual.bound < before.bound {
+            self.set_dual(before.messages, before.excluded);
         }
         for threshold in [0.45, 0.2, 0.05, 1e-2, 1e-3, 1e-5] {
-            self.offer(lowest_supported(graph, &relaxed.weights, threshold, &self.labels));
+            self.try_labels(lowest_supported(graph, &relaxed.weights, threshold, &self.best.labels));
         }
         self.weights = relaxed.weights;
         self.round()
@@ -157,7 +147,9 @@ impl<'a> Search<'a> {
         let costs = self.residual();
         let tight = TightSet::new(graph, &costs, 0.25)?;
         let mut region = vec![false; graph.variable_count()];
-        for variable in (0..region.len()).filter(|&v| tight.choices(v).any(|label| label != self.labels[v])) {
+        for variable in
+            (0..region.len()).filter(|&v| tight.choices(v).any(|label| label != self.best.labels[v]))
+        {
             let factors = graph.incident(variable).iter().map(|end| &graph.factors()[end.factor]);
             factors.flat_map(|factor| graph.ends(factor)).for_each(|end| region[end.variable] = true);
         }
@@ -165,15 +157,15 @@ impl<'a> Search<'a> {
         (size > 0 && size * 3 <= region.len() * 2).then_some(region)
     }
 
-    /// Adds an engine's messages for the residual of `gap`.
-    fn adopt(&mut self, proposal: &[f64], gap: i128) {
-        let messages = self.dual.shifted(proposal, gap, self.precision);
-        let excluded = std::mem::take(&mut self.dual.excluded);
-        self.price(messages, excluded);
+    /// Adds a solver's messages for the residual of `gap`.
+    fn add_messages(&mut self, proposal: &[f64], gap: i128) {
+        let messages = self.best.dual.shifted(proposal, gap, self.precision);
+        let excluded = std::mem::take(&mut self.best.dual.excluded);
+        self.set_dual(messages, excluded);
     }
 
-    fn price(&mut self, messages: Vec<i128>, excluded: Vec<usize>) {
-        self.dual = Dual::new(self.part, messages, excluded, &mut self.excess);
+    fn set_dual(&mut self, messages: Vec<i128>, excluded: Vec<usize>) {
+        self.best.dual = Dual::new(self.part, messages, excluded, &mut self.reduced);
     }
 
     /// Looks for a better assignment among the cheap residual costs.
@@ -183,36 +175,36 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         let costs = self.residual();
-        self.offer(greedy(&self.part.graph, &costs));
+        self.try_labels(greedy(&self.part.graph, &costs));
         for threshold in [1e-6, 1e-4, 2e-3, 2e-2, 0.2] {
-            if self.gap() < self.precision.denominator || self.offer_tight(&costs, threshold)? {
+            if self.gap() < self.precision.denominator || self.try_tight(&costs, threshold)? {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Offers an assignment with no cost above `threshold`, and says whether it found one.
-    fn offer_tight(&mut self, costs: &[f64], threshold: f64) -> Result<bool> {
+    /// Tries an assignment with no cost above `threshold`, and says whether it found one.
+    fn try_tight(&mut self, costs: &[f64], threshold: f64) -> Result<bool> {
         self.control.check()?;
         let Some(tight) = TightSet::new(&self.part.graph, costs, threshold) else { return Ok(false) };
-        Ok(tight.decimate(self.control)?.map(|labels| self.offer(labels)).is_some())
+        Ok(tight.decimate(self.control)?.map(|labels| self.try_labels(labels)).is_some())
     }
 
     /// Keeps an assignment if it is cheaper, or as cheap and lower.
-    fn offer(&mut self, labels: Vec<usize>) {
+    fn try_labels(&mut self, labels: Vec<usize>) {
         let rank = |(variable, &label): (usize, &usize)| u64::from(self.part.graph.ranks(variable)[label]);
         let height = |labels: &[usize]| labels.iter().enumerate().map(rank).sum::<u64>();
         if let Some(value) = self.part.value(&labels)
-            && (value, height(&labels)) < (self.value, height(&self.labels))
+            && (value, height(&labels)) < (self.best.value, height(&self.best.labels))
         {
-            (self.labels, self.value) = (labels, value);
+            (self.best.labels, self.best.value) = (labels, value);
         }
     }
 
     /// Depth-first branch and bound. Ends with the dual that it began with.
     fn branch(&mut self, max_branches: u64) -> Result<()> {
-        let (root, unit) = (self.dual.clone(), self.precision.denominator);
+        let (root, unit) = (self.best.dual.clone(), self.precision.denominator);
         let (mut open, mut branches) = (Vec::new(), 0);
         loop {
             if let Some((variable, chosen)) = self.branching_label() {
@@ -223,7 +215,7 @@ impl<'a> Search<'a> {
                          objective is not L-convex; minimizer.max_branches sets the limit"
                     )));
                 }
-                let (mut without, mut with) = (self.dual.clone(), self.dual.clone());
+                let (mut without, mut with) = (self.best.dual.clone(), self.best.dual.clone());
                 without.excluded.push(chosen);
                 with.excluded.extend(self.part.graph.labels(variable).filter(|&label| label != chosen));
                 open.extend([without, with]);
@@ -231,11 +223,11 @@ impl<'a> Search<'a> {
             loop {
                 let Some(node) = open.pop() else {
                     log::debug!("closed the LP's gap by {branches} branchings");
-                    self.price(root.messages, root.excluded);
+                    self.set_dual(root.messages, root.excluded);
                     return Ok(());
                 };
-                if self.value - node.bound >= unit {
-                    self.price(node.messages, node.excluded);
+                if self.best.value - node.bound >= unit {
+                    self.set_dual(node.messages, node.excluded);
                     if !self.tighten(unit)? {
                         break;
                     }
@@ -245,11 +237,11 @@ impl<'a> Search<'a> {
     }
 
     /// The variable that the LP is least sure of, and its heaviest label. If no variable has a choice, the
-    /// one assignment that is left is offered instead.
+    /// one assignment that is left is tried instead.
     fn branching_label(&mut self) -> Option<(usize, usize)> {
         let graph = &self.part.graph;
         let mut allowed = vec![true; graph.label_count()];
-        self.dual.excluded.iter().for_each(|&label| allowed[label] = false);
+        self.best.dual.excluded.iter().for_each(|&label| allowed[label] = false);
         let choices = |variable: usize| graph.labels(variable).filter(|&label| allowed[label]);
         let by_weight = |a: &usize, b: &usize| self.weights[*a].total_cmp(&self.weights[*b]);
         let open = (0..graph.variable_count()).filter(|&variable| choices(variable).count() > 1);
@@ -258,7 +250,7 @@ impl<'a> Search<'a> {
         if choice.is_none() {
             let only =
                 |variable| choices(variable).next().map_or(0, |label| label - graph.labels(variable).start);
-            self.offer((0..graph.variable_count()).map(only).collect());
+            self.try_labels((0..graph.variable_count()).map(only).collect());
         }
         choice
     }
@@ -286,7 +278,7 @@ mod tests {
         problem
     }
 
-    /// Message passing settles most problems, so this drives the LP engine without it.
+    /// Message passing settles most problems, so this drives the LP solver without it.
     #[test]
     fn repeated_lps_prove_what_no_float_can_hold() {
         for scale in [10, 1 << 40, 1 << 90] {
@@ -301,7 +293,7 @@ mod tests {
                 }
             }
             assert!(search.gap() < precision.denominator, "a gap of {} is left at {scale}", search.gap());
-            assert_eq!((search.value, search.labels), (-precision.denominator, vec![1; 6]));
+            assert_eq!((search.best.value, search.best.labels), (-precision.denominator, vec![1; 6]));
         }
     }
 }

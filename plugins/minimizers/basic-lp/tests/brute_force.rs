@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use fastrand::Rng;
 use lconvex_sdk::handle::MinimizerHandle;
 use lconvex_sdk::{
-    Control, Cost, End, ErrorKind, Label, LocalProblem, Move, Options, Piece, Port, Shape, next_assignment,
+    Control, Cost, End, ErrorKind, LocalProblem, Move, Options, Piece, Port, Shape, next_assignment,
 };
 
 fn open(options: &Options) -> MinimizerHandle {
@@ -24,12 +24,6 @@ fn add_table(problem: &mut LocalProblem, scope: &[u32], values: &[Cost]) {
     problem.set_piece(term, Piece::Table { scope, values });
 }
 
-fn labels_of(problem: &LocalProblem, moves: &[Move]) -> Vec<Label> {
-    let mut labels = vec![0; problem.variable_count()];
-    moves.iter().for_each(|step| labels[step.variable as usize] = step.label);
-    labels
-}
-
 /// The least value, and the fewest moves that reach it.
 fn enumerate(problem: &LocalProblem) -> (Cost, usize) {
     let counts: Vec<u32> = problem.shapes().iter().map(|shape| shape.label_count()).collect();
@@ -38,6 +32,16 @@ fn enumerate(problem: &LocalProblem) -> (Cost, usize) {
         best = best.min((problem.evaluate(&labels).unwrap(), Move::all(&labels).len()));
     }
     best
+}
+
+/// A step, checked against enumeration, with the least value and the fewest moves that reach it.
+fn checked_step(minimizer: &mut MinimizerHandle, problem: &LocalProblem) -> (Vec<Move>, Cost, usize) {
+    let moves = minimizer.minimize(problem, &Control::default()).unwrap();
+    let mut labels = vec![0; problem.variable_count()];
+    moves.iter().for_each(|step| labels[step.variable as usize] = step.label);
+    let (least, fewest) = enumerate(problem);
+    assert_eq!(problem.evaluate(&labels).unwrap(), least, "{problem:?}");
+    (moves, least, fewest)
 }
 
 fn is_proved(minimizer: &mut MinimizerHandle, problem: &LocalProblem) -> bool {
@@ -89,9 +93,7 @@ fn submodular_steps_are_exact_and_proved_at_every_width() {
             let mut problem = submodular(&mut rng, 5, scale);
             let mut minimizer = open(&Options::default());
             for _ in 0..3 {
-                let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
-                let (least, fewest_moves) = enumerate(&problem);
-                assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
+                let (moves, least, fewest_moves) = checked_step(&mut minimizer, &problem);
                 assert_eq!(is_proved(&mut minimizer, &problem), least == Cost::ZERO, "{problem:?}");
                 proofs += usize::from(moves.is_empty());
                 (steps, fewest) = (steps + 1, fewest + usize::from(moves.len() == fewest_moves));
@@ -126,9 +128,7 @@ fn arbitrary_tables_of_any_arity_are_minimised() {
             add_table(&mut problem, &scope, &(0..size).map(value).collect::<Vec<_>>());
         }
         let mut minimizer = open(&Options::default());
-        let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
-        let least = enumerate(&problem).0;
-        assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
+        let (_, least, _) = checked_step(&mut minimizer, &problem);
         assert!(!is_proved(&mut minimizer, &problem) || least == Cost::ZERO);
     }
 }
@@ -154,9 +154,7 @@ fn a_proof_covers_the_labels_that_were_dropped() {
             }
         }
         let mut minimizer = open(&Options::default());
-        let moves = minimizer.minimize(&problem, &Control::default()).unwrap();
-        let least = enumerate(&problem).0;
-        assert_eq!(problem.evaluate(&labels_of(&problem, &moves)).unwrap(), least, "{problem:?}");
+        let (moves, least, _) = checked_step(&mut minimizer, &problem);
         assert_eq!(is_proved(&mut minimizer, &problem), least == Cost::ZERO, "{problem:?}");
         proofs += usize::from(moves.is_empty());
     }

@@ -1,22 +1,25 @@
-//! Drops the labels that a minimizer does not need, before any table is written.
+//! Dead-end elimination: drops the labels that a minimizer does not need, before any table is written.
 //!
 //! A label is *dominated* if trading it for label 0 makes no assignment dearer: its own cost and the least
-//! that it adds to each of its terms sum to at least 0 (Goldstein, "Efficient rotamer elimination applied to
-//! protein side-chains and related spin glasses", 1994). Each label dropped may expose more. A round reads
-//! each table twice, and variables in a term of three or more are left alone.
+//! that it adds to each of its terms sum to at least 0. Each label dropped may expose more.
 //!
-//! The LP's optimum stays as it is, and its dual extends to a dominated label: each term sends it what it
-//! sends label 0, and that least addition. Then the label is nowhere cheaper than label 0, in the company
-//! of any label that outlived it.
+//! Invariant: the LP's optimum stays as it is, and its dual extends to a dominated label: each term sends it
+//! what it sends label 0, and that least addition. Then the label is nowhere cheaper than label 0, beside any
+//! label that was kept longer.
+//!
+//! Complexity: a round reads each table twice. Variables in a term of three or more are left alone.
+//!
+//! Source: Goldstein, "Efficient rotamer elimination applied to protein side-chains and related spin
+//! glasses" (1994).
 
 use lconvex_sdk::{Control, Cost, Error, Label, LocalProblem, Piece, Result, TermId, Variable};
 
 /// Later rounds find little.
 const ROUNDS: usize = 4;
 
-/// What became of a label. Of two fates, the earlier is less.
+/// What became of a label. One that was dropped earlier compares less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fate {
+pub enum Status {
     /// Its own cost is infinite.
     Forbidden,
     /// It was dropped in this test of a variable, counting all tests.
@@ -27,7 +30,7 @@ pub enum Fate {
 /// The labels of all variables.
 #[derive(Debug, Default)]
 pub struct Labels {
-    fates: Vec<Vec<Fate>>,
+    statuses: Vec<Vec<Status>>,
     kept: Vec<Vec<Label>>,
 }
 
@@ -39,10 +42,10 @@ impl Labels {
             if !costs[0].is_finite() {
                 return Err(Error::failed("the local problem forbids staying"));
             }
-            let fate = |cost: &Cost| if cost.is_finite() { Fate::Kept } else { Fate::Forbidden };
-            let fates: Vec<Fate> = costs.iter().map(fate).collect();
-            labels.kept.push(outliving(&fates, Fate::Forbidden));
-            labels.fates.push(fates);
+            let status = |cost: &Cost| if cost.is_finite() { Status::Kept } else { Status::Forbidden };
+            let statuses: Vec<Status> = costs.iter().map(status).collect();
+            labels.kept.push(kept_after(&statuses, Status::Forbidden));
+            labels.statuses.push(statuses);
         }
         Ok(labels)
     }
@@ -52,8 +55,8 @@ impl Labels {
         &self.kept[variable as usize]
     }
 
-    pub fn fates(&self, variable: Variable) -> &[Fate] {
-        &self.fates[variable as usize]
+    pub fn statuses(&self, variable: Variable) -> &[Status] {
+        &self.statuses[variable as usize]
     }
 
     /// `terms` are all those that `own_costs` do not account for.
@@ -76,36 +79,36 @@ impl Labels {
                     continue;
                 }
                 control.check()?;
-                let link = |&term: &TermId| Link::of(problem, term, index as Variable);
-                let Some(links) = terms.iter().map(link).collect::<Option<Vec<_>>>() else { continue };
-                let fate = Fate::Dominated(tests);
+                let pair = |&term: &TermId| PairTerm::of(problem, term, index as Variable);
+                let Some(pairs) = terms.iter().map(pair).collect::<Option<Vec<_>>>() else { continue };
+                let status = Status::Dominated(tests);
                 tests += 1;
                 let mut has_shrunk = false;
                 for &label in &self.kept[index][1..] {
-                    if self.is_dominated(label, own_costs[index][label as usize], &links)? {
-                        (self.fates[index][label as usize], has_shrunk) = (fate, true);
+                    if self.is_dominated(label, own_costs[index][label as usize], &pairs)? {
+                        (self.statuses[index][label as usize], has_shrunk) = (status, true);
                     }
                 }
                 if has_shrunk {
-                    self.kept[index] = outliving(&self.fates[index], fate);
-                    links.iter().for_each(|link| is_due[link.partner as usize] = true);
+                    self.kept[index] = kept_after(&self.statuses[index], status);
+                    pairs.iter().for_each(|pair| is_due[pair.partner as usize] = true);
                 }
             }
         }
         Ok(())
     }
 
-    fn is_dominated(&self, label: Label, own_cost: Cost, links: &[Link]) -> Result<bool> {
+    fn is_dominated(&self, label: Label, own_cost: Cost, pairs: &[PairTerm]) -> Result<bool> {
         let mut total = own_cost;
-        for link in links {
-            let Some(least) = link.least_addition(label, self.kept(link.partner))? else { return Ok(false) };
+        for pair in pairs {
+            let Some(least) = pair.least_addition(label, self.kept(pair.partner))? else { return Ok(false) };
             total = total.minus(-least)?;
         }
         Ok(total >= Cost::ZERO)
     }
 
     /// How much more `term` sends to a dominated label than to label 0, in the problem's own units.
-    pub fn premium(
+    pub fn extra_message(
         &self,
         problem: &LocalProblem,
         term: TermId,
@@ -113,18 +116,18 @@ impl Labels {
         label: Label,
     ) -> Result<i128> {
         let not_dominated = || Error::failed(format_args!("label {label} was dropped without a reason"));
-        let link = Link::of(problem, term, variable).ok_or_else(not_dominated)?;
-        let company = outliving(self.fates(link.partner), self.fates(variable)[label as usize]);
-        link.least_addition(label, &company)?.ok_or_else(not_dominated)
+        let pair = PairTerm::of(problem, term, variable).ok_or_else(not_dominated)?;
+        let partner_labels = kept_after(self.statuses(pair.partner), self.statuses(variable)[label as usize]);
+        pair.least_addition(label, &partner_labels)?.ok_or_else(not_dominated)
     }
 }
 
-fn outliving(fates: &[Fate], moment: Fate) -> Vec<Label> {
-    (0..).zip(fates).filter(|&(_, &fate)| fate > moment).map(|(label, _)| label).collect()
+fn kept_after(statuses: &[Status], moment: Status) -> Vec<Label> {
+    (0..).zip(statuses).filter(|&(_, &status)| status > moment).map(|(label, _)| label).collect()
 }
 
 /// A term on two variables, as one of them sees it.
-struct Link<'a> {
+struct PairTerm<'a> {
     problem: &'a LocalProblem,
     term: TermId,
     partner: Variable,
@@ -132,7 +135,7 @@ struct Link<'a> {
     table: Option<(&'a [Cost], [usize; 2])>,
 }
 
-impl<'a> Link<'a> {
+impl<'a> PairTerm<'a> {
     fn of(problem: &'a LocalProblem, term: TermId, variable: Variable) -> Option<Self> {
         let &[first, second] = problem.scope(term) else { return None };
         let row = problem.shapes()[second as usize].label_count() as usize;
@@ -152,11 +155,11 @@ impl<'a> Link<'a> {
         }
     }
 
-    /// A bound on how much more `label` costs than label 0 whenever the partner takes one of `company`.
+    /// A bound on how much more `label` costs than label 0 if the partner takes one of `partner_labels`.
     /// There is none if `label` is allowed where label 0 is not.
-    fn least_addition(&self, label: Label, company: &[Label]) -> Result<Option<i128>> {
+    fn least_addition(&self, label: Label, partner_labels: &[Label]) -> Result<Option<i128>> {
         let mut least = None;
-        for &other in company {
+        for &other in partner_labels {
             let Some(moved) = self.value(label, other)?.finite() else { continue };
             let Some(stayed) = self.value(0, other)?.finite() else { return Ok(None) };
             least = Some(least.unwrap_or(i128::MAX).min(moved - stayed));
@@ -185,6 +188,8 @@ mod tests {
         let mut labels = Labels::allowed(&own_costs).unwrap();
         labels.drop_dominated(&problem, &own_costs, &terms, &Control::default()).unwrap();
         assert_eq!(labels.kept, [vec![0, 2], vec![0], vec![0]]);
-        assert!(labels.fates(2)[1] < labels.fates(1)[1] && labels.fates(1)[1] < labels.fates(0)[1]);
+        assert!(
+            labels.statuses(2)[1] < labels.statuses(1)[1] && labels.statuses(1)[1] < labels.statuses(0)[1]
+        );
     }
 }

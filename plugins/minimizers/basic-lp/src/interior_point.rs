@@ -44,9 +44,9 @@ pub fn relax(graph: &FactorGraph, costs: &[f64], region: &[bool], control: &Cont
         let (ends, table) = (graph.ends(factor), &costs[factor.table.clone()]);
         let columns = |variable| label_columns[graph.labels(variable)].iter().flatten().copied();
         if ends.iter().all(|end| region[end.variable]) {
-            for (place, end) in ends.iter().enumerate() {
+            for (position, end) in ends.iter().enumerate() {
                 // After the first end, the equation of label 0 follows from the others.
-                for (message, column) in end.messages().zip(columns(end.variable)).skip(place.min(1)) {
+                for (message, column) in end.messages().zip(columns(end.variable)).skip(position.min(1)) {
                     let row = program.add_row(0.0);
                     message_rows[message] = Some(row);
                     program.entries.push((row, column, 1.0));

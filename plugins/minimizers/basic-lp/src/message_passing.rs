@@ -1,36 +1,39 @@
-//! Block-coordinate ascent on the dual of the basic LP.
+//! Raises the lower bound of the basic LP by block-coordinate ascent on its dual.
 //!
-//! Sweeps the variables forwards and backwards. Each draws in the min-marginals of the factors behind it
-//! and shares its costs among the factors ahead. The bound never falls, a sweep reads each table of two
-//! variables once, and the ascent may stall short of the LP's optimum.
+//! A pass visits the variables in order, forwards or backwards. Each collects the min-marginals of the
+//! factors behind it, and distributes its costs among the factors ahead.
 //!
-//! Kolmogorov, "A new look at reweighted message passing", 2015.
+//! Invariant: the bound never falls. The ascent may stall short of the LP's optimum.
+//!
+//! Complexity: a pass reads each table of two variables once.
+//!
+//! Source: Kolmogorov, "A new look at reweighted message passing" (2015).
 
 use lconvex_sdk::{Control, Result};
 
 use crate::graph::{End, FactorGraph, least_of, lesser};
 
-/// The messages after `sweeps` sweeps in each direction, starting from none.
+/// The messages after `passes` passes in each direction, starting from none.
 pub fn pass_messages(
     graph: &FactorGraph,
     costs: &[f64],
-    sweeps: usize,
+    passes: usize,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let mut passer =
-        Passer { graph, costs, messages: vec![0.0; graph.message_count()], belief: vec![], table: vec![] };
+    let mut ascent =
+        Ascent { graph, costs, messages: vec![0.0; graph.message_count()], belief: vec![], table: vec![] };
     let sides: Vec<Sides> = (0..graph.variable_count()).map(|variable| Sides::of(graph, variable)).collect();
-    for _ in 0..sweeps {
+    for _ in 0..passes {
         for (variable, Sides { earlier, later }) in sides.iter().enumerate() {
             control.check()?;
-            passer.update(variable, earlier, later);
+            ascent.update(variable, earlier, later);
         }
         for (variable, Sides { earlier, later }) in sides.iter().enumerate().rev() {
             control.check()?;
-            passer.update(variable, later, earlier);
+            ascent.update(variable, later, earlier);
         }
     }
-    Ok(passer.messages)
+    Ok(ascent.messages)
 }
 
 /// A variable's ends, by where their factors have other variables. An end may be on both sides.
@@ -52,7 +55,7 @@ impl Sides {
     }
 }
 
-struct Passer<'a> {
+struct Ascent<'a> {
     graph: &'a FactorGraph,
     costs: &'a [f64],
     messages: Vec<f64>,
@@ -60,9 +63,9 @@ struct Passer<'a> {
     table: Vec<f64>,
 }
 
-impl Passer<'_> {
+impl Ascent<'_> {
     fn update(&mut self, variable: usize, behind: &[End], ahead: &[End]) {
-        behind.iter().for_each(|end| self.draw(end));
+        behind.iter().for_each(|end| self.collect(end));
         if ahead.is_empty() {
             return;
         }
@@ -72,15 +75,15 @@ impl Passer<'_> {
         for end in incident {
             belief.iter_mut().zip(&self.messages[end.messages()]).for_each(|(sum, amount)| *sum += amount);
         }
-        let (least, share) = (least_of(belief), 1.0 / ahead.len().max(incident.len() - ahead.len()) as f64);
+        let (least, weight) = (least_of(belief), 1.0 / ahead.len().max(incident.len() - ahead.len()) as f64);
         for end in ahead {
             let sent = self.messages[end.messages()].iter_mut();
-            sent.zip(&*belief).for_each(|(amount, cost)| *amount -= share * (cost - least));
+            sent.zip(&*belief).for_each(|(amount, cost)| *amount -= weight * (cost - least));
         }
     }
 
     /// Makes the factor send all that it can through `end`.
-    fn draw(&mut self, end: &End) {
+    fn collect(&mut self, end: &End) {
         let factor = &self.graph.factors()[end.factor];
         let table = &self.costs[factor.table.clone()];
         if let [first, second] = self.graph.ends(factor) {
@@ -94,10 +97,9 @@ impl Passer<'_> {
             } else {
                 to_columns.fill(f64::INFINITY);
                 for (sent, row) in to_rows.iter().zip(rows) {
-                    to_columns
-                        .iter_mut()
-                        .zip(row)
-                        .for_each(|(least, cost)| *least = lesser(*least, cost - sent));
+                    for (least, cost) in to_columns.iter_mut().zip(row) {
+                        *least = lesser(*least, cost - sent);
+                    }
                 }
             }
             return;
@@ -105,7 +107,7 @@ impl Passer<'_> {
         self.table.clear();
         self.table.extend_from_slice(table);
         for other in self.graph.ends(factor).iter().filter(|other| other.variable != end.variable) {
-            other.spread(&mut self.table, &self.messages[other.messages()], |cost, sent| *cost -= sent);
+            other.broadcast(&mut self.table, &self.messages[other.messages()], |cost, sent| *cost -= sent);
         }
         end.min_marginals(&self.table, &mut self.messages[end.messages()]);
     }
