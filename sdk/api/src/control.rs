@@ -48,6 +48,7 @@ impl<'a> Control<'a> {
         let queue = Mutex::new(jobs.into_iter().zip(&mut results));
         let next = || queue.lock().ok()?.next();
         let worker = || std::iter::from_fn(next).for_each(|(job, result)| *result = Some(work(job)));
+        // The caller works too. A parallel iterator would put it to sleep, and waking it delays every short pass.
         pool.in_place_scope(|scope| {
             (0..helpers).for_each(|_| scope.spawn(|_| worker()));
             worker();

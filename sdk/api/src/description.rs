@@ -33,15 +33,8 @@ pub struct Description {
 impl Description {
     /// A plugin with no settings, of priority 0. Configs call it `name`, and `summary` is one line.
     pub fn new(name: &str, version: &str, summary: &str) -> Self {
-        let (settings, examples) = (RVec::new(), RVec::new());
-        Self {
-            name: name.into(),
-            version: version.into(),
-            summary: summary.into(),
-            settings,
-            examples,
-            priority: 0,
-        }
+        let [name, version, summary] = [name, version, summary].map(RString::from);
+        Self { name, version, summary, settings: RVec::new(), examples: RVec::new(), priority: 0 }
     }
 
     /// Declares a key; the host refuses all others. A key that takes several kinds of value is declared once

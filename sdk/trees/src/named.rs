@@ -1,7 +1,8 @@
 //! A tree with the names and lengths that the user gave it.
 
+use indexmap::{Equivalent, IndexSet};
 use lconvex_sdk::suggest::{nearest, suggestion};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::tree::{Point, Site, Tree};
 
@@ -10,39 +11,41 @@ use crate::tree::{Point, Site, Tree};
 pub struct NamedTree {
     /// The shape.
     pub tree: Tree,
-    /// For an endless site, the name of its ray.
-    pub(crate) names: Vec<Box<str>>,
-    pub(crate) vertices: FxHashMap<Box<str>, Site>,
-    pub(crate) rays: FxHashMap<Box<str>, Site>,
+    /// By site: whether it is endless, and its name or that of its ray. A ray may be named after a vertex.
+    pub(crate) names: IndexSet<(bool, Box<str>), FxBuildHasher>,
     /// The length of the path from the root to each site; empty if all lengths are 1.
     pub(crate) root_lengths: Vec<i128>,
-    pub(crate) length_places: u32,
-    pub(crate) uniform_lengths: bool,
-    pub(crate) is_line: bool,
+    /// The unit of [`length`](Self::length) is 10^−places.
+    pub length_places: u32,
+    /// Whether all edges are equally long.
+    pub uniform_lengths: bool,
+    /// Whether the vertices are the integers.
+    pub is_line: bool,
+    /// Whether it has no ray.
+    pub is_finite: bool,
+}
+
+/// An entry of `names`, borrowed.
+#[derive(Hash)]
+struct Key<'a>(bool, &'a str);
+
+impl Equivalent<(bool, Box<str>)> for Key<'_> {
+    fn equivalent(&self, (is_ray, name): &(bool, Box<str>)) -> bool {
+        (self.0, self.1) == (*is_ray, &**name)
+    }
 }
 
 /// On the line, the site of −1. The other is that of 1.
 const NEGATIVE_RAY: Site = 1;
 
 impl NamedTree {
-    /// Whether the vertices are the integers.
-    pub fn is_line(&self) -> bool {
-        self.is_line
+    fn site(&self, key: Key) -> Option<Site> {
+        self.names.get_index_of(&key).map(|site| site as Site)
     }
 
-    /// Whether it has no ray.
-    pub fn is_finite(&self) -> bool {
-        self.rays.is_empty()
-    }
-
-    /// The unit of [`length`](Self::length) is 10^−places.
-    pub fn length_places(&self) -> u32 {
-        self.length_places
-    }
-
-    /// Whether all edges are equally long.
-    pub fn has_uniform_lengths(&self) -> bool {
-        self.uniform_lengths
+    /// The names of the rays, or those of the finite part.
+    pub(crate) fn names(&self, of_rays: bool) -> impl Iterator<Item = &str> {
+        self.names.iter().filter(move |(is_ray, _)| *is_ray == of_rays).map(|(_, name)| &**name)
     }
 
     /// The length of the path between two points.
@@ -50,15 +53,15 @@ impl NamedTree {
         if self.root_lengths.is_empty() {
             return self.tree.route(a, b).distance;
         }
-        let (top, _) = self.tree.meeting([a.site, b.site]);
+        let (top, _) = self.tree.common_ancestor([a.site, b.site]);
         let from_root = |site: Site| self.root_lengths[site as usize];
         from_root(a.site) + from_root(b.site) - 2 * from_root(top)
     }
 
     /// A point's name.
     pub fn name(&self, point: Point) -> String {
-        let name = &self.names[point.site as usize];
-        match (self.is_line, self.tree.is_endless(point.site)) {
+        let (is_ray, name) = &self.names[point.site as usize];
+        match (self.is_line, is_ray) {
             (_, false) => name.to_string(),
             (true, _) => format!("{}{}", if point.site == NEGATIVE_RAY { "-" } else { "" }, point.beyond + 1),
             (false, _) => format!("{name}:{}", point.beyond + 1),
@@ -67,7 +70,7 @@ impl NamedTree {
 
     /// The point of that name, no further than `max_height` along a ray, or why there is none.
     pub fn parse(&self, name: &str, max_height: i128) -> Result<Point, String> {
-        if let Some(&site) = self.vertices.get(name) {
+        if let Some(site) = self.site(Key(false, name)) {
             return Ok(site.into());
         }
         match self.on_ray(name) {
@@ -85,19 +88,16 @@ impl NamedTree {
             return Some((NEGATIVE_RAY + u32::from(integer > 0), integer.saturating_abs()));
         }
         let (ray, height) = name.rsplit_once(':')?;
-        Some((*self.rays.get(ray)?, height.parse().ok()?))
+        Some((self.site(Key(true, ray))?, height.parse().ok()?))
     }
 
     fn hint(&self, name: &str) -> String {
         if self.is_line {
             return "; its vertices are the integers".into();
         }
-        let sites = (0..).zip(self.names.iter().map(|name| &**name));
-        let mut rays = sites.filter(|&(site, _)| self.tree.is_endless(site)).map(|(_, ray)| ray).peekable();
-        let Some(&first) = rays.peek() else {
-            return suggestion(name, self.names.iter().map(|name| &**name));
-        };
-        let meant = nearest(name.rsplit_once(':').map_or(name, |(ray, _)| ray), rays).unwrap_or(first);
-        format!("; a vertex is written like {} or {meant}:3", self.names[0])
+        let Some(first) = self.names(true).next() else { return suggestion(name, self.names(false)) };
+        let ray = name.rsplit_once(':').map_or(name, |(ray, _)| ray);
+        let meant = nearest(ray, self.names(true)).unwrap_or(first);
+        format!("; a vertex is written like {} or {meant}:3", self.names[0].1)
     }
 }

@@ -1,20 +1,22 @@
 //! Builds trees from edge tables and lists of rays, and says why a table is not a tree.
 
+use indexmap::IndexSet;
 use lconvex_sdk::{Options, Result, Table};
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{NamedTree, Tree};
+use crate::{NamedTree, Site, Tree};
+
+type Names<'a> = IndexSet<&'a str, FxBuildHasher>;
 
 /// With [`MAX_RAYS`], twice as many sites still fit the 24 bits that a vertex's code has for one.
 const MAX_EDGES: usize = 7_000_000;
 const MAX_RAYS: usize = 1_000_000;
 
 /// Vertices in an order in which each comes after its parent.
-#[derive(Default)]
-struct Outline<'a> {
+struct Rooted<'a> {
     names: Vec<&'a str>,
     parents: Vec<u32>,
     /// The row of the edge to the parent.
@@ -24,7 +26,7 @@ struct Outline<'a> {
 impl NamedTree {
     /// The integers.
     pub fn line() -> Self {
-        Self { is_line: true, ..Self::assemble(Outline::root("0"), &[("-", 0), ("+", 0)]) }
+        Self { is_line: true, ..Self::assemble(&Rooted::root("0"), &[("-", 0), ("+", 0)]).0 }
     }
 
     /// Endless rays, named by the list under `key`, from a centre called `O`.
@@ -33,22 +35,18 @@ impl NamedTree {
         if rays.is_empty() {
             return Err(options.invalid(key, "a star needs at least one ray"));
         }
-        Ok(Self::assemble(Outline::root("O"), &rays))
+        Ok(Self::assemble(&Rooted::root("O"), &rays).0)
     }
 
     /// The tree of the table under `key`, whose columns are u, v and length.
     pub fn with_lengths(options: &Options, key: &str, table: &Table) -> Result<Self> {
-        let outline = Outline::of(options, key, table)?;
+        let rooted = Rooted::of(options, key, table)?;
         let (lengths, places) = table.lengths(2)?;
-        let mut from_root = vec![0; outline.names.len()];
-        for vertex in 1..from_root.len() {
-            from_root[vertex] = from_root[outline.parents[vertex] as usize] + lengths[outline.rows[vertex]];
-        }
-        let names = outline.names.clone();
-        let mut named = Self::assemble(outline, &[]);
-        named.root_lengths = vec![0; from_root.len()];
-        for (name, length) in names.into_iter().zip(from_root) {
-            named.root_lengths[named.vertices[name] as usize] = length;
+        let (mut named, sites) = Self::assemble(&rooted, &[]);
+        named.root_lengths = vec![0; sites.len()];
+        for (&site, &row) in sites.iter().zip(&rooted.rows).skip(1) {
+            let above = named.root_lengths[named.tree.parent(site) as usize];
+            named.root_lengths[site as usize] = above + lengths[row];
         }
         named.length_places = places;
         named.uniform_lengths = lengths.iter().all(|&length| length == lengths[0]);
@@ -57,46 +55,42 @@ impl NamedTree {
 
     /// The tree of the table under `key`, with a ray at each vertex listed under `rays_key`, if that is set.
     pub fn with_rays(options: &Options, key: &str, table: &Table, rays_key: Option<&str>) -> Result<Self> {
-        let outline = Outline::of(options, key, table)?;
+        let rooted = Rooted::of(options, key, table)?;
         let mut rays = Vec::new();
         if let Some(rays_key) = rays_key {
-            let index: FxHashMap<&str, u32> = outline.names.iter().copied().zip(0..).collect();
+            let names: Names = rooted.names.iter().copied().collect();
             for name in ray_names(options, rays_key)? {
                 let unknown = || options.invalid(rays_key, format_args!("{key} has no vertex {name:?}"));
-                rays.push((name, *index.get(name).ok_or_else(unknown)?));
+                rays.push((name, names.get_index_of(name).ok_or_else(unknown)? as u32));
             }
         }
-        let named = Self::assemble(outline, &rays);
+        let (named, _) = Self::assemble(&rooted, &rays);
         let is_on_ray = |name: &&str| matches!(named.on_ray(name), Some((_, 1..)));
-        match named.vertices.keys().map(|name| &**name).filter(is_on_ray).min() {
-            Some(name) => {
-                Err(options.invalid(key, format_args!("{name:?} is also the name of a vertex on a ray")))
-            }
-            None => Ok(named),
+        if let Some(name) = named.names(false).filter(is_on_ray).min() {
+            return Err(options.invalid(key, format_args!("{name:?} is also the name of a vertex on a ray")));
         }
+        Ok(named)
     }
 
-    fn assemble<'a>(Outline { mut names, mut parents, .. }: Outline<'a>, rays: &[(&'a str, u32)]) -> Self {
-        let core = names.len();
-        names.extend(rays.iter().map(|ray| ray.0));
-        parents.extend(rays.iter().map(|ray| ray.1));
-        let (tree, sites) = Tree::new(&parents, |vertex| vertex >= core);
-        let mut by_site = vec![Box::default(); names.len()];
-        names.iter().zip(&sites).for_each(|(&name, &site)| by_site[site as usize] = name.into());
-        let index = |range: std::ops::Range<usize>| {
-            range.map(|vertex| (names[vertex].into(), sites[vertex])).collect()
-        };
-        let (vertices, rays) = (index(0..core), index(core..names.len()));
-        Self {
+    /// Also returns the site of each vertex.
+    fn assemble<'a>(rooted: &Rooted<'a>, rays: &[(&'a str, u32)]) -> (Self, Vec<Site>) {
+        let parents: Vec<u32> = rooted.parents.iter().copied().chain(rays.iter().map(|ray| ray.1)).collect();
+        let (tree, sites) = Tree::new(&parents, |vertex| vertex >= rooted.names.len());
+        let mut by_site = vec![""; sites.len()];
+        for (&name, &site) in rooted.names.iter().chain(rays.iter().map(|ray| &ray.0)).zip(&sites) {
+            by_site[site as usize] = name;
+        }
+        let names = (0..).zip(by_site).map(|(site, name)| (tree.is_endless(site), name.into())).collect();
+        let named = Self {
             tree,
-            names: by_site,
-            vertices,
-            rays,
+            names,
             root_lengths: Vec::new(),
             length_places: 0,
             uniform_lengths: true,
             is_line: false,
-        }
+            is_finite: rays.is_empty(),
+        };
+        (named, sites)
     }
 }
 
@@ -113,7 +107,7 @@ fn ray_names<'a>(options: &'a Options, key: &str) -> Result<Vec<&'a str>> {
     }
 }
 
-impl<'a> Outline<'a> {
+impl<'a> Rooted<'a> {
     fn root(name: &'a str) -> Self {
         Self { names: vec![name], parents: vec![0], rows: vec![0] }
     }
@@ -124,37 +118,34 @@ impl<'a> Outline<'a> {
             let cause = format!("a tree has 1 to {MAX_EDGES} edges, and this has {rows}");
             return Err(options.invalid(key, cause));
         }
-        let mut graph: UnGraph<&str, ()> = UnGraph::with_capacity(rows + 1, rows);
-        let mut index: FxHashMap<&str, NodeIndex> = FxHashMap::default();
-        let mut parts = UnionFind::new(2 * rows);
+        let mut graph: UnGraph<(), ()> = UnGraph::with_capacity(rows + 1, rows);
+        let (mut names, mut parts) = (Names::default(), UnionFind::new(2 * rows));
         for row in 0..rows {
-            let names = [0, 1].map(|column| table.cell(row, column));
-            let [u, v] = names.map(|name| *index.entry(name).or_insert_with(|| graph.add_node(name)));
-            if !parts.union(u.index(), v.index()) {
-                let [u, v] = names;
-                let cause = format!("the edge from {u:?} to {v:?} closes a cycle, so this is not a tree");
-                return Err(
-                    table.invalid(row, cause + "; the oriented-modular domain takes some graphs with cycles")
-                );
+            let [u, v] = [0, 1].map(|column| names.insert_full(table.cell(row, column)).0);
+            if !parts.union(u, v) {
+                let (u, v, hint) =
+                    (names[u], names[v], "the oriented-modular domain takes some graphs with cycles");
+                let cause =
+                    format!("the edge from {u:?} to {v:?} closes a cycle, so this is not a tree; {hint}");
+                return Err(table.invalid(row, cause));
             }
-            graph.add_edge(u, v, ());
+            graph.extend_with_edges([(u as u32, v as u32)]);
         }
-        let root = NodeIndex::new(0);
-        if let Some(apart) = graph.node_indices().find(|vertex| !parts.equiv(0, vertex.index())) {
-            let cause = format!("not a tree: no path leads from {:?} to {:?}", graph[root], graph[apart]);
+        if let Some(apart) = (0..names.len()).find(|&vertex| !parts.equiv(0, vertex)) {
+            let cause = format!("not a tree: no path leads from {:?} to {:?}", names[0], names[apart]);
             return Err(options.invalid(key, cause));
         }
-        let (mut outline, mut queue) = (Self::root(graph[root]), vec![root]);
+        let (mut rooted, mut queue) = (Self::root(names[0]), vec![NodeIndex::new(0)]);
         for next in 0..graph.node_count() {
-            let parent = queue[outline.parents[next] as usize];
+            let parent = queue[rooted.parents[next] as usize];
             for edge in graph.edges(queue[next]).filter(|edge| edge.target() != parent) {
                 queue.push(edge.target());
-                outline.names.push(graph[edge.target()]);
-                outline.parents.push(next as u32);
-                outline.rows.push(edge.id().index());
+                rooted.names.push(names[edge.target().index()]);
+                rooted.parents.push(next as u32);
+                rooted.rows.push(edge.id().index());
             }
         }
-        Ok(outline)
+        Ok(rooted)
     }
 }
 

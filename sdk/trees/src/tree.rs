@@ -1,7 +1,11 @@
 //! Distances and directions in a rooted tree, some of whose leaves go on as endless rays.
 //!
-//! Sites are numbered in preorder, the largest subtree first, so that each heavy path is a range of numbers
-//! and an ancestor query crosses O(log n) of them (Sleator and Tarjan, 1983). Nothing here recurses.
+//! Invariant: the vertices of the finite part, or *sites*, are numbered in preorder, the largest subtree
+//! first, so that each heavy path is a range of numbers. Nothing here recurses.
+//!
+//! Complexity: O(n log n) to build. An ancestor query crosses O(log n) heavy paths.
+//!
+//! Source: the heavy-path decomposition of Sleator and Tarjan (1983).
 
 /// A vertex of the finite part; the root is 0.
 pub type Site = u32;
@@ -59,7 +63,7 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// Builds the tree in which vertex i > 0 hangs below `parents[i]` < i. Also returns each vertex's site.
+    /// Builds the tree in which vertex i > 0 has the parent `parents[i]` < i. Also returns their sites.
     pub fn new(parents: &[u32], endless: impl Fn(usize) -> bool) -> (Self, Vec<Site>) {
         let count = parents.len();
         let mut sizes = vec![1_u32; count];
@@ -136,7 +140,7 @@ impl Tree {
 
     /// The lowest common ancestor, and for each of the two the child of it that leads there, if any.
     #[inline]
-    pub fn meeting(&self, mut sites: [Site; 2]) -> (Site, [Option<Site>; 2]) {
+    pub fn common_ancestor(&self, mut sites: [Site; 2]) -> (Site, [Option<Site>; 2]) {
         let mut below = [None; 2];
         loop {
             let heads = [self.node(sites[0]).head, self.node(sites[1]).head];
@@ -168,7 +172,7 @@ impl Tree {
             };
             return Route { distance: (a.beyond - b.beyond).abs(), directions };
         }
-        let (top, below) = self.meeting([a.site, b.site]);
+        let (top, below) = self.common_ancestor([a.site, b.site]);
         let direction = |own: Option<Site>, other: Option<Site>| match (own, other) {
             (None, Some(child)) => self.node(child).entry,
             _ => 1,

@@ -18,8 +18,8 @@ type Point = [i128; MAX_RANK];
 
 /// The points whose coordinates are multiples of `stride`.
 pub struct Apartment {
-    rank: usize,
-    stride: i128,
+    pub rank: usize,
+    pub stride: i128,
     points: Arc<Interner<Point>>,
 }
 
@@ -41,14 +41,6 @@ impl Apartment {
             ));
         }
         Ok(Self { rank, stride: 1, points: Arc::new(Interner::new()) })
-    }
-
-    pub fn rank(&self) -> usize {
-        self.rank
-    }
-
-    pub fn stride(&self) -> i128 {
-        self.stride
     }
 
     pub fn origin(&self) -> Vertex {

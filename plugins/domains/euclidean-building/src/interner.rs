@@ -3,11 +3,12 @@
 use std::hash::Hash;
 use std::sync::{PoisonError, RwLock};
 
+use indexmap::IndexSet;
 use lconvex_sdk::Vertex;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 /// Gives equal values one [`Vertex`], in the order in which they are first seen.
-pub struct Interner<T>(RwLock<(Vec<T>, FxHashMap<T, Vertex>)>);
+pub struct Interner<T>(RwLock<IndexSet<T, FxBuildHasher>>);
 
 impl<T: Clone + Eq + Hash> Interner<T> {
     pub fn new() -> Self {
@@ -15,14 +16,11 @@ impl<T: Clone + Eq + Hash> Interner<T> {
     }
 
     pub fn vertex(&self, value: T) -> Vertex {
-        let (values, codes) = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
-        *codes.entry(value).or_insert_with_key(|value| {
-            values.push(value.clone());
-            Vertex(values.len() as i128 - 1)
-        })
+        let (index, _) = self.0.write().unwrap_or_else(PoisonError::into_inner).insert_full(value);
+        Vertex(index as i128)
     }
 
     pub fn get(&self, vertex: Vertex) -> T {
-        self.0.read().unwrap_or_else(PoisonError::into_inner).0[vertex.0 as usize].clone()
+        self.0.read().unwrap_or_else(PoisonError::into_inner)[vertex.0 as usize].clone()
     }
 }

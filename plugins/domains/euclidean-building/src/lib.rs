@@ -107,7 +107,7 @@ impl Domain for Building {
     fn properties(&self) -> Properties {
         let general = Properties { well_oriented: true, ..Properties::default() };
         // A building of rank 1 is a tree.
-        match either!(self, building => building.rank()) {
+        match either!(self, building => building.rank) {
             1 => Properties { anchors: Convexity::Convex, links: Convexity::EvenConvex, ..general },
             _ => general,
         }
@@ -133,14 +133,11 @@ impl Domain for Building {
     fn covers(&self, vertex: Vertex, side: Side) -> Result<Vec<[Label; 2]>> {
         let members = self.neighbourhood(vertex, side)?;
         let table = self.distances(&members, &members);
-        let (heights, edge) = (&table[..members.len()], self.apartment().map_or(1, Apartment::stride));
-        let pairs = (0..table.len())
-            .filter(|&at| table[at] == edge)
-            .map(|at| [at / members.len(), at % members.len()]);
-        Ok(pairs
-            .filter(|&[a, b]| heights[a] < heights[b])
-            .map(|pair| pair.map(|label| label as Label))
-            .collect())
+        let (heights, edge) =
+            (&table[..members.len()], self.apartment().map_or(1, |apartment| apartment.stride));
+        let size = members.len();
+        let edges = (0..table.len()).filter(|&at| table[at] == edge).map(|at| [at / size, at % size]);
+        Ok(edges.filter(|&[a, b]| heights[a] < heights[b]).map(|pair| pair.map(|p| p as Label)).collect())
     }
 
     fn tabulate(&self, _: Measure, rows: &[Vertex], columns: &[Vertex], out: &mut Vec<i128>) {

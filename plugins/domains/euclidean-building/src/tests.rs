@@ -11,7 +11,7 @@ fn symplectic(rank: i32, prime: i32) -> Building {
     open("symplectic", rank, Some(prime)).unwrap()
 }
 
-fn wander(building: &Building, steps: usize, random: &mut fastrand::Rng) -> Vertex {
+fn random_walk(building: &Building, steps: usize, random: &mut fastrand::Rng) -> Vertex {
     (0..steps).fold(building.origin(), |at, step| {
         random.choice(building.neighbourhood(at, Side::BOTH[step % 2]).unwrap()).unwrap()
     })
@@ -46,7 +46,7 @@ fn tables_equal_single_distances() {
         let building = symplectic(rank, prime);
         for round in 0..8 {
             let [rows, columns] = [round % 2, round / 4].map(|side| {
-                let at = wander(&building, random.usize(..4), &mut random);
+                let at = random_walk(&building, random.usize(..4), &mut random);
                 let members = building.neighbourhood(at, Side::BOTH[side]).unwrap();
                 assert_eq!(members.len() as u32, building.shape(at, Side::BOTH[side]).unwrap().label_count());
                 members

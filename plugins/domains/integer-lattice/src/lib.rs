@@ -35,15 +35,12 @@ impl IntegerLattice {
 
 impl Domain for IntegerLattice {
     fn describe() -> Description {
-        Description::new(
-            "integer-lattice",
-            env!("CARGO_PKG_VERSION"),
-            "The integers, for L♮-convex functions",
-        )
-        .setting("min", SettingKind::Integer, "the least value; without it there is none")
-        .setting("max", SettingKind::Integer, "the greatest value; without it there is none")
-        .example(Options::default())
-        .example(Options::default().with_text("min", -3).with_text("max", 6))
+        let summary = "The integers, for L♮-convex functions";
+        Description::new("integer-lattice", env!("CARGO_PKG_VERSION"), summary)
+            .setting("min", SettingKind::Integer, "the least value; without it there is none")
+            .setting("max", SettingKind::Integer, "the greatest value; without it there is none")
+            .example(Options::default())
+            .example(Options::default().with_text("min", -3).with_text("max", 6))
     }
 
     fn open(options: &Options) -> Result<Self> {

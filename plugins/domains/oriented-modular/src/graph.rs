@@ -1,7 +1,8 @@
 //! The user's graph: named vertices, and edges with lengths.
 
+use indexmap::IndexSet;
 use lconvex_sdk::{Error, Result, Table};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// All distances are kept, at two bytes a pair: 200 MB at this size.
 const MAX_VERTICES: usize = 10_000;
@@ -21,14 +22,13 @@ pub fn reverse(arc: Arc) -> Arc {
 /// A simple graph. Loops and repeated edges change no distance, so they are left out.
 #[derive(Default)]
 pub struct Graph {
-    names: Vec<String>,
-    numbers: FxHashMap<String, Node>,
+    names: IndexSet<String, FxBuildHasher>,
     heads: Vec<Node>,
     outgoing: Vec<Vec<Arc>>,
     /// By edge.
     lengths: Vec<i128>,
     rows: Vec<usize>,
-    length_places: u32,
+    pub length_places: u32,
 }
 
 impl Graph {
@@ -41,10 +41,8 @@ impl Graph {
             let [u, v] = [0, 1].map(|column| graph.add_node(table.cell(row, column)));
             if let Some(&arc) = known.get(&[u, v]) {
                 if directed && arc % 2 == 1 {
-                    let edge = graph.describe(arc);
-                    return Err(
-                        table.invalid(row, format_args!("the edge {edge} is given in both directions"))
-                    );
+                    let cause = format!("the edge {} is given in both directions", graph.describe(arc));
+                    return Err(table.invalid(row, cause));
                 }
                 graph.lengths[arc / 2] = graph.lengths[arc / 2].min(length);
             } else if u != v {
@@ -68,10 +66,8 @@ impl Graph {
 
     fn add_node(&mut self, name: &str) -> Node {
         self.find(name).unwrap_or_else(|| {
-            self.numbers.insert(name.into(), self.names.len());
-            self.names.push(name.into());
             self.outgoing.push(Vec::new());
-            self.names.len() - 1
+            self.names.insert_full(name.into()).0
         })
     }
 
@@ -89,7 +85,7 @@ impl Graph {
     }
 
     pub fn find(&self, name: &str) -> Option<Node> {
-        self.numbers.get(name).copied()
+        self.names.get_index_of(name)
     }
 
     pub fn name(&self, node: Node) -> &str {
@@ -123,10 +119,6 @@ impl Graph {
 
     pub fn length(&self, arc: Arc) -> i128 {
         self.lengths[arc / 2]
-    }
-
-    pub fn length_places(&self) -> u32 {
-        self.length_places
     }
 
     pub fn has_uniform_lengths(&self) -> bool {

@@ -148,7 +148,7 @@ impl Domain for OrientedModular {
             well_oriented,
             anchors: if is_zigzag_tree { Convexity::Convex } else { Convexity::Linear },
             links: if is_zigzag_tree { Convexity::EvenConvex } else { Convexity::Linear },
-            length_places: self.graph.length_places(),
+            length_places: self.graph.length_places,
             uniform_lengths: self.graph.has_uniform_lengths(),
             ..Properties::default()
         }

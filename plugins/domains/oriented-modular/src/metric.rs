@@ -1,11 +1,14 @@
-//! All distances of a graph, and the test that it is modular.
+//! All distances of a graph, and the test that it is modular: that every three vertices have a median.
 //!
-//! A graph is modular when every three vertices have a median. That holds exactly when it is connected,
-//! bipartite, and meets the quadrangle condition from every root: any two parents of a vertex, meaning
-//! its neighbours nearer to the root, share a parent (Bandelt, van de Vel and Verheul 1993). The condition
-//! from one root makes the complex of 4-cycles simply connected, and then from the other roots it needs
-//! testing only up to distance 3 (Chalopin, Chepoi, Hirai and Osajda, "Weakly modular graphs and nonpositive
-//! curvature"). So the time goes to the distances: one breadth-first search for each vertex, O(nm) in all.
+//! That holds exactly when the graph is connected, bipartite, and meets the quadrangle condition from every
+//! root: any two parents of a vertex, meaning its neighbours nearer to the root, share a parent. The
+//! condition from one root makes the complex of 4-cycles simply connected, and then from the other roots it
+//! needs testing only up to distance 3.
+//!
+//! Complexity: on sparse graphs the time goes to one breadth-first search for each vertex, O(nm) in all.
+//!
+//! Source: Bandelt, van de Vel and Verheul for the quadrangle condition; Chalopin, Chepoi, Hirai and Osajda,
+//! "Weakly modular graphs and nonpositive curvature", for the local test.
 
 use crate::graph::{Graph, Node};
 

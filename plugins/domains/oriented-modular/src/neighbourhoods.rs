@@ -1,7 +1,7 @@
 //! Where each vertex may step: to the y above or below x for which [x, y] is a complemented lattice.
 //!
 //! Such a y is a join of atoms. So beyond the atoms, a vertex is a member exactly when it covers two
-//! members, and one sweep by rank lists them all, in time linear in the arcs that leave them.
+//! members. A breadth-first search by rank lists them all, in time linear in the arcs that leave them.
 
 use lconvex_sdk::{Label, Shape, Side};
 use rustc_hash::FxHashMap;
@@ -34,7 +34,7 @@ impl Neighbourhoods {
         let mut covered = vec![0; nodes.len()];
         for side in Side::BOTH {
             for node in nodes.clone() {
-                let members = all.sweep(node, side, &mut covered)?;
+                let members = all.list_members(node, side, &mut covered)?;
                 all.members[side as usize].push(members.into_iter().map(|member| member as u16).collect());
             }
         }
@@ -42,7 +42,7 @@ impl Neighbourhoods {
     }
 
     /// `covered` counts the members that each vertex covers, and is all zero before and after.
-    fn sweep(&mut self, node: Node, side: Side, covered: &mut [usize]) -> Option<Vec<Node>> {
+    fn list_members(&mut self, node: Node, side: Side, covered: &mut [usize]) -> Option<Vec<Node>> {
         let atoms = &self.atoms[side as usize];
         let mut members = [&[node], &atoms[node][..]].concat();
         let mut done = 1;

@@ -2,7 +2,11 @@
 //!
 //! Arcs that are opposite in a 4-cycle are merged into classes by union–find. A graph is orientable when no
 //! class holds an arc and its reverse; an admissible orientation then takes one class of each reversed
-//! pair, an *orbit*. The time is O(Σ degree²). Source: Karzanov 1998.
+//! pair, an *orbit*.
+//!
+//! Invariant: the reverses of a class form a class. Complexity: O(Σ degree²).
+//!
+//! Source: Karzanov (1998) for orientability and orbits.
 
 use lconvex_sdk::{Decimal, Result, Table};
 use petgraph::algo::astar;
@@ -26,7 +30,7 @@ pub struct Orbits {
 }
 
 /// Calls `visit` with the paths of two edges from each vertex to each later one, as pairs of arcs.
-fn for_each_span<E>(
+fn for_each_two_path<E>(
     graph: &Graph,
     mut visit: impl FnMut(&[[Arc; 2]]) -> std::result::Result<(), E>,
 ) -> std::result::Result<(), E> {
@@ -67,7 +71,7 @@ impl Orbits {
     pub fn find(graph: &Graph) -> std::result::Result<Self, String> {
         let mut orbits = Self { classes: UnionFind::new(graph.arc_count()), merges: UnGraph::default() };
         (0..graph.arc_count()).for_each(|_| _ = orbits.merges.add_node(()));
-        for_each_span(graph, |paths| {
+        for_each_two_path(graph, |paths| {
             // Pairing each path with the next two merges as much as pairing it with all others.
             for shift in 1..paths.len().min(3) {
                 for (path, other) in paths.iter().zip(paths.iter().cycle().skip(shift)) {
@@ -117,7 +121,7 @@ impl Orbits {
         let [earlier, later] = [pair[0].min(pair[1]), pair[0].max(pair[1])];
         let show = |arc: Arc| {
             let [u, v] = [graph.tail(arc & !1), graph.head(arc & !1)].map(|node| graph.name(node));
-            format!("{u:?} - {v:?} has length {}", Decimal::new(graph.length(arc), graph.length_places()))
+            format!("{u:?} - {v:?} has length {}", Decimal::new(graph.length(arc), graph.length_places))
         };
         let cause = format!(
             "the edge {} but {}; they are opposite in a 4-cycle, so in one orbit, and lengths must be constant \
@@ -148,7 +152,7 @@ impl Orbits {
     /// the two edges of such a path should both point to its middle, or both away.
     pub fn zigzag(&self, graph: &Graph) -> Orientation {
         let mut classes = self.classes.clone();
-        let Ok(()) = for_each_span(graph, |paths| {
+        let Ok(()) = for_each_two_path(graph, |paths| {
             if let [[first, second]] = *paths
                 && !classes.equiv(first, second)
             {

@@ -76,8 +76,8 @@ fn recognition_agrees_with_the_definitions() {
             }
             (true, Some(arcs)) => {
                 assert!(open(&edges, false).is_ok() && open(&arcs, true).is_ok());
-                let guess = oriented(random.u32(..));
-                assert_eq!(open(&guess, true).is_ok(), is_admissible(&guess, &hops));
+                let arbitrary = oriented(random.u32(..));
+                assert_eq!(open(&arbitrary, true).is_ok(), is_admissible(&arbitrary, &hops));
                 outcomes[2] += 1;
             }
         }
@@ -91,7 +91,7 @@ fn far_from_the_first_vertex_too_a_missing_median_is_found() {
     let mut outcomes = [0; 2];
     for round in 0..300 {
         let (size, mut edges) = if round % 2 == 0 { (25, grid(5, 2)) } else { (27, grid(3, 3)) };
-        // Each vertex taken out hangs on as a leaf, which changes no median.
+        // Each vertex taken out stays as a leaf, which changes no median.
         for gone in random.choose_multiple(0..size, 1 + round % 3) {
             let kept = edges.iter().copied().find(|&(a, b)| a == gone || b == gone);
             edges.retain(|&(a, b)| (a != gone && b != gone) || Some((a, b)) == kept);

@@ -4,16 +4,16 @@
 //! either cannot move or may step to any neighbour, and local problems are k-submodular (Hirai, "Discrete
 //! Convex Functions on Graphs and Their Algorithmic Applications", §2.1).
 
-mod skeleton;
+mod coarse;
 
 use std::sync::Arc;
 
+use coarse::CoarseTree;
 use lconvex_sdk::{
     Convexity, Description, Domain, Error, Label, Measure, Options, Port, Properties, Relation, Result,
     SettingKind, Shape, Side, Table, Vertex,
 };
 use lconvex_trees::{NamedTree, Point, Tree};
-use skeleton::Skeleton;
 
 lconvex_sdk::export_plugin!(bundled domain TreeGrid);
 
@@ -26,7 +26,7 @@ struct TreeGrid {
     /// A step spans 2^`phase` edges.
     phase: u32,
     /// The coarse graph of a finite tree. A star needs none: it looks the same at every scale.
-    skeleton: Option<Skeleton>,
+    coarse: Option<CoarseTree>,
 }
 
 #[inline]
@@ -43,18 +43,18 @@ impl TreeGrid {
     /// The tree that steps are taken in, and how many of its edges make a step, as a power of two.
     #[inline]
     fn tree(&self) -> (&Tree, u32) {
-        self.skeleton.as_ref().map_or((&self.named.tree, self.phase), |skeleton| (&skeleton.tree, 0))
+        self.coarse.as_ref().map_or((&self.named.tree, self.phase), |coarse| (&coarse.tree, 0))
     }
 
     #[inline]
     fn point(&self, vertex: Vertex) -> Point {
         let point = decode(vertex);
-        self.skeleton.as_ref().map_or(point, |skeleton| skeleton.coarse(point.site).into())
+        self.coarse.as_ref().map_or(point, |coarse| coarse.coarse(point.site).into())
     }
 
     #[inline]
     fn vertex(&self, point: Point) -> Vertex {
-        encode(self.skeleton.as_ref().map_or(point, |skeleton| skeleton.fine(point.site).into()))
+        encode(self.coarse.as_ref().map_or(point, |coarse| coarse.fine(point.site).into()))
     }
 
     /// The side on which a point has its neighbours.
@@ -75,17 +75,14 @@ impl Domain for TreeGrid {
     fn describe() -> Description {
         let branching = Table::of_edges([(0, 1), (1, 2), (1, 3), (3, 4), (3, 5), (3, 6), (6, 7)]);
         let deep = Table::of_edges((1..150).map(|vertex| (vertex - 1 - u32::from(vertex % 5 == 0), vertex)));
-        Description::new(
-            "tree-grid",
-            env!("CARGO_PKG_VERSION"),
-            "A finite tree or an endless star, in zigzag order",
-        )
-        .setting("edges", SettingKind::edges(), "the edges of a finite tree")
-        .setting("tree", SettingKind::edges(), "a finite tree as a Newick file")
-        .setting("star", SettingKind::List, "the names of endless rays; a vertex is O or RAY:HEIGHT")
-        .example(Options::default().with_table("edges", branching))
-        .example(Options::default().with_table("edges", deep))
-        .example(Options::default().with_list("star", ["a", "b", "c"]))
+        let summary = "A finite tree or an endless star, in zigzag order";
+        Description::new("tree-grid", env!("CARGO_PKG_VERSION"), summary)
+            .setting("edges", SettingKind::edges(), "the edges of a finite tree")
+            .setting("tree", SettingKind::edges(), "a finite tree as a Newick file")
+            .setting("star", SettingKind::List, "the names of endless rays; a vertex is O or RAY:HEIGHT")
+            .example(Options::default().with_table("edges", branching))
+            .example(Options::default().with_table("edges", deep))
+            .example(Options::default().with_list("star", ["a", "b", "c"]))
     }
 
     fn open(options: &Options) -> Result<Self> {
@@ -98,7 +95,7 @@ impl Domain for TreeGrid {
             Some(table) => NamedTree::with_lengths(options, key, table)?,
             None => NamedTree::star(options, key)?,
         };
-        Ok(Self { named: Arc::new(named), phase: 0, skeleton: None })
+        Ok(Self { named: Arc::new(named), phase: 0, coarse: None })
     }
 
     fn properties(&self) -> Properties {
@@ -106,8 +103,8 @@ impl Domain for TreeGrid {
             well_oriented: true,
             anchors: Convexity::Convex,
             links: Convexity::EvenConvex,
-            length_places: self.named.length_places(),
-            uniform_lengths: self.named.has_uniform_lengths(),
+            length_places: self.named.length_places,
+            uniform_lengths: self.named.uniform_lengths,
             ..Properties::default()
         }
     }
@@ -136,7 +133,7 @@ impl Domain for TreeGrid {
 
     fn vertices(&self, limit: usize) -> Option<Vec<Vertex>> {
         let count = self.tree().0.site_count();
-        let listable = self.named.is_finite() && count <= limit;
+        let listable = self.named.is_finite && count <= limit;
         listable.then(|| (0..count as u32).map(|site| self.vertex(site.into())).collect())
     }
 
@@ -200,9 +197,9 @@ impl Domain for TreeGrid {
     }
 
     fn coarsened(&self, stride: i128) -> Option<Self> {
-        let skeleton =
-            if self.named.is_finite() { Some(Skeleton::new(&self.named.tree, stride)?) } else { None };
-        (stride < MAX_HEIGHT).then(|| Self { named: self.named.clone(), phase: stride.ilog2(), skeleton })
+        let coarse =
+            if self.named.is_finite { Some(CoarseTree::new(&self.named.tree, stride)?) } else { None };
+        (stride < MAX_HEIGHT).then(|| Self { named: self.named.clone(), phase: stride.ilog2(), coarse })
     }
 
     #[inline]

@@ -7,12 +7,12 @@ use lconvex_trees::{Direction, NamedTree, Point, Site, Tree};
 const HEIGHT_BITS: u32 = 39;
 const MAX_HALVES: i128 = 1 << HEIGHT_BITS;
 
-/// All points and distances here are those of the halved tree: odd depths are the middles of edges.
+/// All points and distances here are those of the subdivided tree: odd depths are the middles of edges.
 pub(crate) struct Factor {
     named: NamedTree,
     pub tree: Tree,
-    halved_site: Vec<Site>,
-    whole_site: Vec<Site>,
+    subdivided_site: Vec<Site>,
+    original_site: Vec<Site>,
 }
 
 impl Factor {
@@ -25,45 +25,41 @@ impl Factor {
             _ if options.list(key).is_some() => NamedTree::star(options, key)?,
             _ if options.has(key) => NamedTree::line(),
             _ => {
-                return Err(options.invalid(
-                    key,
-                    format_args!("twisted-tree-grid needs the key {key}: edges, or \"line\""),
-                ));
+                let cause = format!("twisted-tree-grid needs the key {key}: edges, or \"line\"");
+                return Err(options.invalid(key, cause));
             }
         };
-        let whole = &named.tree;
-        let sites = 0..whole.site_count() as Site;
-        if let Some(name) =
-            sites.clone().map(|site| named.name(site.into())).find(|name| name.contains(['|', '~']))
-        {
-            return Err(
-                options.invalid(key, format_args!("the name {name:?} has a | or a ~, which join names here"))
-            );
+        let original = &named.tree;
+        let sites = 0..original.site_count() as Site;
+        let mut names = sites.clone().map(|site| named.name(site.into()));
+        if let Some(name) = names.find(|name| name.contains(['|', '~'])) {
+            let cause = format!("the name {name:?} has a | or a ~, which join names here");
+            return Err(options.invalid(key, cause));
         }
         // The first site of a ray is itself the middle of the ray's first edge.
         let (mut parents, mut index, mut origin) = (vec![0], vec![0], vec![0]);
         for site in sites.skip(1) {
-            parents.push(index[whole.parent(site) as usize]);
-            if !whole.is_endless(site) {
+            parents.push(index[original.parent(site) as usize]);
+            if !original.is_endless(site) {
                 parents.push(parents.len() as u32 - 1);
             }
             index.push(parents.len() as u32 - 1);
             origin.resize(parents.len(), site);
         }
-        let (tree, halved) = Tree::new(&parents, |vertex| whole.is_endless(origin[vertex]));
-        let mut whole_site = vec![0; halved.len()];
-        halved.iter().zip(origin).for_each(|(&site, origin)| whole_site[site as usize] = origin);
-        let halved_site = index.into_iter().map(|vertex| halved[vertex as usize]).collect();
-        Ok(Self { named, tree, halved_site, whole_site })
+        let (tree, subdivided) = Tree::new(&parents, |vertex| original.is_endless(origin[vertex]));
+        let mut original_site = vec![0; subdivided.len()];
+        subdivided.iter().zip(origin).for_each(|(&site, origin)| original_site[site as usize] = origin);
+        let subdivided_site = index.into_iter().map(|vertex| subdivided[vertex as usize]).collect();
+        Ok(Self { named, tree, subdivided_site, original_site })
     }
 
     pub fn is_line(&self) -> bool {
-        self.named.is_line()
+        self.named.is_line
     }
 
     /// All its points, unless it is endless.
     pub fn points(&self) -> Option<impl ExactSizeIterator<Item = Point> + Clone> {
-        self.named.is_finite().then(|| (0..self.tree.site_count() as Site).map(Point::from))
+        self.named.is_finite.then(|| (0..self.tree.site_count() as Site).map(Point::from))
     }
 
     #[inline]
@@ -98,7 +94,7 @@ impl Factor {
 
     /// Renumbers the line's directions, to and fro, so that 1 always leads down and 2 up.
     #[inline]
-    pub fn upright(&self, point: Point, direction: Direction) -> Direction {
+    pub fn line_direction(&self, point: Point, direction: Direction) -> Direction {
         if direction != 0 && self.is_negative(point) { 3 - direction } else { direction }
     }
 
@@ -108,7 +104,7 @@ impl Factor {
     }
 
     pub fn name(&self, point: Point) -> String {
-        let lower = Point { site: self.whole_site[point.site as usize], beyond: point.beyond / 2 };
+        let lower = Point { site: self.original_site[point.site as usize], beyond: point.beyond / 2 };
         if !self.is_middle(point) {
             return self.named.name(lower);
         }
@@ -123,7 +119,7 @@ impl Factor {
         let vertex = |name: &str| {
             let Point { site, beyond } = self.named.parse(name.trim(), MAX_HALVES / 2)?;
             let beyond = if self.named.tree.is_endless(site) { 2 * beyond + 1 } else { 0 };
-            Ok::<_, String>(Point { site: self.halved_site[site as usize], beyond })
+            Ok::<_, String>(Point { site: self.subdivided_site[site as usize], beyond })
         };
         let Some((a, b)) = name.split_once('~') else { return vertex(name) };
         match [vertex(a)?, vertex(b)?] {

@@ -29,7 +29,7 @@ const GROW: Direction = 2;
 /// The most labels of a neighbourhood: enough for a ball on a star of a million rays.
 const MAX_LABELS: u64 = 1 << 24;
 
-/// A point of each halved tree. Both are middles of edges, or neither is.
+/// A point of each subdivided tree. Both are middles of edges, or neither is.
 type Pair = [Point; 2];
 
 struct TwistedTreeGrid {
@@ -50,6 +50,11 @@ impl TwistedTreeGrid {
     #[inline]
     fn is_square(&self, pair: Pair) -> bool {
         self.factors[0].is_middle(pair[0])
+    }
+
+    /// Whether the points are a corner or a square.
+    fn is_vertex(&self, pair: Pair) -> bool {
+        self.is_square(pair) == self.factors[1].is_middle(pair[1])
     }
 
     /// The side on which a corner has its neighbourhood. For a square, that of the corners which it
@@ -86,7 +91,7 @@ impl TwistedTreeGrid {
     /// The label by which a square's radius grows.
     #[inline]
     fn growing_label(&self, square: Pair, side: Side) -> Label {
-        self.partner(square, side, self.factors[1].upright(square[1], GROW))
+        self.partner(square, side, self.factors[1].line_direction(square[1], GROW))
     }
 }
 
@@ -97,11 +102,8 @@ impl Domain for TwistedTreeGrid {
             Options::default()
                 .with_table("first", Table::of_edges([("a", "b"), ("b", "c"), ("b", "d"), ("d", "e")]))
         };
-        let mut description = Description::new(
-            "twisted-tree-grid",
-            env!("CARGO_PKG_VERSION"),
-            "The twisted product of two trees",
-        );
+        let summary = "The twisted product of two trees";
+        let mut description = Description::new("twisted-tree-grid", env!("CARGO_PKG_VERSION"), summary);
         for key in ["first", "second"] {
             description = description
                 .setting(key, edges(), "the edges of a finite tree")
@@ -147,11 +149,7 @@ impl Domain for TwistedTreeGrid {
         let (first, second) = name.split_once('|').ok_or_else(|| refuse(form))?;
         let parse = |i: usize, name| self.factors[i].parse(name).map_err(|cause| refuse(&cause));
         let pair = [parse(0, first)?, parse(1, second)?];
-        if self.is_square(pair) == self.factors[1].is_middle(pair[1]) {
-            Ok(encode(pair))
-        } else {
-            Err(refuse(form))
-        }
+        if self.is_vertex(pair) { Ok(encode(pair)) } else { Err(refuse(form)) }
     }
 
     fn name(&self, vertex: Vertex) -> String {
@@ -178,12 +176,7 @@ impl Domain for TwistedTreeGrid {
             return None;
         }
         let pairs = first.flat_map(|p| second.clone().map(move |q| [p, q]));
-        Some(
-            pairs
-                .filter(|&pair| self.is_square(pair) == self.factors[1].is_middle(pair[1]))
-                .map(encode)
-                .collect(),
-        )
+        Some(pairs.filter(|&pair| self.is_vertex(pair)).map(encode).collect())
     }
 
     /// Turned by 45°, the product of the two paths from `a` to `b` is a product of two zigzags.
@@ -222,19 +215,16 @@ impl Domain for TwistedTreeGrid {
 
     #[inline]
     fn step(&self, vertex: Vertex, side: Side, label: Label) -> Result<Vertex> {
-        let (pair, [first, second]) = (decode(vertex), &self.factors);
+        let (pair, second) = (decode(vertex), &self.factors[1]);
         let directions = match second.tree.degree(pair[1].site) + 1 {
             _ if label == 0 => return Ok(vertex),
             _ if self.is_square(pair) => [label, self.partner(pair, side, label)],
-            width => [label / width, second.upright(pair[1], label % width)],
+            width => [label / width, second.line_direction(pair[1], label % width)],
         };
         let halves = if directions.contains(&0) { 2 } else { 1 };
-        let ends = first.straight(pair[0], directions[0], halves).zip(second.straight(
-            pair[1],
-            directions[1],
-            halves,
-        ));
-        ends.map(|ends| encode(ends.into())).ok_or_else(Error::overflow)
+        let onward =
+            |i: usize| self.factors[i].straight(pair[i], directions[i], halves).ok_or_else(Error::overflow);
+        Ok(encode([onward(0)?, onward(1)?]))
     }
 
     #[inline]
@@ -257,14 +247,9 @@ impl Domain for TwistedTreeGrid {
         match measure {
             GAP => {
                 let route = self.factors[0].tree.route(first[0], second[0]);
-                let ports = (
-                    self.port(first, side, route.directions[0]),
-                    self.port(second, side, route.directions[1]),
-                );
-                (
-                    (route.distance - diameter(first) - diameter(second)) >> 1,
-                    Relation::Apart(ports.0, ports.1),
-                )
+                let [from, back] = route.directions;
+                let relation = Relation::Apart(self.port(first, side, from), self.port(second, side, back));
+                ((route.distance - diameter(first) - diameter(second)) >> 1, relation)
             }
             MINUS_DIAMETER => {
                 let port = match self.is_square(first) {

@@ -108,10 +108,10 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
         ),
     };
     for (centre, side) in sample.centres() {
-        let (members, place) = (sample.domain.neighbourhood(centre, side)?, sample.place(centre, side));
+        let (members, shown) = (sample.domain.neighbourhood(centre, side)?, sample.show_side(centre, side));
         let set: FxHashSet<Vertex> = members.iter().copied().collect();
-        require!(set.len() == members.len(), "{place} lists a vertex twice");
-        require!(members == sample.domain.neighbourhood(centre, side)?, "{place} differs from call to call");
+        require!(set.len() == members.len(), "{shown} lists a vertex twice");
+        require!(members == sample.domain.neighbourhood(centre, side)?, "{shown} differs from call to call");
         if members.len() > MAX_SEMILATTICE {
             continue;
         }
@@ -120,7 +120,7 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
             let back = sample.domain.neighbourhood(member, side.opposite())?;
             require!(
                 back.contains(&centre),
-                "{place} has {}, whose other side does not lead back",
+                "{shown} has {}, whose other side does not lead back",
                 sample.show(&[member])
             );
             // The centre's own atoms are members under either rule.
@@ -134,14 +134,14 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
             let fault = if belongs { "lacks" } else { "has" };
             require!(
                 belongs == set.contains(&vertex),
-                "{place} {fault} {}, but {rule}",
+                "{shown} {fault} {}, but {rule}",
                 sample.show(&[vertex])
             );
         }
         Neighbourhood::of(&sample.domain, centre, side)?
             .order()
             .check_modular()
-            .map_err(|fault| fault.at(&place))?;
+            .map_err(|fault| fault.at(&shown))?;
     }
     Ok(Outcome::Passed)
 }

@@ -44,7 +44,7 @@ fn links(sample: &mut Sample) -> Result<Outcome> {
     hinges(sample, sample.domain.properties().links, 2)
 }
 
-/// Every function of a class is a sum of its hinges, so those are tested, with the knee where it matters.
+/// Every function of a class is a sum of its hinges, so those are tested, with the break where it matters.
 fn hinges(sample: &mut Sample, class: Convexity, variables: usize) -> Result<Outcome> {
     let mut outcome = Outcome::Skipped("the neighbourhoods are too large".into());
     let difference = sample.domain.properties().measure("difference").filter(|_| class == Convexity::Convex);
@@ -52,7 +52,7 @@ fn hinges(sample: &mut Sample, class: Convexity, variables: usize) -> Result<Out
         let (domain, shift) = (&sample.domain, sample.random.i128(-1..=1));
         let measure = difference.filter(|_| index % 3 == 0).unwrap_or(Measure::DISTANCE);
         let measured = |a: Vertex, b: Vertex| Ok(domain.tabulate(measure, &[a], &[b])?[0]);
-        let knee = match (class, measured(pair[0], pair[1])? + shift) {
+        let breakpoint = match (class, measured(pair[0], pair[1])? + shift) {
             (_, near) if measure != Measure::DISTANCE => near,
             (Convexity::Linear, _) => 0,
             (Convexity::EvenConvex, near) => near.max(0) & !1,
@@ -67,11 +67,11 @@ fn hinges(sample: &mut Sample, class: Convexity, variables: usize) -> Result<Out
             }
             let hinge = |point: &[Vertex]| {
                 measured(point[0], *point.get(1).unwrap_or(&pair[1]))
-                    .and_then(|t: i128| Cost::new((t - knee).max(0)))
+                    .and_then(|t: i128| Cost::new((t - breakpoint).max(0)))
             };
             require!(
                 Neighbourhood::violation(&factors, hinge)?.is_none(),
-                "the class {class:?} is claimed, but max(t − {knee}, 0) is not submodular around {}",
+                "the class {class:?} is claimed, but max(t − {breakpoint}, 0) is not submodular around {}",
                 sample.show(&pair)
             );
             outcome = Outcome::Passed;

@@ -182,8 +182,8 @@ impl Instance {
         let counts: Vec<_> = orders.iter().map(|order| order.label_count()).collect();
         let random = &mut self.random;
         let anchors: Vec<_> = counts.iter().map(|&count| (random.u32(..count), random.i128(0..7))).collect();
-        let link = random.i128(0..5);
-        let crowd = if counts.iter().all(|&count| count <= 2) { random.i128(0..5) } else { 0 };
+        let coupling = random.i128(0..5);
+        let concavity = if counts.iter().all(|&count| count <= 2) { random.i128(0..5) } else { 0 };
         let noise = if self.submodular { random.i128(0..2) } else { 5 };
         let hard = random.u32(..6) == 0;
         let (mut labels, mut values) = (vec![0; scope.len()], Vec::new());
@@ -193,8 +193,9 @@ impl Instance {
             let alike = (1..scope.len()).filter(|&at| shapes[at] == shapes[0]);
             let apart: u32 = alike.map(|at| orders[0].distance(labels[0], labels[at])).sum();
             let movers = labels.iter().filter(|&&label| label != 0).count().min(2) as i128;
-            let value =
-                anchored.sum::<i128>() + link * i128::from(apart) + crowd * (movers - i128::from(labels[0]));
+            let value = anchored.sum::<i128>()
+                + coupling * i128::from(apart)
+                + concavity * (movers - i128::from(labels[0]));
             let forbidden = hard
                 && if scope.len() == 1 { !orders[0].is_below(labels[0], anchors[0].0) } else { apart > 0 };
             values.push((!forbidden).then(|| value + random.i128(0..=noise)));

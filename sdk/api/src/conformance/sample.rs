@@ -69,13 +69,7 @@ impl Sample {
 
     /// The members of a neighbourhood that are adjacent to its centre.
     pub fn atoms(&self, vertex: Vertex, side: Side) -> Result<Vec<Vertex>> {
-        let mut atoms = Vec::new();
-        for member in self.domain.neighbourhood(vertex, side)? {
-            if self.hops(vertex, member)? == 1 {
-                atoms.push(member);
-            }
-        }
-        Ok(atoms)
+        try_filter(self.domain.neighbourhood(vertex, side)?, |member| Ok(self.hops(vertex, member)? == 1))
     }
 
     pub fn neighbours(&self, vertex: Vertex) -> Result<Vec<Vertex>> {
@@ -84,13 +78,8 @@ impl Sample {
 
     /// The neighbours of `vertex` that are nearer to `goal`.
     pub fn nearer(&self, vertex: Vertex, goal: Vertex) -> Result<Vec<Vertex>> {
-        let (mut nearer, here) = (Vec::new(), self.hops(vertex, goal)?);
-        for next in self.neighbours(vertex)? {
-            if self.hops(next, goal)? < here {
-                nearer.push(next);
-            }
-        }
-        Ok(nearer)
+        let here = self.hops(vertex, goal)?;
+        try_filter(self.neighbours(vertex)?, |next| Ok(self.hops(next, goal)? < here))
     }
 
     /// Vertices as a message shows them.
@@ -102,7 +91,11 @@ impl Sample {
     }
 
     /// A neighbourhood as a message shows it.
-    pub fn place(&self, vertex: Vertex, side: Side) -> String {
+    pub fn show_side(&self, vertex: Vertex, side: Side) -> String {
         format!("the {} of {}", if side == Side::Filter { "filter" } else { "ideal" }, self.show(&[vertex]))
     }
+}
+
+fn try_filter(vertices: Vec<Vertex>, keep: impl Fn(Vertex) -> Result<bool>) -> Result<Vec<Vertex>> {
+    vertices.into_iter().filter_map(|at| keep(at).map(|kept| kept.then_some(at)).transpose()).collect()
 }

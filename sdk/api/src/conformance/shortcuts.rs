@@ -33,20 +33,20 @@ fn measure(sample: &Sample, measure: Measure, pair: [Vertex; 2]) -> Result<i128>
 
 fn shape(sample: &mut Sample) -> Result<Outcome> {
     for (centre, side) in sample.centres() {
-        let (shape, place) = (shape_of(sample, centre, side)?, sample.place(centre, side));
+        let (shape, shown) = (shape_of(sample, centre, side)?, sample.show_side(centre, side));
         let neighbourhood = Neighbourhood::of(&sample.domain, centre, side)?;
         let (truth, size) = (neighbourhood.order(), neighbourhood.order().label_count());
-        require!(shape.label_count() == size, "{place} has {size} members, but the shape {shape:?}");
+        require!(shape.label_count() == size, "{shown} has {size} members, but the shape {shape:?}");
         let mut claims = vec![("its covers", Semilattice::new(size, &sample.domain.covers(centre, side)?))];
         if !matches!(shape, Shape::General { .. }) {
             claims.push(("its shape", Semilattice::of_shape(shape)));
         }
         for (source, claim) in claims {
-            let claim = claim.map_err(|fault| fault.at(format_args!("{place}, by {source}")))?;
+            let claim = claim.map_err(|fault| fault.at(format_args!("{shown}, by {source}")))?;
             for (p, q) in (0..size).flat_map(|p| (0..size).map(move |q| (p, q))) {
                 require!(
                     claim.is_below(p, q) == truth.is_below(p, q),
-                    "in {place}, of shape {shape:?}, {source} and the distances disagree on the order of labels {p} and {q}"
+                    "in {shown}, of shape {shape:?}, {source} and the distances disagree on the order of labels {p} and {q}"
                 );
             }
         }
@@ -60,13 +60,13 @@ fn step(sample: &mut Sample) -> Result<Outcome> {
         let mut reached = vec![centre; members.len()];
         sample.domain.step(side, &(0..members.len() as Label).collect::<Vec<_>>(), &mut reached)?;
         for (label, (&member, &end)) in members.iter().zip(&reached).enumerate() {
-            let place = || sample.place(centre, side);
+            let (shown, show) = (|| sample.show_side(centre, side), |vertex| sample.show(&[vertex]));
             require!(
                 member == end,
                 "label {label} of {} is {}, but leads to {}",
-                place(),
-                sample.show(&[member]),
-                sample.show(&[end])
+                shown(),
+                show(member),
+                show(end)
             );
         }
     }

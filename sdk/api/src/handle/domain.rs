@@ -87,13 +87,9 @@ impl DomainHandle {
 
     /// The distance in edges.
     pub fn distance(&self, a: Vertex, b: Vertex) -> Result<i128> {
-        let mut value = [Integer(0)];
-        self.reply(self.object.measure(
-            Measure::DISTANCE,
-            [a, b][..].into(),
-            [[0, 1]][..].into(),
-            (&mut value[..]).into(),
-        ))?;
+        let (points, pairs, mut value) = (&[a, b][..], &[[0, 1]][..], [Integer(0)]);
+        let out = value.as_mut_slice().into();
+        self.reply(self.object.measure(Measure::DISTANCE, points.into(), pairs.into(), out))?;
         Ok(value[0].0)
     }
 

@@ -78,7 +78,7 @@ impl MinimizerHandle {
             let end = start.saturating_add(PROOF_BATCH).min(problem.term_count());
             let reply = object.lock().unwrap_or_else(PoisonError::into_inner).messages(problem, start, end);
             let messages = blame(&self.plugin, reply)?;
-            blame(&self.plugin, checker.absorb(start..end, &messages).into())?;
+            blame(&self.plugin, checker.add_batch(start..end, &messages).into())?;
             Ok(if keep { messages.into() } else { Vec::new() })
         };
         let batches = control.map((0..problem.term_count()).step_by(PROOF_BATCH as usize), check_batch);

@@ -4,6 +4,10 @@
 //! geodesic is a straight line. Replacing two vertices by their discrete midpoints keeps their sum in that
 //! apartment and draws them together, so repeating it turns any mixture into the chain with the same mean.
 //! The apartment itself is never needed.
+//!
+//! Invariant: the mean of the mixture. Complexity: a round takes the midpoints of every two items.
+//!
+//! Source: Hirai's survey, §2.4, for the space and its midpoints.
 
 use super::Mixture;
 use crate::handle::DomainHandle;
@@ -60,14 +64,14 @@ pub fn geodesic(
     let remaining = time.1.checked_sub(time.0).ok_or_else(|| Error::invalid("a geodesic ends at time 1"))?;
     let mut parts = Vec::new();
     for (end, other, weight) in [(from, to, remaining), (to, from, time.0)] {
-        for (item, share) in end.parts() {
-            let share = share.checked_mul(weight).and_then(|share| share.checked_mul(other.denominator()));
-            parts.push((item.clone(), share.ok_or_else(Error::overflow)?));
+        for (item, own) in end.parts() {
+            let scaled = own.checked_mul(weight).and_then(|own| own.checked_mul(other.denominator()));
+            parts.push((item.clone(), scaled.ok_or_else(Error::overflow)?));
         }
     }
     let mut point = Mixture::new(parts)?;
     for _ in 0..MAX_ROUNDS {
-        match draw_together(domain, point.parts())? {
+        match uncross(domain, point.parts())? {
             Some(parts) => point = Mixture::new(parts)?,
             None => return Ok(point),
         }
@@ -78,21 +82,19 @@ pub fn geodesic(
 type Part = (Vec<Vertex>, u64);
 
 /// Moves as much weight as possible from each two items to their midpoints. None if the items form a chain.
-fn draw_together(domain: &DomainHandle, parts: &[Part]) -> Result<Option<Vec<Part>>> {
+fn uncross(domain: &DomainHandle, parts: &[Part]) -> Result<Option<Vec<Part>>> {
     let none = || Error::invalid(format_args!("{} has no midpoints here, so no geodesics", domain.plugin()));
-    let mut drawn = parts.to_vec();
+    let mut uncrossed = parts.to_vec();
     for (a, b) in (0..parts.len()).flat_map(|a| (a + 1..parts.len()).rev().map(move |b| (a, b))) {
-        let (first, second, share) = (&parts[a].0, &parts[b].0, drawn[a].1.min(drawn[b].1));
-        let midpoints = first
-            .iter()
-            .zip(second)
-            .map(|(&a, &b)| domain.midpoints(a, b)?.map(<(_, _)>::from).ok_or_else(none));
-        let (lower, upper): (Vec<_>, Vec<_>) = midpoints.collect::<Result<_>>()?;
-        if share > 0 && (&lower, &upper) != (first, second) && (&lower, &upper) != (second, first) {
-            drawn[a].1 -= share;
-            drawn[b].1 -= share;
-            drawn.extend([(lower, share), (upper, share)]);
+        let (first, second, weight) = (&parts[a].0, &parts[b].0, uncrossed[a].1.min(uncrossed[b].1));
+        let midpoints = |(&a, &b)| domain.midpoints(a, b)?.map(<(_, _)>::from).ok_or_else(none);
+        let (lower, upper): (Vec<_>, Vec<_>) =
+            first.iter().zip(second).map(midpoints).collect::<Result<_>>()?;
+        if weight > 0 && (&lower, &upper) != (first, second) && (&lower, &upper) != (second, first) {
+            uncrossed[a].1 -= weight;
+            uncrossed[b].1 -= weight;
+            uncrossed.extend([(lower, weight), (upper, weight)]);
         }
     }
-    Ok((drawn.len() > parts.len()).then_some(drawn))
+    Ok((uncrossed.len() > parts.len()).then_some(uncrossed))
 }

@@ -1,5 +1,7 @@
 //! Formal sums with rational weights.
 
+use num_integer::gcd;
+
 use crate::{Cost, Error, Result};
 
 /// Items with positive rational weights that sum to 1. Equal sums compare equal.
@@ -18,14 +20,10 @@ pub struct Mixture<T> {
     denominator: u64,
 }
 
-pub(super) fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
-}
-
 impl<T: Ord> Mixture<T> {
-    /// Weighs each item in proportion to its share. Some share must be positive.
-    pub fn new(shares: impl IntoIterator<Item = (T, u64)>) -> Result<Self> {
-        let mut parts: Vec<_> = shares.into_iter().filter(|part| part.1 > 0).collect();
+    /// Weighs each item in proportion to the number beside it. Some number must be positive.
+    pub fn new(weights: impl IntoIterator<Item = (T, u64)>) -> Result<Self> {
+        let mut parts: Vec<_> = weights.into_iter().filter(|part| part.1 > 0).collect();
         let total =
             parts.iter().try_fold(0_u64, |sum, part| sum.checked_add(part.1)).ok_or_else(Error::overflow)?;
         if total == 0 {
@@ -62,7 +60,7 @@ impl<T: Ord> Mixture<T> {
     /// On a chain of vertices, such as a point of a [`geodesic`](super::geodesic), this is the function's
     /// Lovász extension.
     pub fn average(&self, mut function: impl FnMut(&T) -> Result<Cost>) -> Result<(Cost, u64)> {
-        let add = |sum: Cost, (item, share): &(T, u64)| sum.plus(function(item)?.times((*share).into())?);
+        let add = |sum: Cost, (item, weight): &(T, u64)| sum.plus(function(item)?.times((*weight).into())?);
         Ok((self.parts.iter().try_fold(Cost::ZERO, add)?, self.denominator))
     }
 }

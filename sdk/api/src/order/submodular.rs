@@ -1,22 +1,29 @@
-//! The fractional join, and submodularity on products of modular semilattices.
+//! The fractional join, and the test of submodularity on products of modular semilattices.
 //!
 //! Take the joins u = a ∨ b with a between p ∧ q and p, and b between p ∧ q and q. As t runs from 0 to 1,
-//! follow the u that maximises (1 − t) rank(a) + t rank(b). Its weight in the fractional join is the length
-//! of time for which it leads. Ranks add over a product, so there each factor follows its own leader.
+//! follow the u that maximises (1 − t) rank(a) + t rank(b): the upper envelope of these lines. The weight of
+//! u in the fractional join is the length of its segment of the envelope.
+//!
+//! Invariant: ranks add over a product, so there each factor follows its own envelope.
+//!
+//! Complexity: the test is quadratic in the number of finite values.
+//!
+//! Source: Hirai's survey, §4.2, with lengths of segments in place of its angles.
 
-use super::mixture::gcd;
+use num_integer::gcd;
+
 use super::{Mixture, Semilattice};
 use crate::{Cost, Error, Label, Result, next_assignment};
 
-/// One leader, and the time until which it leads.
+/// A segment of the envelope: its join, and the t at which it ends.
 #[derive(Clone, Copy, Debug)]
-struct Stage {
+struct Segment {
     label: Label,
     numerator: u64,
     denominator: u64,
 }
 
-impl Stage {
+impl Segment {
     fn last(label: Label) -> Self {
         Self { label, numerator: 1, denominator: 1 }
     }
@@ -34,14 +41,14 @@ struct Join {
 #[derive(Clone, Debug)]
 pub(super) struct Pair {
     meet: Label,
-    stages: Vec<Stage>,
+    segments: Vec<Segment>,
 }
 
 impl Pair {
     fn new(order: &Semilattice, p: Label, q: Label) -> Self {
         let meet = order.meet(p, q);
         if let Some(label) = order.join(p, q) {
-            return Self { meet, stages: vec![Stage::last(label)] };
+            return Self { meet, segments: vec![Segment::last(label)] };
         }
         let down_to_meet = |top| order.ideal(top).filter(|&label| order.is_below(meet, label));
         let rank = |label| u64::from(order.rank(label));
@@ -50,48 +57,46 @@ impl Pair {
                 .find_map(|b| Some(Join { label: order.join(a, b)?, of_p: rank(a), of_q: rank(b) }))
         };
         let joins: Vec<Join> = down_to_meet(p).filter_map(with_most_of_q).collect();
-        let (mut leader, mut stages) = (joins[0], Vec::new());
+        let (mut best, mut segments) = (joins[0], Vec::new());
         loop {
-            let loss = |other: &Join| leader.of_p - other.of_p;
-            let gain = |other: &Join| other.of_q - leader.of_q;
-            let overtakers =
-                joins.iter().filter(|other| other.of_p < leader.of_p && other.of_q > leader.of_q);
+            let loss = |other: &Join| best.of_p - other.of_p;
+            let gain = |other: &Join| other.of_q - best.of_q;
+            let overtakers = joins.iter().filter(|other| other.of_p < best.of_p && other.of_q > best.of_q);
             // The least loss for its gain overtakes first; of equals, only the farthest stays ahead.
             let first =
                 overtakers.min_by(|a, b| (loss(a) * gain(b), gain(b)).cmp(&(loss(b) * gain(a), gain(a))));
             let Some(next) = first else {
-                stages.push(Stage::last(leader.label));
-                return Self { meet, stages };
+                segments.push(Segment::last(best.label));
+                return Self { meet, segments };
             };
-            stages.push(Stage {
-                label: leader.label,
-                numerator: loss(next),
-                denominator: loss(next) + gain(next),
-            });
-            leader = *next;
+            let (numerator, denominator) = (loss(next), loss(next) + gain(next));
+            segments.push(Segment { label: best.label, numerator, denominator });
+            best = *next;
         }
     }
 }
 
-/// Shows `visit` the leaders of the factors and their share, stage by stage. Returns the total of the shares.
-fn sweep(
+/// Shows `visit` the joins and the weight of each segment of the merged envelopes. Returns the total weight.
+fn merge_envelopes(
     pairs: &[&Pair],
     cursors: &mut [usize],
     mut visit: impl FnMut(&mut dyn Iterator<Item = Label>, u64) -> Result<()>,
 ) -> Result<u64> {
-    let mut changes = pairs.iter().flat_map(|pair| &pair.stages[..pair.stages.len() - 1]);
-    let lcm =
-        |total: u64, stage: &Stage| total.checked_mul(stage.denominator / gcd(total, stage.denominator));
+    let mut changes = pairs.iter().flat_map(|pair| &pair.segments[..pair.segments.len() - 1]);
+    // `num_integer::lcm` would not report an overflow.
+    let lcm = |total: u64, segment: &Segment| {
+        total.checked_mul(segment.denominator / gcd(total, segment.denominator))
+    };
     let total = changes.try_fold(1, lcm).ok_or_else(Error::overflow)?;
-    let end_of = |stage: Stage| total / stage.denominator * stage.numerator;
+    let end_of = |segment: Segment| total / segment.denominator * segment.numerator;
     cursors.fill(0);
     let mut now = 0;
     while now < total {
-        let current = || pairs.iter().zip(&*cursors).map(|(pair, &cursor)| pair.stages[cursor]);
+        let current = || pairs.iter().zip(&*cursors).map(|(pair, &cursor)| pair.segments[cursor]);
         let next = current().map(end_of).min().unwrap_or(total);
-        visit(&mut current().map(|stage| stage.label), next - now)?;
+        visit(&mut current().map(|segment| segment.label), next - now)?;
         for (pair, cursor) in pairs.iter().zip(&mut *cursors) {
-            *cursor += usize::from(end_of(pair.stages[*cursor]) == next);
+            *cursor += usize::from(end_of(pair.segments[*cursor]) == next);
         }
         now = next;
     }
@@ -116,12 +121,12 @@ fn sweep(
 pub fn fractional_join(factors: &[&Semilattice], p: &[Label], q: &[Label]) -> Result<Mixture<Vec<Label>>> {
     let pairs: Vec<Pair> =
         factors.iter().zip(p.iter().zip(q)).map(|(order, (&p, &q))| Pair::new(order, p, q)).collect();
-    let mut shares = Vec::new();
-    sweep(&pairs.iter().collect::<Vec<_>>(), &mut vec![0; pairs.len()], |labels, share| {
-        shares.push((labels.collect(), share));
+    let mut weights = Vec::new();
+    merge_envelopes(&pairs.iter().collect::<Vec<_>>(), &mut vec![0; pairs.len()], |labels, weight| {
+        weights.push((labels.collect(), weight));
         Ok(())
     })?;
-    Mixture::new(shares)
+    Mixture::new(weights)
 }
 
 /// Two assignments p and q at which f(p) + f(q) is less than f(p ∧ q) plus the average of f over their
@@ -161,8 +166,8 @@ pub fn submodularity_violation(factors: &[&Semilattice], values: &[Cost]) -> Res
             pairs.clear();
             pairs.extend((0..counts.len()).map(|at| &tables[at][(q[at] * counts[at] + p[at]) as usize]));
             let mut joined = Cost::ZERO;
-            let total = sweep(&pairs, &mut cursors, |labels, share| {
-                joined = joined.plus(value_at(labels).times(share.into())?)?;
+            let total = merge_envelopes(&pairs, &mut cursors, |labels, weight| {
+                joined = joined.plus(value_at(labels).times(weight.into())?)?;
                 Ok(())
             })?;
             let met = value_at(&mut pairs.iter().map(|pair| pair.meet));

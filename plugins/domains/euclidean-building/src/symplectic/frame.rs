@@ -3,7 +3,9 @@
 //! A vertex L gives the chain … ⊃ L* ⊃ L ⊃ pL* ⊃ pL ⊃ …, where L* is its dual. The *level* of a vector is its
 //! depth in that chain, 0 for L. Among the generators of two vertices, the pair whose pairing is least
 //! divisible for their levels spans a hyperbolic plane that splits off from both chains. Projecting it away
-//! and repeating gives n planes, in O(n⁴) operations on integers.
+//! and repeating gives n planes.
+//!
+//! Invariant: the generators left pair to 0 with every plane found. Complexity: O(n⁴) operations on integers.
 
 use super::lattice::{Lattice, Row, pairing, valuation};
 

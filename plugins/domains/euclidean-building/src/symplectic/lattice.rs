@@ -2,6 +2,9 @@
 //!
 //! Any number prime to p is a unit of that ring, so elimination can multiply rows by it and stay within the
 //! integers. A lattice is an integer matrix and one power of p to scale it by.
+//!
+//! Invariant: the form is unique, so equal lattices compare equal. Complexity: O(g n²) operations on integers
+//! for the span of g generators.
 
 use num_bigint::BigInt;
 use num_integer::Integer;

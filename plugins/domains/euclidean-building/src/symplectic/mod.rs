@@ -25,7 +25,7 @@ use crate::apartment::zigzag_midpoints;
 use crate::interner::Interner;
 
 pub struct Symplectic {
-    rank: usize,
+    pub rank: usize,
     prime: u32,
     lattices: Interner<Arc<Lattice>>,
     neighbourhoods: RwLock<FxHashMap<(Vertex, Side), Arc<Family>>>,
@@ -80,10 +80,6 @@ impl Symplectic {
             return Err(too_large);
         }
         Ok(Self { rank, prime, lattices: Interner::new(), neighbourhoods: RwLock::default() })
-    }
-
-    pub fn rank(&self) -> usize {
-        self.rank
     }
 
     fn vertex(&self, lattice: Lattice) -> Vertex {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Message;
-use super::ledger::{MAX_DENSE_RAYS, Postings, is_large};
+use super::unary::{Increments, MAX_DENSE_RAYS, is_large};
 use crate::{
     Cost, Error, Label, LocalProblem, Piece, Port, Result, Shape, TermId, Variable, next_assignment,
 };
@@ -13,7 +13,7 @@ pub(super) struct Batch<'a> {
     denominator: i128,
     /// The sum of the least values that the terms are left with.
     pub bound: Cost,
-    pub postings: Postings,
+    pub increments: Increments,
     scratch: Scratch,
 }
 
@@ -38,16 +38,16 @@ impl<'a> Batch<'a> {
         terms: Range<TermId>,
         mut messages: &[Message],
     ) -> Result<Self> {
-        let (postings, scratch) = (Postings::with_capacity(2 * terms.len()), Scratch::default());
-        let mut batch = Self { problem, denominator, bound: Cost::ZERO, postings, scratch };
+        let (increments, scratch) = (Increments::with_capacity(2 * terms.len()), Scratch::default());
+        let mut batch = Self { problem, denominator, bound: Cost::ZERO, increments, scratch };
         for term in terms {
             let (own, rest) = messages.split_at(messages.iter().take_while(|m| m.term == term).count());
             match batch.binary_kink(term, own) {
                 Some((pair, sent, least)) => {
-                    batch.postings.add_to_binaries(pair, sent);
+                    batch.increments.add_to_binaries(pair, sent);
                     batch.bound = batch.bound.minus(-least)?;
                 }
-                None => batch.absorb_term(term, own)?,
+                None => batch.add_term(term, own)?,
             }
             messages = rest;
         }
@@ -95,7 +95,7 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(never)]
-    fn absorb_term(&mut self, term: TermId, messages: &[Message]) -> Result<()> {
+    fn add_term(&mut self, term: TermId, messages: &[Message]) -> Result<()> {
         let (problem, scope) = (self.problem, self.problem.scope(term));
         if let [u, v] = *scope
             && let (
@@ -103,13 +103,13 @@ impl<'a> Batch<'a> {
                 Shape::Star { rays: second @ 1..=MAX_DENSE_RAYS },
             ) = (self.shape(u), self.shape(v))
         {
-            return self.absorb_small_pair(term, [u, v], [first + 1, second + 1], messages);
+            return self.add_small_pair(term, [u, v], [first + 1, second + 1], messages);
         }
         let mut movable = scope.iter().filter(|&&v| problem.shapes()[v as usize].label_count() > 1);
         match (movable.next(), movable.next()) {
             _ if messages.is_empty() && problem.piece(term) == Piece::Flat => Ok(()),
             (None, _) => Ok(()),
-            (Some(&variable), None) => self.hand_over(term, variable),
+            (Some(&variable), None) => self.move_to_variable(term, variable),
             _ => {
                 for message in messages {
                     let Message { variable, label, amount, .. } = *message;
@@ -118,7 +118,7 @@ impl<'a> Batch<'a> {
                     if !(scope.contains(&variable) && exists() && amount.is_finite()) {
                         return Err(impossible(message));
                     }
-                    self.postings.add(variable, label, amount);
+                    self.increments.add(variable, label, amount);
                 }
                 let remainder = self.least_remainder(term, messages)?;
                 self.bound = self.bound.plus(remainder)?;
@@ -128,7 +128,7 @@ impl<'a> Batch<'a> {
     }
 
     /// The usual case, without the bookkeeping of the general one: two small stars.
-    fn absorb_small_pair(
+    fn add_small_pair(
         &mut self,
         term: TermId,
         pair: [Variable; 2],
@@ -140,17 +140,17 @@ impl<'a> Batch<'a> {
             return Ok(());
         }
         for message in messages {
-            let place = usize::from(message.variable != pair[0]);
+            let end = usize::from(message.variable != pair[0]);
             let labels = if message.label == Message::EVERY_MOVE {
-                1..counts[place]
+                1..counts[end]
             } else {
                 message.label..message.label + 1
             };
-            if message.variable != pair[place] || labels.end > counts[place] || !message.amount.is_finite() {
+            if message.variable != pair[end] || labels.end > counts[end] || !message.amount.is_finite() {
                 return Err(impossible(message));
             }
-            self.postings.add(message.variable, message.label, message.amount);
-            for sent in &mut sent[place][labels.start as usize..labels.end as usize] {
+            self.increments.add(message.variable, message.label, message.amount);
+            for sent in &mut sent[end][labels.start as usize..labels.end as usize] {
                 *sent = sent.plus(message.amount)?;
             }
         }
@@ -163,8 +163,8 @@ impl<'a> Batch<'a> {
         let least = match piece {
             // Among different labels a tie costs the same, so only those that were sent most matter.
             Piece::Tie { weight, .. } if weight >= Cost::ZERO => {
-                let most = |place: usize| (1..counts[place]).max_by_key(|&label| sent[place][label as usize]);
-                let [a, b] = [0, 1].map(|place| most(place).unwrap_or(0));
+                let most = |end: usize| (1..counts[end]).max_by_key(|&label| sent[end][label as usize]);
+                let [a, b] = [0, 1].map(|end| most(end).unwrap_or(0));
                 let equal = (0..counts[0].min(counts[1])).map(|label| [label; 2]);
                 equal.chain([[a, 0], [0, b], [a, b]]).try_fold(Cost::INFINITE, lesser)?
             }
@@ -177,7 +177,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Moves the whole of a term to its only movable variable.
-    fn hand_over(&mut self, term: TermId, variable: Variable) -> Result<()> {
+    fn move_to_variable(&mut self, term: TermId, variable: Variable) -> Result<()> {
         let problem = self.problem;
         let value = |label: Label| problem.value(term, |v| if v == variable { label } else { 0 });
         if is_large(self.shape(variable))
@@ -187,12 +187,12 @@ impl<'a> Batch<'a> {
             let ray = port.and_then(Port::ray).filter(|&ray| ray < self.shape(variable).label_count());
             let others = self.scaled(value(if ray == Some(1) { 2 } else { 1 })?)?;
             let amount = ray.map_or(Ok(others), |ray| self.scaled(value(ray)?))?;
-            self.postings.add_to_large(variable, ray, amount, others);
+            self.increments.add_to_large(variable, ray, amount, others);
             return Ok(());
         }
         for label in 1..self.shape(variable).label_count() {
             let amount = self.scaled(value(label)?)?;
-            self.postings.add(variable, label, amount);
+            self.increments.add(variable, label, amount);
         }
         Ok(())
     }
@@ -220,10 +220,10 @@ impl<'a> Batch<'a> {
         picks.resize(scope.len(), 0);
         let mut least = Cost::INFINITE;
         loop {
-            let pick = |place: usize| choices[place][picks[place] as usize];
-            let label = |variable| scope.iter().position(|&v| v == variable).map_or(0, |place| pick(place).0);
+            let pick = |end: usize| choices[end][picks[end] as usize];
+            let label = |variable| scope.iter().position(|&v| v == variable).map_or(0, |end| pick(end).0);
             let value = self.scaled(self.problem.value(term, label)?)?;
-            let sent = (0..scope.len()).try_fold(Cost::ZERO, |sum, place| sum.plus(pick(place).1))?;
+            let sent = (0..scope.len()).try_fold(Cost::ZERO, |sum, end| sum.plus(pick(end).1))?;
             least = least.min(value.minus(sent.finite().ok_or_else(Error::overflow)?)?);
             if !next_assignment(&mut picks, &counts) {
                 self.scratch = Scratch { choices, counts, picks };
@@ -249,7 +249,6 @@ fn list_choices(shape: Shape, piece: Piece, messages: &[Message], choices: &mut 
     }
     labels.sort_unstable();
     labels.dedup();
-    choices.extend(
-        labels.into_iter().filter(|&label| label < shape.label_count()).map(|label| (label, Cost::ZERO)),
-    );
+    labels.retain(|&label| label < shape.label_count());
+    choices.extend(labels.into_iter().map(|label| (label, Cost::ZERO)));
 }

@@ -1,20 +1,25 @@
-//! Proofs that a local problem has no improving step.
+//! Checks a proof that a local problem has no improving step.
 //!
-//! A proof moves cost from terms to their variables, which changes the value of no assignment. If the
-//! least values of the terms and of the variables then sum to more than −1, no assignment is negative,
-//! since costs are integers. This is the dual of the basic LP; a maximum flow is a special case.
+//! A proof is a *reparametrization*: its messages move cost from terms to their variables. If the least
+//! values of the terms and of the variables then sum to more than −1, no assignment is negative, since costs
+//! are integers. This is the dual of the basic LP; a maximum flow is a special case.
+//!
+//! Invariant: a message changes the value of no assignment, so the sum is a lower bound whatever was sent.
+//!
+//! Complexity: a term costs the product of its variables' label counts. On a large star, a kink or a tie
+//! counts only the labels that it or its messages name.
 
 mod batch;
-mod ledger;
 #[cfg(test)]
 mod tests;
+mod unary;
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use abi_stable::StableAbi;
 use batch::Batch;
-use ledger::Ledger;
+use unary::UnaryCosts;
 
 use super::{Label, LocalProblem, TermId, Variable};
 use crate::{Cost, Result};
@@ -40,30 +45,33 @@ impl Message {
     pub const EVERY_MOVE: Label = Label::MAX;
 }
 
-/// Checks a proof in exact arithmetic, in time linear in its size. Batches of terms may come in any order,
-/// and from several threads.
+/// Checks a proof in exact arithmetic. Batches of terms may come in any order, and from several threads.
 #[derive(Debug)]
 pub struct ProofChecker<'a> {
     problem: &'a LocalProblem,
     denominator: i128,
-    ledger: Mutex<Ledger<'a>>,
+    unary: Mutex<UnaryCosts<'a>>,
 }
 
 impl<'a> ProofChecker<'a> {
     /// Starts on a proof with this denominator.
     pub fn new(problem: &'a LocalProblem, denominator: u64) -> Self {
-        Self { problem, denominator: denominator.into(), ledger: Mutex::new(Ledger::new(problem.shapes())) }
+        Self {
+            problem,
+            denominator: denominator.into(),
+            unary: Mutex::new(UnaryCosts::new(problem.shapes())),
+        }
     }
 
     /// Takes the messages of `terms`, ordered by term. Every term must come in exactly one batch.
-    pub fn absorb(&self, terms: Range<TermId>, messages: &[Message]) -> Result<()> {
-        let Batch { bound, postings, .. } = Batch::of(self.problem, self.denominator, terms, messages)?;
-        self.ledger.lock().unwrap_or_else(PoisonError::into_inner).post(bound, &postings)
+    pub fn add_batch(&self, terms: Range<TermId>, messages: &[Message]) -> Result<()> {
+        let Batch { bound, increments, .. } = Batch::of(self.problem, self.denominator, terms, messages)?;
+        self.unary.lock().unwrap_or_else(PoisonError::into_inner).apply(bound, &increments)
     }
 
     /// Whether the messages prove that no assignment costs less than 0.
     pub fn finish(self) -> Result<bool> {
-        let ledger = self.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
-        Ok(self.denominator > 0 && ledger.least_total()? > Cost::new(-self.denominator)?)
+        let unary = self.unary.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(self.denominator > 0 && unary.least_total()? > Cost::new(-self.denominator)?)
     }
 }

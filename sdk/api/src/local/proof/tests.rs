@@ -77,9 +77,9 @@ fn the_bound_is_that_of_the_definition_in_any_order_of_batches() -> Result<()> {
         }
         let (checker, middle) = (ProofChecker::new(&problem, 1), random.u32(..problem.term_count()));
         let (early, late) = messages.split_at(messages.partition_point(|message| message.term < middle));
-        checker.absorb(middle..problem.term_count(), late)?;
-        checker.absorb(0..middle, early)?;
-        let found = checker.ledger.into_inner().unwrap().least_total()?;
+        checker.add_batch(middle..problem.term_count(), late)?;
+        checker.add_batch(0..middle, early)?;
+        let found = checker.unary.into_inner().unwrap().least_total()?;
         assert_eq!(found.finite(), Some(bound(&problem, rays, &messages)), "{problem:?} {messages:?}");
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! What a proof has moved to each label of each variable.
+//! The unary costs after a reparametrization: what a proof has moved to each label of each variable.
 
 use rustc_hash::FxHashMap;
 
@@ -13,15 +13,15 @@ pub(super) fn is_large(shape: Shape) -> bool {
     matches!(shape, Shape::Star { rays } if rays > MAX_DENSE_RAYS)
 }
 
-/// Amounts on their way to a [`Ledger`].
-pub(super) struct Postings {
+/// What one batch adds to the [`UnaryCosts`]. It is collected apart, so that their lock is held briefly.
+pub(super) struct Increments {
     /// To the only move of a variable with two labels.
     binaries: Vec<(Variable, i128)>,
     labels: Vec<(Variable, Label, Cost)>,
     large: Vec<(Variable, Option<Label>, [Cost; 2])>,
 }
 
-impl Postings {
+impl Increments {
     pub fn with_capacity(count: usize) -> Self {
         Self { binaries: Vec::with_capacity(count), labels: Vec::with_capacity(count), large: Vec::new() }
     }
@@ -45,7 +45,7 @@ impl Postings {
 
 /// Sums are kept relative to label 0, whose own go to one total with what the terms are left with.
 #[derive(Debug)]
-pub(super) struct Ledger<'a> {
+pub(super) struct UnaryCosts<'a> {
     shapes: &'a [Shape],
     staying: Cost,
     /// Where each variable's sums start. A large star has one, for all its unmentioned labels.
@@ -60,30 +60,28 @@ fn add(sum: &mut Cost, amount: Cost) -> Result<()> {
     Ok(())
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> UnaryCosts<'a> {
     pub fn new(shapes: &'a [Shape]) -> Self {
         let mut offsets = Vec::with_capacity(shapes.len() + 1);
         offsets.push(0);
-        for &shape in shapes {
-            offsets.push(
-                offsets[offsets.len() - 1]
-                    + if is_large(shape) { 1 } else { shape.label_count() as usize - 1 },
-            );
+        for (index, &shape) in shapes.iter().enumerate() {
+            let sums = if is_large(shape) { 1 } else { shape.label_count() as usize - 1 };
+            offsets.push(offsets[index] + sums);
         }
         let sums = vec![Cost::ZERO; offsets[shapes.len()]];
         Self { shapes, staying: Cost::ZERO, offsets, sums, mentioned: FxHashMap::default() }
     }
 
     /// Enters a batch of terms that are left with at least `remainder`.
-    pub fn post(&mut self, remainder: Cost, postings: &Postings) -> Result<()> {
+    pub fn apply(&mut self, remainder: Cost, increments: &Increments) -> Result<()> {
         add(&mut self.staying, remainder)?;
-        for &(variable, amount) in &postings.binaries {
+        for &(variable, amount) in &increments.binaries {
             add(&mut self.sums[self.offsets[variable as usize]], Cost::new(amount)?)?;
         }
-        for &(variable, label, amount) in &postings.labels {
+        for &(variable, label, amount) in &increments.labels {
             self.add(variable, label, amount)?;
         }
-        for &(variable, ray, [amount, others]) in &postings.large {
+        for &(variable, ray, [amount, others]) in &increments.large {
             self.add_to_large(variable, ray, amount, others)?;
         }
         Ok(())
@@ -120,10 +118,8 @@ impl<'a> Ledger<'a> {
             add(mentioned.entry(ray).or_insert(*unmentioned), amount)?;
         }
         if others != Cost::ZERO {
-            mentioned
-                .iter_mut()
-                .filter(|(label, _)| Some(**label) != ray)
-                .try_for_each(|(_, sum)| add(sum, others))?;
+            let mut rest = mentioned.iter_mut().filter(|(label, _)| Some(**label) != ray);
+            rest.try_for_each(|(_, sum)| add(sum, others))?;
         }
         add(unmentioned, others)
     }

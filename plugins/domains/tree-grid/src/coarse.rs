@@ -12,13 +12,13 @@ const MIN_HEIGHT: i128 = 64;
 /// A coarse tree with fewer levels than this says too little about the fine one.
 const MIN_LEVELS: i128 = 4;
 
-pub(crate) struct Skeleton {
+pub(crate) struct CoarseTree {
     pub tree: Tree,
     coarse: Vec<Site>,
     fine: Vec<Site>,
 }
 
-impl Skeleton {
+impl CoarseTree {
     pub fn new(fine_tree: &Tree, stride: i128) -> Option<Self> {
         let sites = 0..fine_tree.site_count() as Site;
         let height = sites.clone().map(|site| fine_tree.depth(site.into())).max()?;
