@@ -69,7 +69,7 @@ impl<'a> Section<'a> {
     /// An error that names the key and its line.
     pub fn invalid(&self, key: &str, cause: impl Display) -> Error {
         let (location, name) = (self.location(key), self.full_name(key));
-        // An override's place already names its key.
+        // An override's location already names its key.
         if location.source.ends_with(&name) {
             location.invalid(cause)
         } else {

@@ -74,14 +74,14 @@ crate-type = ["cdylib"]
 }
 
 /// The dependency that `--sdk` asks for.
-fn named_sdk(place: &str) -> Result<String> {
-    if place.contains("://") {
-        return Ok(format!("{{ git = {} }}", Value::from(place)));
+fn named_sdk(location: &str) -> Result<String> {
+    if location.contains("://") {
+        return Ok(format!("{{ git = {} }}", Value::from(location)));
     }
-    sdk_in(Path::new(place)).ok_or_else(|| {
+    sdk_in(Path::new(location)).ok_or_else(|| {
         let expected =
             "the folder of lconvex-sdk, a checkout of lconvex, or a git URL such as ssh://HOST/PATH";
-        Error::invalid(format_args!("--sdk {place}: expected {expected}"))
+        Error::invalid(format_args!("--sdk {location}: expected {expected}"))
     })
 }
 

@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let supplied = supply(&network);
 
     let started = Instant::now();
-    Forest::default().drain(&mut network, &mut (), &Control::default())?;
+    Forest::default().max_flow(&mut network, &mut (), &Control::default())?;
     let seconds = started.elapsed().as_secs_f64();
 
     println!("{} {seconds}", supplied - supply(&network));

@@ -188,7 +188,7 @@ impl<C: Capacity> Ball<C> {
     }
 
     /// The most that can be sent back to an entry from the exit of another port, and that exit's element.
-    pub fn widest_way_back(&self, entry: usize) -> Option<(C, usize)> {
+    pub fn best_reverse_exchange(&self, entry: usize) -> Option<(C, usize)> {
         let tightest = self.tightest();
         let exits = (1..2 * self.ports.len()).step_by(2).filter(|&exit| exit != entry + 1);
         exits.map(|exit| (self.capacity_given([exit, entry], || tightest), exit)).max()
@@ -217,7 +217,7 @@ impl<C: Capacity> Ball<C> {
 
     /// Names each node that flow can get to from an element, other than by the ball's own arcs.
     #[inline]
-    pub fn exits(&self, from: usize, mut visit: impl FnMut(NodeId)) {
+    pub fn exchange_arcs(&self, from: usize, mut visit: impl FnMut(NodeId)) {
         let flow = self.ports[from / 2].flows[from % 2];
         if self.is_block() && flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
             let tightest = self.tightest();

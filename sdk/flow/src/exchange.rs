@@ -23,18 +23,18 @@ use std::mem::replace;
 use lconvex_sdk::{Control, Result};
 
 use crate::forest::Tree;
-use crate::{ArcId, Capacity, Forest, Frontier, IdVec, Network, NodeId};
+use crate::{ArcId, Capacity, Forest, IdVec, LazyArcs, Network, NodeId};
 
 /// The number of a block, in whatever scheme its owner likes.
 pub type BlockId = u32;
 
 /// The blocks of a network.
-pub trait Exchanges<C>: Frontier<C> {
+pub trait Exchanges<C>: LazyArcs<C> {
     /// Whether `node` may have any [exits](Self::exits).
     fn is_in_block(&self, node: NodeId) -> bool;
 
     /// Names each node that flow can get to from `node` through a block other than `except`.
-    fn exits(&self, node: NodeId, except: Option<BlockId>, visit: impl FnMut(BlockId, NodeId));
+    fn exchange_arcs(&self, node: NodeId, except: Option<BlockId>, visit: impl FnMut(BlockId, NodeId));
 
     /// The exchange capacity.
     fn capacity(&self, block: BlockId, ends: [NodeId; 2]) -> C;
@@ -72,7 +72,7 @@ pub struct ExchangeSearch {
 impl ExchangeSearch {
     /// Sends all the excess that can get to a deficit. Returns the nodes that the rest can reach.
     #[inline(never)]
-    pub fn drain<C: Capacity>(
+    pub fn max_flow<C: Capacity>(
         &mut self,
         network: &mut Network<C>,
         blocks: &mut impl Exchanges<C>,
@@ -128,7 +128,7 @@ impl ExchangeSearch {
             if blocks.is_in_block(node) {
                 // Exchanges are transitive: the block that led here leads nowhere new.
                 let came_through = if let Via::Block(block) = via { Some(block) } else { None };
-                blocks.exits(node, came_through, |block, exit| reach(Via::Block(block), exit));
+                blocks.exchange_arcs(node, came_through, |block, exit| reach(Via::Block(block), exit));
             }
             let is_end =
                 |node: NodeId| self.forest.tree(node) == Tree::Sink || network.excess(node) < C::ZERO;

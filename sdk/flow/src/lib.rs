@@ -17,7 +17,7 @@
 //! let bottleneck = network.add_arc([1, 2], [3, 0], 0);
 //!
 //! let mut forest = Forest::default();
-//! assert_eq!(forest.drain(&mut network, &mut (), &Control::default())?, [0, 1]);
+//! assert_eq!(forest.max_flow(&mut network, &mut (), &Control::default())?, [0, 1]);
 //! assert_eq!((network.residual(bottleneck), network.excess(0)), (0, 2));
 //! # Ok::<(), lconvex_sdk::Error>(())
 //! ```
@@ -41,7 +41,7 @@ pub use exchange::{BlockId, ExchangeSearch, Exchanges};
 pub use forest::Forest;
 use ids::IdVec;
 pub use ids::{ArcId, NodeId};
-pub use network::{Frontier, Network};
+pub use network::{LazyArcs, Network};
 pub use part::Part;
 pub use reduction::{Blocks, Reduction};
 pub use rows::Rows;

@@ -37,7 +37,7 @@ pub struct Network<C> {
 
 /// Adds a node's outgoing arcs when a search first needs them, so that a network that is too large to
 /// build is built only as far as flow gets.
-pub trait Frontier<C> {
+pub trait LazyArcs<C> {
     /// Whether there is never anything to add.
     const IS_COMPLETE: bool = false;
 
@@ -46,7 +46,7 @@ pub trait Frontier<C> {
 }
 
 /// A network that is complete.
-impl<C> Frontier<C> for () {
+impl<C> LazyArcs<C> for () {
     const IS_COMPLETE: bool = true;
 
     #[inline(always)]

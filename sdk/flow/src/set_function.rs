@@ -62,7 +62,7 @@ impl<C: Capacity> SetFunction<C> {
     }
 
     /// Names the nodes that every tight set with `node` holds too.
-    pub fn exits(&self, node: NodeId, visit: impl FnMut(NodeId)) {
+    pub fn exchange_arcs(&self, node: NodeId, visit: impl FnMut(NodeId)) {
         let bit = self.bit(node);
         if bit != 0 {
             let tight = self.slacks.iter().filter(|&&(set, slack)| set & bit != 0 && slack == C::ZERO);

@@ -1,6 +1,7 @@
 //! A tree with the names and lengths that the user gave it.
 
 use indexmap::{Equivalent, IndexSet};
+use lconvex_sdk::coordinates::{on_ray, split_ray};
 use lconvex_sdk::suggest::{nearest, suggestion};
 use rustc_hash::FxBuildHasher;
 
@@ -64,7 +65,7 @@ impl NamedTree {
         match (self.is_line, is_ray) {
             (_, false) => name.to_string(),
             (true, _) => format!("{}{}", if point.site == NEGATIVE_RAY { "-" } else { "" }, point.beyond + 1),
-            (false, _) => format!("{name}:{}", point.beyond + 1),
+            (false, _) => on_ray(name, point.beyond + 1),
         }
     }
 
@@ -87,8 +88,8 @@ impl NamedTree {
             let integer: i128 = name.parse().ok()?;
             return Some((NEGATIVE_RAY + u32::from(integer > 0), integer.saturating_abs()));
         }
-        let (ray, height) = name.rsplit_once(':')?;
-        Some((self.site(Key(true, ray))?, height.parse().ok()?))
+        let (ray, height) = split_ray(name)?;
+        Some((self.site(Key(true, ray))?, height))
     }
 
     fn hint(&self, name: &str) -> String {

@@ -1,6 +1,7 @@
 //! Builds trees from edge tables and lists of rays, and says why a table is not a tree.
 
 use indexmap::IndexSet;
+use lconvex_sdk::coordinates::CENTRE;
 use lconvex_sdk::{Options, Result, Table};
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
@@ -35,7 +36,7 @@ impl NamedTree {
         if rays.is_empty() {
             return Err(options.invalid(key, "a star needs at least one ray"));
         }
-        Ok(Self::assemble(&Rooted::root("O"), &rays).0)
+        Ok(Self::assemble(&Rooted::root(CENTRE), &rays).0)
     }
 
     /// The tree of the table under `key`, whose columns are u, v and length.

@@ -6,7 +6,7 @@
 
 use super::geometry::{Frame, Point, point};
 
-/// The pivots that the first guess uses, and all that a large component has.
+/// The pivots that the first layout uses, and all that a large component has.
 const FEW_PIVOTS: usize = 32;
 /// Up to this size, every node of a component is a pivot.
 const SMALL: usize = 700;

@@ -9,7 +9,7 @@
 
 use std::cmp::Reverse;
 
-use lconvex_flow::{ArcId, Forest, Frontier, Network as FlowNetwork, NodeId};
+use lconvex_flow::{ArcId, Forest, LazyArcs, Network as FlowNetwork, NodeId};
 use lconvex_sdk::{Control, Error, Result};
 use rustc_hash::FxHashMap;
 
@@ -120,8 +120,11 @@ impl<'a> Bought<'a> {
         let (network, forest, explored) = &mut self.flows[owner];
         network.add_excess(SOURCE, more);
         network.add_excess(SINK, -more);
-        let stuck =
-            forest.drain(network, &mut Exploration(&mut self.graph, explored, owner), &Control::default())?;
+        let stuck = forest.max_flow(
+            network,
+            &mut Exploration(&mut self.graph, explored, owner),
+            &Control::default(),
+        )?;
         Ok(stuck.iter().map(|&node| network.excess(node)).sum())
     }
 }
@@ -129,7 +132,7 @@ impl<'a> Bought<'a> {
 /// Adds bought edges to one terminal's flow network, as its search gets to them.
 struct Exploration<'a, 'n>(&'a mut Subgraph<'n>, &'a mut Explored, TerminalId);
 
-impl Frontier<i128> for Exploration<'_, '_> {
+impl LazyArcs<i128> for Exploration<'_, '_> {
     fn expand(&mut self, flows: &mut FlowNetwork<i128>, from: NodeId) -> bool {
         let Self(graph, explored, owner) = self;
         let (node, seen) = explored.nodes[from as usize];

@@ -85,7 +85,7 @@ pub(super) fn paths(
         cover.flows.add_arc([port.outward, port.inward], [most, -demand], 0);
         ends.push((terminal.node, port));
     }
-    let is_balanced = Forest::default().drain(&mut cover.flows, &mut (), control)?.is_empty();
+    let is_balanced = Forest::default().max_flow(&mut cover.flows, &mut (), control)?.is_empty();
     Ok(is_balanced.then(|| cover.decompose(&ends)).flatten())
 }
 

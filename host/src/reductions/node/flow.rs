@@ -7,7 +7,7 @@
 //! Source: Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic Applications", §3.2.
 
 use lconvex_flow::{
-    ArcId, Ball, BlockId, Capacity, ExchangeSearch, Exchanges, Frontier, Network as FlowNetwork, NodeId,
+    ArcId, Ball, BlockId, Capacity, ExchangeSearch, Exchanges, LazyArcs, Network as FlowNetwork, NodeId,
 };
 use lconvex_sdk::{Control, Port, Relation, Result, Side};
 
@@ -100,7 +100,7 @@ fn paths_in<C: Capacity>(
         }
         ball.configure(&mut flows, C::narrow(capacity), is_saturated);
     }
-    let is_feasible = ExchangeSearch::default().drain(&mut flows, &mut balls, control)?.is_empty();
+    let is_feasible = ExchangeSearch::default().max_flow(&mut flows, &mut balls, control)?.is_empty();
     let left = arcs.iter().map(|arc| unlimited - flows.residual(arc.arc)).collect();
     Ok(is_feasible.then(|| balls.decompose(&flows, &arcs, left)).flatten())
 }
@@ -138,13 +138,13 @@ impl<C: Capacity> Balls<C> {
         while let Some(&first) = leaving[HUB as usize].last() {
             let (mut walk, mut crossings, mut halves) = (vec![first], Vec::new(), left[first]);
             while let entry @ 1.. = flows.ends(arcs[walk[walk.len() - 1]].arc)[1] {
-                let (node, member) = self.members[entry as usize];
+                let (node, element) = self.members[entry as usize];
                 let ball = &self.balls[node];
-                let (room, exit) = ball.widest_way_back(member)?;
+                let (room, exit) = ball.best_reverse_exchange(element)?;
                 let index =
                     *leaving[ball.ports()[exit / 2].nodes[1] as usize].last().filter(|_| room > C::ZERO)?;
                 halves = halves.min(room).min(left[index]);
-                crossings.push((node, [exit, member]));
+                crossings.push((node, [exit, element]));
                 walk.push(index);
             }
             crossings.into_iter().for_each(|(node, indices)| self.balls[node].exchange(indices, halves));
@@ -165,7 +165,7 @@ impl<C: Capacity> Balls<C> {
     }
 }
 
-impl<C: Capacity> Frontier<C> for Balls<C> {
+impl<C: Capacity> LazyArcs<C> for Balls<C> {
     const IS_COMPLETE: bool = true;
 
     fn expand(&mut self, _: &mut FlowNetwork<C>, _: NodeId) -> bool {
@@ -178,10 +178,10 @@ impl<C: Capacity> Exchanges<C> for Balls<C> {
         node != HUB && self.balls[self.members[node as usize].0].is_block()
     }
 
-    fn exits(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
-        let (ball, member) = self.members[node as usize];
+    fn exchange_arcs(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
+        let (ball, element) = self.members[node as usize];
         if except != Some(ball.0) {
-            self.balls[ball].exits(member, |exit| visit(ball.0, exit));
+            self.balls[ball].exchange_arcs(element, |exit| visit(ball.0, exit));
         }
     }
 

@@ -12,6 +12,7 @@
 mod factor;
 
 use factor::Factor;
+use lconvex_sdk::coordinates::TIMES;
 use lconvex_sdk::{
     Column, Description, Domain, Error, Label, Measure, Options, Port, Properties, Relation, Result,
     SettingKind, Shape, Side, Table, Vertex,
@@ -146,7 +147,7 @@ impl Domain for TwistedTreeGrid {
     fn parse(&self, name: &str) -> Result<Vertex> {
         let refuse = |cause: &str| Error::invalid(format_args!("{name:?} is not a vertex: {cause}"));
         let form = "write a|x for a corner and a~b|x~y for a square";
-        let (first, second) = name.split_once('|').ok_or_else(|| refuse(form))?;
+        let (first, second) = name.split_once(TIMES).ok_or_else(|| refuse(form))?;
         let parse = |i: usize, name| self.factors[i].parse(name).map_err(|cause| refuse(&cause));
         let pair = [parse(0, first)?, parse(1, second)?];
         if self.is_vertex(pair) { Ok(encode(pair)) } else { Err(refuse(form)) }
@@ -154,7 +155,7 @@ impl Domain for TwistedTreeGrid {
 
     fn name(&self, vertex: Vertex) -> String {
         let pair = decode(vertex);
-        format!("{}|{}", self.factors[0].name(pair[0]), self.factors[1].name(pair[1]))
+        format!("{}{TIMES}{}", self.factors[0].name(pair[0]), self.factors[1].name(pair[1]))
     }
 
     fn neighbourhood(&self, vertex: Vertex, side: Side) -> Result<Vec<Vertex>> {

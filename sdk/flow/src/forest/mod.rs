@@ -27,7 +27,7 @@ use search::Search;
 pub(crate) use state::Tree;
 use state::{Membership, ROOT, State, Worklists};
 
-use crate::{ArcId, Capacity, Frontier, IdVec, Network, NodeId, Part};
+use crate::{ArcId, Capacity, IdVec, LazyArcs, Network, NodeId, Part};
 
 /// The search trees of one [`Network`].
 #[derive(Clone, Debug, Default)]
@@ -38,10 +38,10 @@ pub struct Forest {
 
 impl Forest {
     /// Sends all the excess that can get to a deficit. Returns the nodes that the rest can reach.
-    pub fn drain<C: Capacity>(
+    pub fn max_flow<C: Capacity>(
         &mut self,
         network: &mut Network<C>,
-        frontier: &mut impl Frontier<C>,
+        frontier: &mut impl LazyArcs<C>,
         control: &Control,
     ) -> Result<&[NodeId]> {
         self.augment_all(network, frontier, control)?;
@@ -50,7 +50,7 @@ impl Forest {
 
     /// Starts afresh: lets `edit` change each part with that part's item of `editors`, and finds a maximum
     /// flow within it. Each of the `borders` is the first node and the first arc of a part; the arcs before
-    /// them all join parts. [`drain`](Self::drain) then completes the flow.
+    /// them all join parts. [`max_flow`](Self::max_flow) then completes the flow.
     pub fn max_flow_in_parts<C: Capacity, E: Send>(
         &mut self,
         network: &mut Network<C>,
@@ -83,7 +83,7 @@ impl Forest {
 
     /// Grows the source forest and augments until no residual arc leaves it.
     #[inline(never)]
-    pub(crate) fn augment_all<C: Capacity, F: Frontier<C>>(
+    pub(crate) fn augment_all<C: Capacity, F: LazyArcs<C>>(
         &mut self,
         network: &mut Network<C>,
         frontier: &mut F,

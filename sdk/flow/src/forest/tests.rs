@@ -33,7 +33,7 @@ impl Reference {
 
     /// Completes the flow, and returns the cut in order. The excess that is left proves it a minimum one.
     fn proved_cut(&mut self, forest: &mut Forest, control: &Control) -> Vec<NodeId> {
-        let mut cut = forest.drain(&mut self.network, &mut (), control).unwrap().to_vec();
+        let mut cut = forest.max_flow(&mut self.network, &mut (), control).unwrap().to_vec();
         cut.sort_unstable();
         let left: i64 = (0..self.excesses.len() as NodeId).map(|node| self.network.excess(node).max(0)).sum();
         assert_eq!(self.value(|node| cut.binary_search(&node).is_ok()), -left);
@@ -70,7 +70,7 @@ fn finds_the_least_minimum_cut_after_every_edit() {
                     _ => reference.add_arc([node, (node + random.usize(1..nodes)) % nodes], &mut random),
                 }
             }
-            let cut = forest.drain(&mut reference.network, &mut (), &Control::default()).unwrap();
+            let cut = forest.max_flow(&mut reference.network, &mut (), &Control::default()).unwrap();
             let least = (0..1_u32 << nodes)
                 .min_by_key(|&set| (reference.value(|node| set >> node & 1 == 1), set.count_ones()));
             assert_eq!(Some(cut.iter().map(|node| 1 << node).sum()), least);

@@ -203,8 +203,8 @@ impl<C: Capacity> State<C> {
 
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
         let cut = match &mut self.search {
-            Search::Arcs(forest) => forest.drain(&mut self.network, &mut self.layout, control)?,
-            Search::Exchanges(search) => search.drain(&mut self.network, &mut self.layout, control)?,
+            Search::Arcs(forest) => forest.max_flow(&mut self.network, &mut self.layout, control)?,
+            Search::Exchanges(search) => search.max_flow(&mut self.network, &mut self.layout, control)?,
         };
         self.reader.read(&self.layout.nodes, cut)
     }

@@ -175,7 +175,7 @@ impl<C: Capacity> BinaryCut for Cut<C> {
 
     fn solve(&mut self, control: &Control) -> Result<Vec<Move>> {
         let mut moving = FixedBitSet::with_capacity(self.network.node_count());
-        let cut = self.forest.drain(&mut self.network, &mut (), control)?;
+        let cut = self.forest.max_flow(&mut self.network, &mut (), control)?;
         self.has_large_cut = 2 * cut.len() > moving.len();
         moving.extend(cut.iter().map(|&node| node as usize));
         Ok(moving.ones().map(|variable| Move { variable: variable as u32, label: 1 }).collect())

@@ -10,7 +10,7 @@ use lconvex_sdk::{Label, TermId, Variable};
 use super::{Form, Layout};
 use crate::reduction::kink::{Away, halves};
 use crate::reduction::nodes::{ALL_TERMS, NodeState};
-use crate::{Capacity, Frontier, Network, NodeId};
+use crate::{Capacity, LazyArcs, Network, NodeId};
 
 const FIRST_CHUNK: usize = 16;
 
@@ -20,7 +20,7 @@ fn first_index(label: Label, count: usize) -> usize {
     ((u64::from(label.wrapping_mul(0x9E37_79B9)) * count as u64) >> 32) as usize
 }
 
-impl<C: Capacity> Frontier<C> for Layout<C> {
+impl<C: Capacity> LazyArcs<C> for Layout<C> {
     #[inline]
     fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool {
         self.nodes.states[node].expanded == ALL_TERMS || self.add_next_chunk(network, node)

@@ -94,14 +94,14 @@ impl<C: Capacity> Exchanges<C> for Layout<C> {
     }
 
     #[inline]
-    fn exits(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
+    fn exchange_arcs(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
         match self.nodes.ball_of(node) {
             Some(_) if except.is_some() => {}
-            Some(ball) => ball.exits(self.nodes.element(node), |exit| visit(OWN_BALL, exit)),
+            Some(ball) => ball.exchange_arcs(self.nodes.element(node), |exit| visit(OWN_BALL, exit)),
             None => {
                 for &term in self.incident.row(self.nodes.states[node].variable) {
                     if let Some(function) = self.set_functions.get(&term).filter(|_| Some(term) != except) {
-                        function.exits(node, |exit| visit(term, exit));
+                        function.exchange_arcs(node, |exit| visit(term, exit));
                     }
                 }
             }
