@@ -35,6 +35,10 @@ impl LocalSolvers {
         self.latest
     }
 
+    pub fn invalidate_all(&mut self) {
+        self.solvers.iter_mut().for_each(|local| local.written_for = None);
+    }
+
     pub fn invalidate(&mut self, step: &Step) {
         for local in &mut self.solvers {
             local.stale.terms.union_with(&step.touched);

@@ -18,5 +18,6 @@ mod tests;
 
 pub(crate) use minimizers::{Candidate, Minimizers};
 pub use progress::{Monitor, Progress};
+pub(crate) use scaling::Workspace;
 pub(crate) use solver::{Solver, Strategy};
 pub(crate) use task::{LocalDual, Minimum, Proof, Task};

@@ -9,6 +9,7 @@
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
 
+use super::chunks::MIN_PARALLEL;
 use super::local_solver::{LocalSolvers, empty_problem};
 use super::long_step::LongSteps;
 use super::position::Position;
@@ -18,13 +19,38 @@ use super::steepest::Descent;
 use super::task::{LocalDual, Minimum, Task};
 use crate::objective::{Incidence, Objective, Scale};
 
+/// What a descent can leave to the next, if its terms have the same scopes. The minimizers keep their flows.
+pub(crate) struct Workspace {
+    incidence: Incidence,
+    local_solvers: LocalSolvers,
+}
+
 impl Solver<'_> {
     /// Descends from `start`, where the objective must be finite.
     pub fn minimize(&mut self, domain: &DomainHandle, task: &Task, start: Vec<Vertex>) -> Result<Minimum> {
+        self.minimize_in(&mut None, domain, task, start)
+    }
+
+    /// The same, in the workspace of an earlier descent if there is one.
+    pub fn minimize_in(
+        &mut self,
+        workspace: &mut Option<Workspace>,
+        domain: &DomainHandle,
+        task: &Task,
+        start: Vec<Vertex>,
+    ) -> Result<Minimum> {
         let objective = task.objective;
-        let (incidence, problem) =
-            join(&self.control(), || Incidence::of(objective), || empty_problem(objective));
-        let local_solvers = LocalSolvers::new(problem, domain.properties().well_oriented, !task.convex);
+        let Workspace { incidence, local_solvers } = workspace.get_or_insert_with(|| {
+            let control =
+                if objective.terms().len() < MIN_PARALLEL { Control::default() } else { self.control() };
+            let (incidence, problem) =
+                join(&control, || Incidence::of(objective), || empty_problem(objective));
+            Workspace {
+                incidence,
+                local_solvers: LocalSolvers::new(problem, domain.properties().well_oriented, !task.convex),
+            }
+        });
+        local_solvers.invalidate_all();
         let slots = objective.slots(start);
         let mut phases =
             Phases { solver: self, task, domain, incidence, slots, local_solvers, duals: Vec::new() };
@@ -47,9 +73,9 @@ struct Phases<'a, 's> {
     solver: &'a mut Solver<'s>,
     task: &'a Task<'a>,
     domain: &'a DomainHandle,
-    incidence: Incidence,
+    incidence: &'a Incidence,
     slots: Vec<Vertex>,
-    local_solvers: LocalSolvers,
+    local_solvers: &'a mut LocalSolvers,
     duals: Vec<LocalDual>,
 }
 
@@ -82,14 +108,9 @@ impl Phases<'_, '_> {
 
     /// Says whether any of them ran.
     fn run_coarse_phases(&mut self, strides: &[i128]) -> Result<bool> {
-        let (mut rewritten, mut value, mut has_run) = (None, None, false);
+        let (objective, mut value, mut has_run) = (self.task.objective, None, false);
         for &stride in strides {
             let Some(coarse) = self.domain.coarsened(stride)? else { continue };
-            let objective = self.task.coarsen.map_or(self.task.objective, |coarsen| {
-                let objective = rewritten.get_or_insert_with(|| self.task.objective.clone());
-                coarsen(objective, stride);
-                objective
-            });
             value = match self.snap(objective, &coarse, value)? {
                 Some(start) => Some(self.descend(objective, &coarse, start, value.is_some())?),
                 None => None,

@@ -64,7 +64,7 @@ impl<'a> Solver<'a> {
         let objective = value.finite().map_or(f64::INFINITY, |value| value as f64 * task.unit);
         let progress = Progress {
             stage: task.stage,
-            phase: stride.ilog2(),
+            phase: task.phase + stride.ilog2(),
             iteration: self.iterations() + 1,
             objective,
         };

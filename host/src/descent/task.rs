@@ -15,17 +15,14 @@ pub(crate) enum Proof {
     Kept,
 }
 
-type Coarsen<'a> = &'a dyn Fn(&mut Objective, i128);
-
 /// One objective to minimise.
 pub(crate) struct Task<'a> {
     pub objective: &'a Objective,
     pub stage: &'static str,
     /// Roughly how far, in edges, a minimizer lies from the start. It sets the coarsest scale.
     pub spread: i128,
-    /// Rewrites the penalties of a copy of the objective for a coarse stride, where the problem knows a
-    /// better stand-in than the objective itself. It must be finite wherever the objective is.
-    pub coarsen: Option<Coarsen<'a>>,
+    /// For the progress report: a problem that scales by itself has made each edge stand for 2^`phase`.
+    pub phase: u32,
     /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
     pub convex: bool,
     pub proof: Proof,
@@ -36,7 +33,7 @@ pub(crate) struct Task<'a> {
 impl<'a> Task<'a> {
     /// An L-convex objective to be minimised without scaling, its last step checked.
     pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
-        Self { objective, stage, spread: 0, coarsen: None, convex: true, proof: Proof::Checked, unit: 1.0 }
+        Self { objective, stage, spread: 0, phase: 0, convex: true, proof: Proof::Checked, unit: 1.0 }
     }
 }
 

@@ -44,6 +44,11 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
+    /// Whether it can carry flow from one node to another.
+    pub fn is_usable(&self) -> bool {
+        self.u != self.v && self.capacity != Some(0)
+    }
+
     pub fn other_end(&self, node: Node) -> Node {
         if self.u == node { self.v } else { self.u }
     }

@@ -212,12 +212,6 @@ impl Objective {
         &self.penalties[self.penalty_of_pair[term as usize] as usize]
     }
 
-    /// Replaces a penalty by another on the same measure.
-    pub fn set_penalty(&mut self, id: PenaltyId, penalty: Penalty) {
-        debug_assert_eq!(penalty.measure, self.penalties[id as usize].measure);
-        (self.narrow_penalties[id as usize], self.penalties[id as usize]) = (Narrow::of(&penalty), penalty);
-    }
-
     /// The value of a pair term whose measure is `t`.
     #[inline(always)]
     pub fn value_of(&self, term: TermId, t: i128, scale: Scale) -> Result<Cost> {

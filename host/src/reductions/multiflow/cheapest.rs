@@ -1,21 +1,19 @@
 //! The cheapest multiflow, for given demands or for the greatest that there are.
 //!
-//! The descent finds an optimal [`Potential`], and one maximum flow then finds paths of the same value. Each
+//! The descent finds an optimal potential, and one maximum flow then finds paths of the same value. Each
 //! proves the other optimal.
 
 use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 
+use super::generation::{Generation, Outcome};
 use super::isolation::Isolation;
-use super::potential::Potential;
-use super::star::{RayPoint, Star, free_edge_factor};
-use super::{circulation, coarse};
-use crate::model::{Network, Node};
+use super::star::{RayPoint, Star, free_edge_factor, usable_edges};
+use super::subgraph::Subgraph;
+use super::{circulation, potential};
+use crate::model::{EdgeId, Network, Node};
 use crate::reductions::context::Context;
 use crate::reductions::network::{HalfPath, half_of, unlimited_path};
 use crate::report::{Answer, Report, Solution, StarPoint, Status, TerminalRow};
-
-/// Each free edge on a path costs an unscaled descent about a step, and scaling takes about this many in all.
-const MAX_FREE_EDGES_UNSCALED: i128 = 100;
 
 /// An optimal half-integral multiflow.
 pub(in crate::reductions) struct Multiflow {
@@ -61,12 +59,8 @@ pub(in crate::reductions) fn fractional(
     network: &Network,
 ) -> Result<(Report, Option<Multiflow>)> {
     let star = Star::open(&context.domain, network)?;
-    let demands = network.demands();
-    if let Some(witness) = Isolation::up_to(context, network, &star, &demands)?.bottleneck(network) {
-        return Ok((context.report(Status::Infeasible(witness)), None));
-    }
-    let (mut report, flow, bound) = cheapest(context, network, &star, &demands)?;
-    report.bound = Some(cost_of(network, bound)?);
+    let (mut report, flow, bound) = cheapest(context, network, &star, &network.demands(), false)?;
+    report.bound = bound.map(|bound| cost_of(network, bound)).transpose()?;
     Ok((report, flow))
 }
 
@@ -78,7 +72,7 @@ pub(in crate::reductions) fn greatest_flow(context: &mut Context, network: &Netw
         return Ok(context.report(Status::Unbounded(witness)));
     }
     let isolation = Isolation::of_all(context, network, &star)?;
-    let (mut report, flow, _) = cheapest(context, network, &star, &isolation.capacities)?;
+    let (mut report, flow, _) = cheapest(context, network, &star, &isolation.capacities, true)?;
     let objective = half_of(isolation.capacities.iter().sum(), network.capacity_places)?;
     (report.bound, report.certificate.cuts) = (Some(objective), Some(isolation.named(network)));
     if let Some(Multiflow { paths, halves, .. }) = flow {
@@ -93,16 +87,36 @@ fn cost_of(network: &Network, halves: i128) -> Result<Decimal> {
     half_of(halves, network.cost_places + network.capacity_places)
 }
 
-/// For feasible demands: a stopped report with the potential, the multiflow, and the potential's value.
+/// A report that is stopped or infeasible, with the potential; the multiflow; and the potential's value.
 fn cheapest(
     context: &mut Context,
     network: &Network,
     star: &Star,
     demands: &[i128],
-) -> Result<(Report, Option<Multiflow>, i128)> {
-    let costs: Vec<i128> = network.edges.iter().map(|edge| edge.cost).collect();
-    let potential = Potential::best(context, network, star, &costs, demands, None, 1)?;
-    let mut report = context.report(Status::Stopped(None));
+    is_feasible: bool,
+) -> Result<(Report, Option<Multiflow>, Option<i128>)> {
+    // Where nothing costs anything, the centre is a best potential, and all the work is in breaking ties.
+    let is_free = usable_edges(network).all(|(_, edge)| edge.cost == 0);
+    let terminals = network.terminals.iter().map(|terminal| terminal.node);
+    let mut reduced = Subgraph::new(&network.edges, network.node_count(), terminals);
+    reduced.insert_all();
+    // A free edge stays on its own, because its cost changes when ties are broken.
+    for edge in network.edges.iter().filter(|edge| edge.cost == 0) {
+        reduced.pin(edge.u);
+        reduced.pin(edge.v);
+    }
+    reduced.contract(|edge| edge.cost);
+    let mut generation =
+        Generation::new(network, &reduced, star, demands, is_feasible, if is_free { 2 } else { 1 })?;
+    let outcome = match generation.solve(context)? {
+        Outcome::Infeasible(witness) => return Ok((context.report(Status::Infeasible(witness)), None, None)),
+        outcome => outcome,
+    };
+    let (mut report, points) = (
+        context.report(Status::Stopped(None)),
+        reduced.expand_potential(&generation.extension(), if is_free { 2 } else { 1 }),
+    );
+    let bound = potential::value(network, demands, &points).filter(|&value| value > 0 && !is_free);
     let named = |(node, point): (Node, &RayPoint)| {
         let terminal = point.ray.map(|ray| network.terminal_name(ray));
         Ok((
@@ -110,57 +124,47 @@ fn cheapest(
             StarPoint { terminal, distance: half_of(point.height, network.cost_places)? },
         ))
     };
-    let off_centre = Node::zip(&potential.points).filter(|(_, point)| point.height > 0);
+    let off_centre = Node::zip(&points).filter(|(_, point)| point.height > 0 && bound.is_some());
     report.certificate.potential = Some(off_centre.map(named).collect::<Result<_>>()?);
-    let bound = potential.halves;
-    if !potential.is_optimal && !potential.is_feasible(network) {
-        return Err(Error::interrupted());
-    }
-    match flow_of(context, network, star, costs, demands, potential) {
-        Err(error) if error.kind() == ErrorKind::Interrupted => Ok((report, None, bound)),
-        flow => Ok((report, Some(flow?), bound)),
+    let bound = bound.unwrap_or(0);
+    let flow = match outcome {
+        Outcome::Optimal => {
+            flow_of(context, network, &reduced, generation, demands, (points, bound), is_free)
+        }
+        _ => Err(Error::interrupted()),
+    };
+    match flow {
+        Err(error) if error.kind() == ErrorKind::Interrupted => Ok((report, None, Some(bound))),
+        flow => Ok((report, Some(flow?), Some(bound))),
     }
 }
 
-/// The multiflow whose cost proves `potential` optimal, and is proved optimal by it.
+/// The multiflow whose cost proves the potential optimal, and is proved optimal by it.
 fn flow_of(
     context: &mut Context,
     network: &Network,
-    star: &Star,
-    mut costs: Vec<i128>,
+    reduced: &Subgraph,
+    mut generation: Generation,
     demands: &[i128],
-    mut potential: Potential,
+    (mut points, halves): (Vec<RayPoint>, i128),
+    has_no_ties: bool,
 ) -> Result<Multiflow> {
-    let bound = potential.halves;
-    if potential.is_optimal
-        && let Some(factor) = free_edge_factor(network)
-    {
-        for cost in &mut costs {
-            *cost = cost.checked_mul(factor).ok_or_else(Error::overflow)?.max(1);
-        }
-        let raised =
-            |point: &RayPoint| Some(RayPoint { height: point.height.checked_mul(factor)?, ..*point });
-        let start: Vec<RayPoint> =
-            potential.points.iter().map(raised).collect::<Option<_>>().ok_or_else(Error::overflow)?;
-        // Where nothing costs anything there is nothing to start from, and a far start is slower than scaling.
-        let is_near = bound > 0 && most_free_edges(network, &costs, factor) <= MAX_FREE_EDGES_UNSCALED;
-        let start = is_near.then_some(&start[..]);
-        potential = Potential::best(context, network, star, &costs, demands, start, factor)?;
+    let subgraph = EdgeId::zip(&reduced.chains).filter(|&(edge, _)| generation.subgraph.contains(edge));
+    if let Some(factor) = free_edge_factor(subgraph.map(|(_, edge)| edge)).filter(|_| !has_no_ties) {
+        let Outcome::Optimal = generation.break_ties(context, factor)? else {
+            return Err(Error::interrupted());
+        };
+        points = reduced.expand_potential(&generation.extension(), factor);
     }
-    if !potential.is_optimal {
-        return Err(Error::interrupted());
-    }
-    let paths = circulation::paths(network, &costs, demands, &potential.points, &context.solver.control())?;
+    let subgraph = &generation.subgraph;
+    let paths = circulation::paths(&subgraph.chains, demands, &generation.points, &context.solver.control())?;
+    let expanded = |path| reduced.expand_path(subgraph.expand_path(path));
     let cost =
         |path: &HalfPath| path.halves * path.edges.iter().map(|&edge| network.edges[edge].cost).sum::<i128>();
-    match paths.filter(|paths| paths.iter().map(cost).sum::<i128>() == bound) {
-        Some(paths) => Ok(Multiflow { paths, points: potential.points, halves: bound }),
-        None => Err(context.solver.minimizers.stopped_short("no multiflow fits its potential")),
+    match paths.map(|paths| HalfPath::merge(paths.into_iter().map(expanded).collect())) {
+        Some(paths) if paths.iter().map(cost).sum::<i128>() == halves => {
+            Ok(Multiflow { paths, points, halves })
+        }
+        _ => Err(context.solver.minimizers.stopped_short("no multiflow fits its potential")),
     }
-}
-
-/// The most free edges on a shortest path from the terminals to a node. Only they leave a remainder.
-fn most_free_edges(network: &Network, raised_costs: &[i128], factor: i128) -> i128 {
-    let distances = coarse::nearest_terminals(network, raised_costs).into_iter().map(|nearest| nearest.0);
-    distances.filter(|&distance| distance < i128::MAX).map(|distance| distance % factor).max().unwrap_or(0)
 }

@@ -13,8 +13,8 @@ use lconvex_flow::{ArcId, Forest, Network as FlowNetwork, NodeId};
 use lconvex_sdk::{Control, Result};
 use rustc_hash::FxHashMap;
 
-use super::star::{RayPoint, usable_edges};
-use crate::model::{EdgeId, Network, Node, TerminalId};
+use super::star::RayPoint;
+use crate::model::{Edge, EdgeId, Node, TerminalId};
 use crate::reductions::network::HalfPath;
 
 #[derive(Clone, Copy)]
@@ -41,21 +41,19 @@ struct Cover {
     unlimited: i128,
 }
 
-/// The multiflow, if the potential is optimal. All `costs` are positive.
+/// The multiflow, if the potential is optimal. All costs are positive, and the first nodes are the terminals.
 pub(super) fn paths(
-    network: &Network,
-    costs: &[i128],
+    edges: &[Edge],
     demands: &[i128],
     points: &[RayPoint],
     control: &Control,
 ) -> Result<Option<Vec<HalfPath>>> {
-    let unlimited = 2
-        * (demands.iter().sum::<i128>() + network.edges.iter().flat_map(|edge| edge.capacity).sum::<i128>())
-        + 1;
+    let unlimited =
+        2 * (demands.iter().sum::<i128>() + edges.iter().flat_map(|edge| edge.capacity).sum::<i128>()) + 1;
     let mut cover =
         Cover { flows: FlowNetwork::with_nodes(0), arcs: Vec::new(), ports: FxHashMap::default(), unlimited };
-    for (index, edge) in usable_edges(network) {
-        let stretch = points[edge.u].distance(points[edge.v]) - 2 * costs[index];
+    for (index, edge) in EdgeId::zip(edges) {
+        let stretch = points[edge.u].distance(points[edge.v]) - 2 * edge.cost;
         if stretch < 0 {
             continue;
         }
@@ -79,11 +77,11 @@ pub(super) fn paths(
         cover.chain(ports.iter().rev().map(|&(_, port)| port));
     }
     let mut ends = Vec::new();
-    for ((ray, terminal), &demand) in TerminalId::zip(&network.terminals).zip(demands) {
-        let port = cover.port(terminal.node, Some(ray));
-        let most = if points[terminal.node].height > 0 { demand } else { unlimited };
+    for (terminal, &demand) in Node::zip(demands) {
+        let port = cover.port(terminal, points[terminal].ray);
+        let most = if points[terminal].height > 0 { demand } else { unlimited };
         cover.flows.add_arc([port.outward, port.inward], [most, -demand], 0);
-        ends.push((terminal.node, port));
+        ends.push((terminal, port));
     }
     let is_balanced = Forest::default().max_flow(&mut cover.flows, &mut (), control)?.is_empty();
     Ok(is_balanced.then(|| cover.decompose(&ends)).flatten())
@@ -143,6 +141,6 @@ impl Cover {
                 paths.push(HalfPath { ends: [start, *arrivals.get(&node)?], edges, halves });
             }
         }
-        Some(HalfPath::merge(paths))
+        Some(paths)
     }
 }

@@ -4,11 +4,16 @@
 
 mod cheapest;
 mod circulation;
-mod coarse;
+mod columns;
 mod cut;
+mod extension;
+mod generation;
 mod isolation;
+mod phase;
 mod potential;
+mod prices;
 mod star;
+mod subgraph;
 
 pub(super) use cheapest::{fractional, greatest_flow, least_cost};
 pub(super) use cut::multiway_cut;

@@ -23,6 +23,16 @@ impl RayPoint {
     pub fn distance(self, other: Self) -> i128 {
         if self.ray == other.ray { (self.height - other.height).abs() } else { self.height + other.height }
     }
+
+    /// The point so far along the way to `other`, and no further than that.
+    pub fn towards(self, other: Self, distance: i128) -> Self {
+        let (ray, height) = match distance.min(self.distance(other)) {
+            far if self.ray == other.ray && other.height > self.height => (self.ray, self.height + far),
+            far if far <= self.height => (self.ray, self.height - far),
+            far => (other.ray, far - self.height),
+        };
+        Self { ray: ray.filter(|_| height > 0), height }
+    }
 }
 
 /// A domain with an endless ray for each terminal.
@@ -35,7 +45,10 @@ impl Star {
     pub fn open(plugin: &Plugin, network: &Network) -> Result<Self> {
         let bits = |factor: i128| HEADROOM_BITS + factor.ilog2();
         // Rounding may take the cost from any edge.
-        let (needed, advised) = (free_edge_factor(network).unwrap_or(1), 2 + 2 * network.edges.len() as i128);
+        let (needed, advised) = (
+            free_edge_factor(usable_edges(network).map(|(_, edge)| edge)).unwrap_or(1),
+            2 + 2 * network.edges.len() as i128,
+        );
         network.require_headroom(Headroom { needed: bits(needed), advised: bits(advised) })?;
         let domain =
             plugin.handle.open_domain(&Options::default().with_list("star", 0..network.terminals.len()))?;
@@ -45,6 +58,40 @@ impl Star {
     pub fn vertex(&self, RayPoint { ray, height }: RayPoint) -> Result<Vertex> {
         let Some(ray) = ray.filter(|_| height > 0) else { return Ok(self.centre) };
         self.domain.vertex(Coordinates::Ray(ray.0, height)).map_err(|_| Error::overflow())
+    }
+
+    pub fn vertices(&self, points: &[RayPoint]) -> Result<Vec<Vertex>> {
+        let mut first_steps = FxHashMap::default();
+        let vertex = |&point: &RayPoint| {
+            if point.height == 0 {
+                return Ok(self.centre);
+            }
+            let first = match first_steps.get(&point.ray) {
+                Some(&first) => first,
+                None => {
+                    *first_steps.entry(point.ray).or_insert(self.vertex(RayPoint { height: 1, ..point })?)
+                }
+            };
+            // Going straight on is several times quicker than a name, where the domain can.
+            self.domain
+                .repeat(&[self.centre], &[first], point.height)?
+                .map_or_else(|| self.vertex(point), |end| Ok(end[0]))
+        };
+        points.iter().map(vertex).collect()
+    }
+
+    /// The point at the vertex `to`, given the one at `from`. Most moves are along one ray.
+    pub fn moved(&self, from: Vertex, point: RayPoint, to: Vertex) -> Result<RayPoint> {
+        let height = self.domain.distance(self.centre, to)?;
+        if height == 0
+            || (point.height > 0 && self.domain.distance(from, to)? == (height - point.height).abs())
+        {
+            return Ok(RayPoint { height, ..point });
+        }
+        match self.domain.coordinates(to)? {
+            Coordinates::Ray(ray, height) => Ok(RayPoint { ray: Some(TerminalId(ray)), height }),
+            other => Err(self.domain.fault(format_args!("{other} is no point of the star"))),
+        }
     }
 
     /// The point of each node, given its vertex.
@@ -66,7 +113,7 @@ impl Star {
 
 /// The edges that can carry flow, with their indices.
 pub(super) fn usable_edges(network: &Network) -> impl Iterator<Item = (EdgeId, &Edge)> {
-    EdgeId::zip(&network.edges).filter(|(_, edge)| edge.u != edge.v && edge.capacity != Some(0))
+    EdgeId::zip(&network.edges).filter(|(_, edge)| edge.is_usable())
 }
 
 /// A path is read off the heights that it passes, so an edge of no cost is given the cost 1, and the other
@@ -75,7 +122,7 @@ pub(super) fn usable_edges(network: &Network) -> impl Iterator<Item = (EdgeId, &
 /// A half-integral multiflow that is not cheapest can be improved by half a unit of cost without adding more
 /// than 1 to any edge: within such bounds on the loads, the problem is still half-integral. So no saving on
 /// the free edges outweighs a true one, whatever the capacities.
-pub(super) fn free_edge_factor(network: &Network) -> Option<i128> {
-    let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
+pub(super) fn free_edge_factor<'a>(edges: impl Iterator<Item = &'a Edge>) -> Option<i128> {
+    let free = edges.filter(|edge| edge.cost == 0).count();
     (free > 0).then_some(2 + 2 * free as i128)
 }

@@ -1,0 +1,290 @@
+//! Path generation: finds an optimal potential by descending on the part of the network that matters.
+//!
+//! Problem: a cheapest multiflow uses few of the edges, and a descent on all of them would spend its time on
+//! dragging the others along. So each round is one phase of cost scaling on a [`Subgraph`]. Shortest paths then
+//! extend its potential to the whole network, the paths that turn out too short are added, and slack chains go.
+//! Invariant: each terminal has a ceiling on its height, which is the price of leaving demand unmet, so that the
+//! subgraph need not be feasible. A ceiling grows whenever it is reached. Once an exact phase reaches none, and
+//! no path is too short, the extension is as good as the subgraph's optimum, and so is optimal.
+//! Complexity: one phase and one run of Dijkstra's algorithm a round. Rounds that refine nothing have a budget,
+//! linear in the network. When it is spent, scaling starts again from all edges; the second time, all of them stay.
+
+use lconvex_sdk::{Error, Result};
+
+use super::columns;
+use super::extension::{self, Extension};
+use super::isolation::Isolation;
+use super::phase::Dual;
+use super::prices::Prices;
+use super::star::{RayPoint, Star};
+use super::subgraph::Subgraph;
+use crate::model::{Edge, Network, Node};
+use crate::reductions::context::Context;
+use crate::report::Witness;
+
+/// A round makes the stride this many bits finer.
+const REFINEMENT_BITS: u32 = 2;
+/// But the stride stays within this many bits of how far the potential still has to go.
+const REACH_BITS: u32 = 3;
+/// A chain with more strides of slack than this is dropped.
+const KEPT_SLACK: i128 = 4;
+/// The budget, in chains descended on for each edge of the network.
+const BUDGET: usize = 6;
+/// From this round on, it is a sign of tight demands if two ceilings in five are still reached. Those need most
+/// of the network, and heights far beyond the distances between terminals.
+const TIGHT_ROUND: u32 = 4;
+/// From this round on, any ceiling that is reached is worth the minimum cuts that test the demands.
+const DOUBTFUL_ROUND: u32 = 11;
+
+/// How a search for a potential ended.
+pub(super) enum Outcome {
+    Optimal,
+    Stopped,
+    Infeasible(Witness),
+}
+
+pub(super) struct Generation<'a> {
+    network: &'a Network,
+    /// The network with its chains contracted. The first nodes are the terminals.
+    edges: &'a [Edge],
+    node_count: usize,
+    star: &'a Star,
+    demands: &'a [i128],
+    /// Whether the demands are known to be feasible.
+    is_feasible: bool,
+    /// Costs are this many times the network's, and at least 1 unless the factor is.
+    factor: i128,
+    /// No terminal of a feasible network needs to rise this far.
+    highest: i128,
+    ceilings: Vec<i128>,
+    forest: Box<dyn Extension>,
+    prices: Prices,
+    pub subgraph: Subgraph<'a>,
+    /// Whether the subgraph has every edge that may be used.
+    is_whole: bool,
+    /// Chains are dropped only at a phase finer than this, so that none comes and goes for ever.
+    pruned_at: u32,
+    /// For each junction of the subgraph.
+    pub points: Vec<RayPoint>,
+    /// The stride is 2 to this power.
+    phase: u32,
+}
+
+impl<'a> Generation<'a> {
+    pub fn new(
+        network: &'a Network,
+        reduced: &'a Subgraph,
+        star: &'a Star,
+        demands: &'a [i128],
+        is_feasible: bool,
+        factor: i128,
+    ) -> Result<Self> {
+        let (edges, node_count) = (&reduced.chains[..], reduced.junctions.len());
+        let highest = highest(edges, factor)?;
+        Ok(Self {
+            network,
+            edges,
+            node_count,
+            star,
+            demands,
+            is_feasible,
+            factor,
+            highest,
+            ceilings: vec![highest; demands.len()],
+            forest: extension::new(edges, node_count, |edge| Some(2 * cost(&edges[edge], factor)), highest),
+            prices: Prices::default(),
+            subgraph: Subgraph::new(edges, node_count, Node::zip(demands).map(|terminal| terminal.0)),
+            is_whole: false,
+            pruned_at: u32::MAX,
+            points: Vec::new(),
+            phase: 0,
+        })
+    }
+
+    /// The potential on all nodes.
+    pub fn extension(&self) -> Vec<RayPoint> {
+        (0..self.node_count as u32).map(|node| self.forest.point(Node(node))).collect()
+    }
+
+    /// Without scaling, it is one descent from the centre on all edges, as in the paper.
+    pub fn solve(&mut self, context: &mut Context) -> Result<Outcome> {
+        if context.settings.scaling {
+            self.start_from_regions();
+        } else if let Some(witness) = self.bottleneck(context)? {
+            return Ok(Outcome::Infeasible(witness));
+        } else {
+            self.take_all_edges();
+            self.forest.grow(&vec![0; self.demands.len()]);
+            self.contract();
+            self.follow_forest();
+        }
+        self.run(context, if self.factor == 1 { "potential" } else { "free edges" })
+    }
+
+    /// Solves again within the subgraph, where free edges now cost 1 and others `factor` times as much.
+    pub fn break_ties(&mut self, context: &mut Context, factor: i128) -> Result<Outcome> {
+        let (edges, subgraph) = (self.edges, &self.subgraph);
+        (self.factor, self.highest) = (factor, highest(edges, factor)?);
+        let length = |edge| subgraph.contains(edge).then(|| 2 * cost(&edges[edge], factor));
+        self.forest = extension::new(edges, self.node_count, length, self.highest);
+        (self.prices, self.is_whole, self.pruned_at) = (Prices::default(), true, 0);
+        self.ceilings.fill(self.highest);
+        let mut points = vec![RayPoint { ray: None, height: 0 }; self.node_count];
+        for (&node, point) in subgraph.junctions.iter().zip(&self.points) {
+            points[node] = RayPoint { height: point.height * factor, ..*point };
+        }
+        self.contract();
+        self.points = self.subgraph.junctions.iter().map(|&node| points[node]).collect();
+        let most_free = self.subgraph.chains.iter().map(|chain| chain.cost % factor).max().unwrap_or(0);
+        self.phase = if context.settings.scaling { most_free.max(1).ilog2() } else { 0 };
+        self.run(context, "free edges")
+    }
+
+    fn run(&mut self, context: &mut Context, stage: &'static str) -> Result<Outcome> {
+        let places = self.network.cost_places + self.network.capacity_places;
+        let unit = -0.5 / self.factor as f64 / 10_f64.powi(places as i32);
+        let (mut workspace, mut round, mut spent, mut has_restarted) = (None, 0, 0, false);
+        loop {
+            round += 1;
+            let Self { star, demands, ref ceilings, .. } = *self;
+            let dual = Dual { star, edges: &self.subgraph.chains, demands, ceilings, stage, unit };
+            let is_finished =
+                dual.improve(&mut context.solver, &mut workspace, &mut self.points, self.phase)?;
+            let length = |edge: &Edge| 2 * cost(edge, self.factor);
+            self.prices.update(&mut *self.forest, &self.subgraph, self.edges, length, &self.points);
+            let heights = Vec::from_iter(self.points[..demands.len()].iter().map(|point| point.height));
+            let overlaps = self.forest.grow(&heights);
+            if !is_finished {
+                return Ok(Outcome::Stopped);
+            }
+            let (reached, rise) = self.raise_ceilings()?;
+            if self.phase == 0 && reached == 0 && overlaps.is_empty() {
+                return Ok(Outcome::Optimal);
+            }
+            let to_go = overlaps.first().map_or(0, |overlap| overlap.amount).max(rise);
+            let least = if self.is_whole { 0 } else { to_go.max(1).ilog2().saturating_sub(REACH_BITS) };
+            let mut next = self.phase.saturating_sub(REFINEMENT_BITS).max(least);
+            if next >= self.phase {
+                spent += self.subgraph.chains.len() + 1;
+            }
+            let is_tight = round >= TIGHT_ROUND && 5 * reached > 2 * demands.len() && rise > 0;
+            let restarts = !self.is_whole && (is_tight || spent > BUDGET * self.edges.len());
+            if (restarts || (reached > 0 && round >= DOUBTFUL_ROUND))
+                && let Some(witness) = self.bottleneck(context)?
+            {
+                return Ok(Outcome::Infeasible(witness));
+            }
+            let mut has_changed = restarts || (!overlaps.is_empty() && !self.is_whole);
+            if restarts {
+                self.take_all_edges();
+                self.pruned_at = if has_restarted { 0 } else { u32::MAX };
+                // Strides of a few edges move the potential across the network in few iterations.
+                next = next.max((2 * self.highest / self.edges.len().max(1) as i128).ilog2());
+                (spent, has_restarted) = (0, true);
+            } else {
+                has_changed |= reached == 0 && self.prune(!overlaps.is_empty());
+                if has_changed {
+                    columns::add(&mut self.subgraph, self.edges, &*self.forest, &overlaps, demands);
+                }
+            }
+            if has_changed {
+                self.contract();
+                workspace = None;
+            }
+            self.follow_forest();
+            self.phase = next;
+        }
+    }
+
+    /// Joins the terminals whose Voronoi regions touch, and lets each rise halfway to its nearest.
+    fn start_from_regions(&mut self) {
+        let (count, top) = (self.demands.len(), self.highest);
+        let borders = self.forest.grow(&vec![top; count]);
+        columns::add(&mut self.subgraph, self.edges, &*self.forest, &borders, self.demands);
+        let mut nearest = vec![None; count];
+        for border in &borders {
+            for ray in border.ends.into_iter().filter_map(|end| self.forest.point(end).ray) {
+                nearest[ray].get_or_insert(2 * top - border.amount);
+            }
+        }
+        let mut distances = Vec::from_iter(nearest.iter().flatten().copied());
+        distances.sort_unstable();
+        let usual = distances.get(distances.len() / 2).map_or(2, |&median| median.max(2));
+        self.ceilings = nearest.iter().map(|nearest| nearest.unwrap_or(0).max(usual).min(top)).collect();
+        self.contract();
+        self.follow_forest();
+        for point in &mut self.points {
+            let halfway = point.ray.and_then(|ray| nearest[ray]).unwrap_or(0) / 2;
+            point.height = (halfway - (top - point.height)).max(0);
+        }
+        self.phase = usual.ilog2().saturating_sub(REFINEMENT_BITS);
+    }
+
+    /// Returns how many were reached, and the most that one rose.
+    fn raise_ceilings(&mut self) -> Result<(usize, i128)> {
+        let (mut reached, mut most, stride) = (0, 0, 1 << self.phase);
+        for (point, ceiling) in self.points.iter().zip(&mut self.ceilings) {
+            if point.height + stride > *ceiling {
+                if *ceiling == self.highest && self.phase == 0 && self.is_feasible {
+                    return Err(Error::failed(
+                        "a terminal rose further than any feasible demand can take it",
+                    ));
+                }
+                let rise = (*ceiling / 4 * 3).max(2 * stride).min(self.highest - *ceiling);
+                (reached, most, *ceiling) = (reached + 1, most.max(rise), *ceiling + rise);
+            }
+        }
+        Ok((reached, most))
+    }
+
+    /// Drops the slack chains, if there are enough to pay for a new subgraph, or one is due anyway.
+    fn prune(&mut self, is_due: bool) -> bool {
+        let (points, chains) = (&self.points, &self.subgraph.chains);
+        let is_slack = |chain: &Edge| {
+            2 * chain.cost - points[chain.u].distance(points[chain.v]) > KEPT_SLACK << self.phase
+        };
+        let least = if is_due { 0 } else { chains.len() / 20 };
+        let prunes =
+            self.phase < self.pruned_at && chains.iter().filter(|chain| is_slack(chain)).count() > least;
+        if prunes {
+            self.subgraph.remove_chains(is_slack);
+            (self.pruned_at, self.is_whole) = (self.phase, false);
+        }
+        prunes
+    }
+
+    /// The demands must be feasible, since no ceiling is left.
+    fn take_all_edges(&mut self) {
+        self.subgraph.insert_all();
+        self.ceilings.fill(self.highest);
+        self.is_whole = true;
+    }
+
+    fn contract(&mut self) {
+        self.subgraph.contract(|edge| cost(edge, self.factor));
+    }
+
+    /// Puts the junctions where the forest has them.
+    fn follow_forest(&mut self) {
+        self.points = self.subgraph.junctions.iter().map(|&node| self.forest.point(node)).collect();
+    }
+
+    /// Tests the demands, once.
+    fn bottleneck(&mut self, context: &mut Context) -> Result<Option<Witness>> {
+        if std::mem::replace(&mut self.is_feasible, true) {
+            return Ok(None);
+        }
+        Ok(Isolation::up_to(context, self.network, self.star, self.demands)?.bottleneck(self.network))
+    }
+}
+
+fn cost(edge: &Edge, factor: i128) -> i128 {
+    if factor == 1 { edge.cost } else { (edge.cost * factor).max(1) }
+}
+
+/// Some best potential has every level of a ray crossed by an edge that is no longer than its cost.
+fn highest(edges: &[Edge], factor: i128) -> Result<i128> {
+    let total = edges.iter().map(|edge| edge.cost).sum::<i128>().checked_mul(factor);
+    let total = total.filter(|&total| total < 1 << 120).ok_or_else(Error::overflow)?;
+    Ok(4 * (total + edges.len() as i128 + 1))
+}

@@ -1,0 +1,67 @@
+//! One phase of cost scaling: a descent in steps of `stride`, from a potential that need not lie on their grid.
+//!
+//! Problem: improve a potential until it is optimal for lengths that are each off by at most the stride.
+//! Invariant: it is each edge's *slack* under the potential that is rounded, not its length. So tight edges stay
+//! tight, a part of the network that is optimal does not move, and a path of many short edges keeps its length.
+//! Complexity: a few iterations, if the potential is optimal for a few times the stride.
+
+use lconvex_sdk::Result;
+
+use super::potential::negated_dual_of;
+use super::star::{RayPoint, Star};
+use crate::descent::{Proof, Solver, Task, Workspace};
+use crate::model::Edge;
+
+/// The dual of a multiflow on some edges. The first nodes are the terminals.
+pub(super) struct Dual<'a> {
+    pub star: &'a Star,
+    pub edges: &'a [Edge],
+    pub demands: &'a [i128],
+    /// The height beyond which each terminal gains nothing.
+    pub ceilings: &'a [i128],
+    pub stage: &'static str,
+    /// What one unit of the negated dual is to the user.
+    pub unit: f64,
+}
+
+impl Dual<'_> {
+    /// Returns false if the descent was stopped. The stride is 2^`phase`; at 1 nothing is rounded.
+    pub fn improve(
+        &self,
+        solver: &mut Solver,
+        workspace: &mut Option<Workspace>,
+        points: &mut [RayPoint],
+        phase: u32,
+    ) -> Result<bool> {
+        // A length must be an even number of steps, or its term would not be L-convex.
+        let even_steps =
+            |length: i128| if phase == 0 { length } else { (length + (1 << phase)) >> (phase + 1) << 1 };
+        let rounded: Vec<RayPoint> =
+            points.iter().map(|&point| RayPoint { height: even_steps(point.height), ..point }).collect();
+        let edges = self.edges.iter().filter(|edge| edge.is_usable()).map(|edge| {
+            let slack = 2 * edge.cost - points[edge.u].distance(points[edge.v]);
+            (edge, (rounded[edge.u].distance(rounded[edge.v]) + even_steps(slack)).max(0))
+        });
+        let ceiling =
+            |at: usize| rounded[at].height + ((self.ceilings[at] - points[at].height).max(0) >> phase);
+        let terminals = (0..).zip(self.demands).map(|(at, &demand)| (at, demand, ceiling(at as usize)));
+        let objective = negated_dual_of(self.star, points.len(), edges, terminals)?;
+        let unit = self.unit * 2_f64.powi(phase as i32);
+        let task = Task { phase, proof: Proof::Elsewhere, unit, ..Task::new(&objective, self.stage) };
+        let start = self.star.vertices(&rounded)?;
+        let minimum = solver.minimize_in(workspace, &self.star.domain, &task, start.clone())?;
+        for (index, (&from, &to)) in
+            start.iter().zip(&minimum.point).enumerate().filter(|(_, ends)| ends.0 != ends.1)
+        {
+            let (point, end) = (&mut points[index], self.star.moved(from, rounded[index], to)?);
+            // The node keeps what rounding took off, along the line from its old ray to its new one.
+            let remainder = point.height - (rounded[index].height << phase);
+            *point = match (end.ray == point.ray || end.height == 0, end.height << phase) {
+                (true, height) => RayPoint { height: (height + remainder).max(0), ..*point },
+                (false, height) => RayPoint { height: height - remainder, ..end },
+            };
+            point.ray = point.ray.filter(|_| point.height > 0 || index < self.demands.len());
+        }
+        Ok(minimum.finished)
+    }
+}
