@@ -12,5 +12,6 @@ mod outputs;
 mod solving;
 mod stopping;
 mod support;
+mod text_files;
 mod typed;
 mod verify;

@@ -3,9 +3,9 @@
 use lconvex_sdk::handle::{Kind as PluginKind, PluginHandle};
 use lconvex_sdk::{Error, ErrorKind, Options, Result};
 
-use crate::config::{Config, Section};
+use crate::config::{Config, Journal, Section};
 use crate::model::width::{MAX_DIGITS, too_wide};
-use crate::model::{Plugin, Problem, Settings};
+use crate::model::{Plugin, Problem, Settings, abridged};
 use crate::plugins::{Installed, Registry};
 use crate::reductions::{self, usual_domain};
 
@@ -27,7 +27,9 @@ impl Config {
     pub(super) fn read_settings(&self, registry: &Registry) -> Result<Settings> {
         let (settings, section) = (self.settings()?, self.section("minimizer")?);
         let minimizers = match named_plugin(&section, registry, PluginKind::Minimizer)? {
-            Some(handle) => vec![Plugin { options: section.options(handle.description())?, handle }],
+            Some(handle) => {
+                vec![Plugin { options: section.options(handle.description(), &Journal::default())?, handle }]
+            }
             None => {
                 section.allow(&["plugin"])?;
                 registry
@@ -41,11 +43,14 @@ impl Config {
     }
 
     pub(super) fn read_problem(&self, registry: &Registry) -> Result<Problem> {
-        let (kind, section) = (self.kind()?, self.section("domain")?);
+        let (kind, section, journal) = (self.kind()?, self.section("domain")?, Journal::default());
         let named = named_plugin(&section, registry, PluginKind::Domain)?;
         let Some((usual, keys)) = usual_domain(kind) else {
             let handle = named.ok_or_else(|| no_domain(&section, registry))?;
-            return self.problem(Plugin { options: section.options(handle.description())?, handle });
+            return self.problem(
+                Plugin { options: section.options(handle.description(), &journal)?, handle },
+                journal,
+            );
         };
         let handle = named.map_or_else(|| registry.find(usual).map(|found| found.handle), Ok)?;
         section.allow(&["plugin"])?;
@@ -55,7 +60,7 @@ impl Config {
                 Err(section
                     .invalid("plugin", format!("{kind} is stated on {usual}; {name} has no key {key:?}")))
             }
-            None => self.problem(Plugin::new(handle, Options::default())),
+            None => self.problem(Plugin::new(handle, Options::default()), journal),
         }
     }
 }
@@ -84,7 +89,7 @@ fn no_domain(section: &Section, registry: &Registry) -> Error {
     Error::invalid(format_args!("{}; the domains are {names}", section.missing("plugin")))
 }
 
-/// Turns an overflow into the `problem.decimals` that would fit. Any other error is left as it is.
+/// Turns an overflow into the `problem.decimals` that would fit. Of other bad input, long quotations are cut.
 pub(crate) fn with_advice(config: &Config, error: Error) -> Error {
     match (error.kind(), config.kind(), config.section("problem")) {
         // A network is measured before its solve, and refused there with its own advice.
@@ -94,6 +99,7 @@ pub(crate) fn with_advice(config: &Config, error: Error) -> Error {
         (ErrorKind::Overflow, _, Ok(problem)) => {
             too_wide(finest_fit(config)).at(problem.location("decimals"))
         }
+        (ErrorKind::Invalid, ..) => Error::invalid(abridged(error.to_string())),
         _ => error,
     }
 }

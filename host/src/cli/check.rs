@@ -25,7 +25,7 @@ pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
         Checked::Network { network, domain } => {
             let sizes = [
                 (network.node_count(), "node"),
-                (network.edges.len(), "edge"),
+                (network.edge_count(), "edge"),
                 (network.terminals.len(), "terminal"),
             ];
             let mut lines = vec![

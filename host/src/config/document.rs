@@ -122,7 +122,11 @@ impl Config {
     #[inline]
     pub(super) fn check_stop(&self, row: usize) -> Result<()> {
         let is_due = (row + 1).is_multiple_of(ROWS_BETWEEN_CHECKS);
-        if is_due && self.stop.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
+        if is_due { self.check_stop_now() } else { Ok(()) }
+    }
+
+    pub(super) fn check_stop_now(&self) -> Result<()> {
+        if self.stop.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
     }
 
     /// The file that a value names. It is relative to the config; one given by an override may also be

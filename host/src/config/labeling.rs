@@ -1,28 +1,26 @@
 //! A labeling from the tables of `[problem]`, and from a UAI model.
 
-use lconvex_sdk::{Column, Decimal, Result, next_assignment};
+use lconvex_sdk::{Column, Result};
 use rustc_hash::FxHashMap;
 
 use super::functions::Functions;
+use super::journal::Journal;
 use super::rules::Rules;
 use super::section::Section;
 use super::select::select;
-use super::table;
 use super::value::Value;
-use crate::formats::uai::{COST_PLACES, Model};
+use super::{table, uai};
 use crate::model::{Labeling, Location, Plugin};
 
-/// The states of a variable in no factor take no room in the file, so its size does not bound them.
-const MAX_IDLE_STATES: u32 = 1 << 12;
-
-pub(super) fn read(problem: &Section, domain: Plugin) -> Result<Labeling> {
+pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Result<Labeling> {
     problem.allow(&["anchors", "links", "start", "model", "tables", "functions"])?;
     let (mut labeling, functions) = (Labeling::new(domain), Functions::of(problem)?);
     // A model comes first, so that its variables keep their numbers.
-    if let Some(path) = problem.path("model")? {
-        labeling.here = problem.location("model").clone();
-        add_model(&mut labeling, &Model::read(&path)?)?;
-    }
+    labeling.here = problem.location("model").clone();
+    let model = problem
+        .path("model")?
+        .map(|path| uai::add_factors(&mut labeling, &path, problem, journal))
+        .transpose()?;
     for section in problem.sections("tables")? {
         add_table(&mut labeling, &section)?;
     }
@@ -30,10 +28,11 @@ pub(super) fn read(problem: &Section, domain: Plugin) -> Result<Labeling> {
     let (weight, function) = (Column::number("weight").or("1"), Column::name("function").or("linear"));
     let anchors = [variable, vertex, weight.clone(), function.clone()];
     let links = [u, v, weight, function, Column::number("offset").or("0")];
+    let rules = Rules::of(problem, journal)?;
     let mut known: FxHashMap<String, usize> = FxHashMap::default();
     for (key, columns) in [("anchors", &anchors[..]), ("links", &links), ("start", &anchors[..2])] {
-        let Some(sheet) = table::load(problem, key, columns)? else { continue };
-        let table = select(&sheet, columns, &Rules::of(problem)?)?;
+        let Some(sheet) = table::load(key, columns, &rules)? else { continue };
+        let table = select(&sheet, columns, &rules)?;
         labeling.here = Location::whole(&sheet.source);
         for row in 0..table.row_count() {
             labeling.here.line = Some(sheet.line(row));
@@ -54,6 +53,10 @@ pub(super) fn read(problem: &Section, domain: Plugin) -> Result<Labeling> {
                 .add_pair(ends, offset.transpose()?, table::limit(&table, row, 2)?, known[name])
                 .map_err(here)?;
         }
+    }
+    if let Some(model) = model {
+        labeling.here = problem.location("model").clone();
+        uai::add_idle_variables(&mut labeling, &model, journal)?;
     }
     Ok(labeling)
 }
@@ -76,38 +79,6 @@ fn add_table(labeling: &mut Labeling, section: &Section) -> Result<()> {
         // A row of the wrong length is reported as that, and not for what stands last in it.
         let value = if cells.len() == scope.len() { section.limit_of(value)? } else { None };
         labeling.add_row(&vertices, value).map_err(|cause| row.invalid(cause))?;
-    }
-    Ok(())
-}
-
-/// A model's variables are named by their numbers, and its states are the vertices named 0, 1, 2, ….
-fn add_model(labeling: &mut Labeling, model: &Model) -> Result<()> {
-    let (mut is_idle, location) = (vec![true; model.state_counts.len()], labeling.here.clone());
-    (0..is_idle.len()).for_each(|variable| _ = labeling.variables.intern(&variable.to_string()));
-    let mut add = |description: String, scope: &[u32], costs: &[Option<i128>]| {
-        let counts: Vec<u32> = scope.iter().map(|&variable| model.state_counts[variable as usize]).collect();
-        let mut states = vec![0; scope.len()];
-        labeling.add_table(scope, None::<Decimal>)?;
-        for cost in costs {
-            labeling.add_row(&states, cost.map(|cost| Decimal::new(cost, COST_PLACES)))?;
-            next_assignment(&mut states, &counts);
-        }
-        labeling.tables.last_mut().into_iter().for_each(|table| table.description.clone_from(&description));
-        Ok::<_, lconvex_sdk::Error>(())
-    };
-    for (index, factor) in model.factors.iter().enumerate() {
-        factor.scope.iter().for_each(|&variable| is_idle[variable as usize] = false);
-        add(model.describe(index), &factor.scope, &factor.costs)?;
-    }
-    // A variable in no factor is as good in one state as in another, but it has to be in one.
-    for (variable, &states) in
-        (0..).zip(&model.state_counts).filter(|&(variable, _)| is_idle[variable as usize])
-    {
-        if states > MAX_IDLE_STATES {
-            let cause = format!("is in no factor and has {states} states; the limit is {MAX_IDLE_STATES}");
-            return Err(location.invalid(format_args!("variable {variable} {cause}")));
-        }
-        add(format!("{}: variable {variable}", model.source), &[variable], &vec![Some(0); states as usize])?;
     }
     Ok(())
 }

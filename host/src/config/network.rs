@@ -2,58 +2,70 @@
 
 use lconvex_sdk::{Column, Result, Table};
 
+use super::journal::Journal;
+use super::labels::{Doubts, Labels};
 use super::rules::Rules;
 use super::section::Section;
 use super::select::select;
-use super::{sites, table};
-use crate::formats::network::{self, NetworkFile};
+use super::{arcs, graph, sites, table, unused};
+use crate::formats::network::NetworkFile;
 use crate::formats::table::{Sheet, UNLIMITED};
-use crate::model::{Kind, NetworkBuilder, Node, Problem};
+use crate::model::{Data, Kind, NetworkBuilder, Node, Problem};
 
 struct Reader<'a> {
     problem: &'a Section<'a>,
-    rules: Rules<'a>,
+    rules: &'a Rules<'a>,
     kind: Kind,
     builder: NetworkBuilder,
-    notes: &'a mut Vec<String>,
+    labels: Labels,
+    doubts: Doubts,
 }
 
-pub(super) fn read(problem: &Section, kind: Kind, notes: &mut Vec<String>) -> Result<Problem> {
-    let keys = ["edges", "network", "nodes", "terminals", "tree"];
-    problem.allow(if kind.limits_nodes() { &keys } else { &keys[..4] })?;
-    let mut file = match (problem.path("network")?, problem.has("edges")) {
-        (Some(path), false) => network::read(&path)?,
-        (None, true) => NetworkFile::default(),
-        (Some(_), true) => return Err(problem.invalid("network", "give either network or edges, not both")),
-        (None, false) => return Err(problem.missing("edges")),
-    };
-    notes.append(&mut file.notes);
+pub(super) fn read(problem: &Section, kind: Kind, journal: &Journal) -> Result<Problem> {
+    let keys = ["edges", "network", "nodes", "terminals", "arcs", "tree"];
+    problem.allow(if kind.limits_nodes() { &keys } else { &keys[..5] })?;
+    let (rules, [of_edges, of_nodes, of_terminals]) = (&Rules::of(problem, journal)?, columns(kind));
+    let (mut file, mut edges) = graph::load(&of_edges, rules)?;
+    let nodes = table::load("nodes", &of_nodes, rules)?;
+    let terminals = table::load("terminals", &of_terminals, rules)?;
+    let (nodes, terminals) = (nodes.as_deref(), terminals.as_deref());
+    graph::name_nodes(&mut file, &mut edges, &Vec::from_iter(nodes.into_iter().chain(terminals)), rules)?;
     let mut builder = NetworkBuilder::new(kind)?;
     builder.network.is_trivalent = problem.word("tree", &["star", "trivalent"])? == Some("trivalent");
     builder.network.location = problem.location("decimals").clone();
-    let mut reader = Reader { problem, rules: Rules::of(problem)?, kind, builder, notes };
-    reader.read_edges(&file.edges)?;
-    reader.read_nodes(&file)?;
-    reader.read_terminals(&file.terminals)?;
-    reader.builder.build()
+    let (labels, doubts) = Default::default();
+    let mut reader = Reader { problem, rules, kind, builder, labels, doubts };
+    reader.read_edges(&edges, &of_edges)?;
+    drop(edges);
+    reader.read_nodes(&file, nodes, &of_nodes)?;
+    let in_file = Some(&file.terminals).filter(|sheet| sheet.row_count() > 0);
+    reader
+        .read_terminals(terminals.or(in_file).ok_or_else(|| problem.missing("terminals"))?, &of_terminals)?;
+    reader.doubts.notes().for_each(|note| journal.note(note));
+    let mut built = reader.builder.build()?;
+    if let Data::Network(network) = &mut built.data {
+        built.notes.extend(arcs::settle(problem, &file, network)?);
+    }
+    Ok(built)
+}
+
+/// Of the edges, the nodes and the terminals.
+fn columns(kind: Kind) -> [Vec<Column>; 3] {
+    let ([cost, capacity, demand], has_demands) =
+        (["cost", "capacity", "demand"].map(Column::number), kind.has_demands());
+    let [mut edges, mut nodes, mut terminals] = [&["u", "v"][..], &["node"], &["node"]]
+        .map(|names| Vec::from_iter(names.iter().map(|name| Column::name(name))));
+    let limited = if kind.limits_nodes() { &mut nodes } else { &mut edges };
+    limited.push(capacity.or(if has_demands { UNLIMITED } else { "1" }));
+    edges.extend(kind.has_costs().then(|| if has_demands { cost } else { cost.or("0") }));
+    terminals.extend(has_demands.then(|| demand.or("1")));
+    [edges, nodes, terminals]
 }
 
 impl Reader<'_> {
-    /// The config's table, or else the network file's.
-    fn table(&self, key: &str, from_file: &Sheet, columns: &[Column]) -> Result<Table> {
-        let sheet = table::load(self.problem, key, columns)?;
-        select(sheet.as_deref().unwrap_or(from_file), columns, &self.rules)
-    }
-
-    fn read_edges(&mut self, from_file: &Sheet) -> Result<()> {
-        let (cost, capacity, has_demands) =
-            (Column::number("cost"), Column::number("capacity"), self.kind.has_demands());
-        let mut columns = vec![Column::name("u"), Column::name("v")];
-        columns.extend(
-            (!self.kind.limits_nodes()).then(|| capacity.or(if has_demands { UNLIMITED } else { "1" })),
-        );
-        columns.extend(self.kind.has_costs().then(|| if has_demands { cost } else { cost.or("0") }));
-        let table = self.table("edges", from_file, &columns)?;
+    fn read_edges(&mut self, sheet: &Sheet, columns: &[Column]) -> Result<()> {
+        let table = select(sheet, columns, self.rules)?;
+        self.review_edges(sheet, columns);
         for row in 0..table.row_count() {
             self.problem.config.check_stop(row)?;
             let [u, v] = [0, 1].map(|column| self.builder.add_node(table.cell(row, column)));
@@ -68,27 +80,59 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn add_nodes(&mut self, table: &Table) -> Vec<Node> {
-        (0..table.row_count()).map(|row| self.builder.add_node(table.cell(row, 0))).collect()
+    fn review_edges(&self, sheet: &Sheet, columns: &[Column]) {
+        let mixed = columns[2..].iter().filter_map(|column| unused::mixed_units(sheet, column, self.rules));
+        mixed.for_each(|note| self.rules.journal.note(note));
+        if self.kind.limits_nodes() {
+            let ends =
+                Vec::from_iter(columns.iter().flat_map(|end| self.rules.positions(end, sheet.headings())));
+            let unused = unused::numeric_columns(sheet, |heading| ends.contains(&heading));
+            if !unused.is_empty() {
+                self.rules.journal.note(format!(
+                    "{}: the edges' weights under {} are unused: in {} only a node has a capacity, 1 by default",
+                    sheet.source,
+                    unused::listed(&unused),
+                    self.kind
+                ));
+            }
+        }
     }
 
-    fn read_nodes(&mut self, file: &NetworkFile) -> Result<()> {
-        let mut columns = vec![Column::name("node")];
-        for sheet in [&file.nodes, &file.terminals] {
-            self.add_nodes(&select(sheet, &columns, &self.rules)?);
+    /// The node of each row, which may be new. Its labels are known from then on.
+    fn add_nodes(&mut self, sheet: &Sheet, table: &Table, by_label: bool) -> Result<Vec<Node>> {
+        let mut nodes = Vec::with_capacity(table.row_count());
+        for row in 0..table.row_count() {
+            let name = table.cell(row, 0);
+            let id = by_label.then(|| self.labels.resolve(name, &self.builder.network, &mut self.doubts));
+            let id = id.transpose().map_err(|cause| table.invalid(row, cause))?;
+            nodes.push(self.builder.add_node(id.as_deref().unwrap_or(name)));
         }
-        columns.extend(self.kind.limits_nodes().then(|| Column::number("capacity").or("1")));
-        let from_config = table::load(self.problem, "nodes", &columns)?;
-        let table = select(from_config.as_deref().unwrap_or(&file.nodes), &columns, &self.rules)?;
-        let joined = self.builder.network.node_count();
-        let (nodes, network) = (self.add_nodes(&table), &mut self.builder.network);
+        self.labels.add(sheet, &nodes, self.rules);
+        Ok(nodes)
+    }
+
+    fn read_nodes(
+        &mut self,
+        file: &NetworkFile,
+        from_config: Option<&Sheet>,
+        columns: &[Column],
+    ) -> Result<()> {
+        for sheet in [&file.nodes, &file.terminals] {
+            self.add_nodes(sheet, &select(sheet, &columns[..1], self.rules)?, false)?;
+        }
+        let (sheet, joined) = (from_config.unwrap_or(&file.nodes), self.builder.network.node_count());
+        let table = select(sheet, columns, self.rules)?;
+        let nodes = self.add_nodes(sheet, &table, from_config.is_some())?;
+        let network = &mut self.builder.network;
         if let Some(first) = network.nodes().nth(joined) {
             let (count, first) = (network.node_count() - joined, network.name(first));
-            self.notes.push(format!("no edge touches {count} of the listed nodes, such as {first:?}"));
+            self.rules
+                .journal
+                .note(format!("no edge touches {count} of the listed nodes, such as {first:?}"));
         }
-        let mut sheets = Vec::from_iter([&file.nodes].into_iter().chain(from_config.as_deref()));
+        let mut sheets = Vec::from_iter([&file.nodes].into_iter().chain(from_config));
         sheets.retain(|sheet| sheet.row_count() > 0);
-        network.sites = (!sheets.is_empty()).then(|| sites::read(network, &sheets, &self.rules));
+        network.sites = (!sheets.is_empty()).then(|| sites::read(network, &sheets, self.rules));
         if self.kind.limits_nodes() { self.read_node_capacities(&table, &nodes) } else { Ok(()) }
     }
 
@@ -102,7 +146,7 @@ impl Reader<'_> {
         }
         let mut listed = vec![false; self.builder.network.node_count()];
         for (row, &node) in nodes.iter().enumerate() {
-            let (name, capacity) = (table.cell(row, 0), table::limit(table, row, 1)?);
+            let (name, capacity) = (self.builder.network.name(node), table::limit(table, row, 1)?);
             if std::mem::replace(&mut listed[node], true) {
                 return Err(table.invalid(row, format_args!("the node {name:?} is listed twice")));
             }
@@ -111,25 +155,19 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn read_terminals(&mut self, from_file: &Sheet) -> Result<()> {
-        let mut columns = vec![Column::name("node")];
-        columns.extend(self.kind.has_demands().then(|| Column::number("demand").or("1")));
-        if !self.problem.has("terminals") && from_file.row_count() == 0 {
-            return Err(self.problem.missing("terminals"));
-        }
-        let table = self.table("terminals", from_file, &columns)?;
+    fn read_terminals(&mut self, sheet: &Sheet, columns: &[Column]) -> Result<()> {
+        let table = select(sheet, columns, self.rules)?;
         for row in 0..table.row_count() {
             let (name, here) = (table.cell(row, 0), |cause| table.invalid(row, cause));
-            let network = &self.builder.network;
-            if let (None, Some(Ok(sites))) = (network.find(name), &network.sites)
-                && let Some((node, _)) =
-                    Node::zip(&sites.labels).find(|(_, label)| label.as_deref() == Some(name))
-            {
-                let hint = format!("it is the label of the node {:?}", network.name(node));
-                return Err(table
-                    .invalid(row, format_args!("the terminal {name:?} is no node of the network; {hint}")));
-            }
-            self.builder.add_terminal(name).map_err(here)?;
+            let id = self.labels.resolve(name, &self.builder.network, &mut self.doubts).map_err(here)?;
+            let hint = match self.builder.network.find(&id) {
+                Some(_) if *id == *name => String::new(),
+                Some(_) => format!(", the second time as {name:?}"),
+                None => self.labels.suggestion(name),
+            };
+            self.builder
+                .add_terminal(id)
+                .map_err(|cause| table.invalid(row, format_args!("{cause}{hint}")))?;
             if self.kind.has_demands() {
                 self.builder.demand(table::limit(&table, row, 1)?).map_err(here)?;
             }

@@ -2,13 +2,19 @@
 
 use lconvex_sdk::{Column, Description, Error, Options, Result, SettingKind, Table};
 
+use super::journal::Journal;
+use super::rules::Rules;
 use super::section::Section;
+use super::select::select;
+use super::table;
 use super::value::{Data, Value};
+use crate::formats::table::Sheet;
+use crate::model::Names;
 use crate::model::width::{Magnitude, fits};
 
 impl Section<'_> {
     /// Every key but `plugin`, checked against the description, with tables read.
-    pub fn options(&self, description: &Description) -> Result<Options> {
+    pub fn options(&self, description: &Description, journal: &Journal) -> Result<Options> {
         let mut known: Vec<&str> = description.settings.iter().map(|setting| setting.key.as_str()).collect();
         known.dedup();
         known.push("plugin");
@@ -29,14 +35,20 @@ impl Section<'_> {
             let declared = description.settings.iter().filter(|setting| setting.key == key);
             // With several kinds the best fit wins; where none fits, the first one explains why.
             if let Some(setting) = declared.min_by_key(|setting| misfit(&setting.kind, value)) {
-                options = self.add_option(options, key, &setting.kind)?;
+                options = self.add_option(options, key, &setting.kind, journal)?;
                 options = options.written_at(format_args!("{}: {}", value.location, self.full_name(key)));
             }
         }
         Ok(options)
     }
 
-    fn add_option(&self, options: Options, key: &str, kind: &SettingKind) -> Result<Options> {
+    fn add_option(
+        &self,
+        options: Options,
+        key: &str,
+        kind: &SettingKind,
+        journal: &Journal,
+    ) -> Result<Options> {
         let absent = || self.missing(key);
         Ok(match kind {
             SettingKind::Flag => options.with_text(key, self.flag(key)?.ok_or_else(absent)?),
@@ -51,12 +63,35 @@ impl Section<'_> {
                 options.with_list(key, items.collect::<Result<Vec<_>>>()?)
             }
             SettingKind::Table(columns) => {
-                let table = self.table(key, columns)?.ok_or_else(absent)?;
+                let rules = Rules::of(self, journal)?;
+                let sheet = table::load(key, columns, &rules)?.ok_or_else(absent)?;
+                let table = spelt_alike(select(&sheet, columns, &rules)?, &sheet, columns, journal);
                 require_room_for_lengths(&table, columns)?;
                 options.with_table(key, table)
             }
         })
     }
+}
+
+/// A plugin compares names as text, so it is given one spelling of each whole number.
+fn spelt_alike(table: Table, sheet: &Sheet, columns: &[Column], journal: &Journal) -> Table {
+    let rows = 0..table.row_count();
+    let named = Vec::from_iter((0..columns.len()).filter(|&column| !columns[column].numeric));
+    let cells = || rows.clone().flat_map(|row| named.iter().map(move |&column| (row, column)));
+    if cells().all(|(row, column)| Names::whole_float(table.cell(row, column)).is_none()) {
+        return table;
+    }
+    let (mut names, mut respelt) = (Names::default(), Table::new(&sheet.source, columns.len()));
+    cells().for_each(|(row, column)| _ = names.intern(table.cell(row, column)));
+    for row in rows.clone() {
+        let cell = |column| match names.find(table.cell(row, column)) {
+            Some(number) if named.contains(&column) => names[number].as_str(),
+            _ => table.cell(row, column),
+        };
+        respelt.push(sheet.line(row), &Vec::from_iter((0..columns.len()).map(cell)));
+    }
+    names.spelling_note().into_iter().for_each(|note| journal.note(note));
+    respelt
 }
 
 /// The plugin would refuse such lengths too, but it cannot work out the rounding under which all else fits.

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use lconvex_sdk::{Error, Result};
 
 use super::document::Config;
+use super::journal::Journal;
 use super::{image, labeling, network};
-use crate::model::{Input, Kind, Plugin, Problem};
+use crate::model::{Input, Kind, Plugin, Problem, abridged};
 
 impl Config {
     pub(crate) fn kind(&self) -> Result<Kind> {
@@ -19,15 +20,21 @@ impl Config {
     }
 
     /// Reads every file that the problem names. `domain` is the plugin that it is stated on.
-    pub(crate) fn problem(&self, domain: Plugin) -> Result<Problem> {
+    pub(crate) fn problem(&self, domain: Plugin, journal: Journal) -> Result<Problem> {
         let (section, kind, mut notes) = (self.section("problem")?, self.kind()?, Vec::new());
         let mut problem = match kind.input() {
-            Input::Labeling => labeling::read(&section, domain.clone())?.into(),
+            Input::Labeling => labeling::read(&section, domain.clone(), &journal)?.into(),
             Input::Restoration => image::restoration(&section, &mut notes)?.into(),
             Input::Unwrapping => image::unwrapping(&section, &mut notes)?.into(),
-            _ => network::read(&section, kind, &mut notes)?,
+            _ => network::read(&section, kind, &journal)?,
         };
-        problem.notes.splice(..0, notes);
+        // Only a picture reads the sites, and it reports their faults itself.
+        let entries =
+            section.section("columns")?.entries().filter(|(key, _)| !["x", "y", "label"].contains(key));
+        for (column, _) in entries.filter(|(column, _)| !journal.has_looked_for(column)) {
+            notes.push(format!("problem.columns.{column} has no effect: this problem reads no such column"));
+        }
+        problem.notes.splice(..0, journal.close()?.into_iter().chain(notes).map(abridged));
         problem.domain = (kind.input() != Input::Labeling).then_some(domain);
         Ok(Problem { location: section.location.clone(), ..problem })
     }

@@ -2,6 +2,7 @@
 
 use lconvex_sdk::{Column, Result};
 
+use super::journal::Journal;
 use super::section::Section;
 use super::value::Value;
 use crate::formats::number::DecimalMark;
@@ -13,9 +14,9 @@ const COLUMNS: [&str; 15] = [
 ];
 
 /// `columns`, `defaults`, `decimals` and `decimal_mark`, as they apply to one section's tables.
-#[derive(Clone)]
 pub(super) struct Rules<'a> {
     pub section: Section<'a>,
+    pub journal: &'a Journal,
     pub decimals: Option<u32>,
     pub decimal_mark: Option<DecimalMark>,
     /// The section's own, then the problem's.
@@ -24,7 +25,7 @@ pub(super) struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn of(section: &Section<'a>) -> Result<Self> {
+    pub fn of(section: &Section<'a>, journal: &'a Journal) -> Result<Self> {
         let problem = section.config.section("problem")?;
         let both = |key| -> Result<_> {
             problem.section(key)?.allow(&COLUMNS)?;
@@ -33,6 +34,7 @@ impl<'a> Rules<'a> {
         let mark = |word| if word == "," { DecimalMark::Comma } else { DecimalMark::Point };
         Ok(Self {
             section: section.clone(),
+            journal,
             decimals: section.config.decimals()?,
             decimal_mark: problem.word("decimal_mark", &[".", ","])?.map(mark),
             columns: both("columns")?,
@@ -75,7 +77,7 @@ fn aliases(column: &str) -> &'static [&'static str] {
 }
 
 /// A heading without its case, its spacing, and the `#` of a commented header.
-fn folded(heading: &str) -> String {
+pub(super) fn folded(heading: &str) -> String {
     let words = heading.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
 }

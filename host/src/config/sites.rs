@@ -2,6 +2,7 @@
 
 use lconvex_sdk::{Column, Result};
 
+use super::journal::Journal;
 use super::rules::Rules;
 use super::select::select;
 use crate::formats::table::Sheet;
@@ -9,7 +10,9 @@ use crate::model::{Network, Sites};
 
 /// Reads `x`, `y` and `label` from each of the sheets in turn.
 pub(super) fn read(network: &Network, sheets: &[&Sheet], rules: &Rules) -> Result<Sites> {
-    let (mut rules, count) = (rules.clone(), network.node_count());
+    // What only a picture reads must neither stop a solve nor add to its notes.
+    let (journal, count) = (Journal::default(), network.node_count());
+    let mut rules = Rules::of(&rules.section, &journal)?;
     rules.decimals = None;
     let mut sites = Sites { positions: vec![None; count], labels: vec![None; count], is_geographic: false };
     let [x, y] = ["x", "y"].map(|axis| Column::number(axis).or(""));

@@ -1,24 +1,14 @@
-//! The one table reader. Every source becomes a [`Sheet`], and [`select()`] takes the wanted columns.
+//! The one table reader. Every source becomes a [`Sheet`], and `select` takes the wanted columns.
 
 use std::borrow::Cow;
 
 use lconvex_sdk::{Column, Decimal, Result, Table};
 
 use super::rules::Rules;
-use super::section::Section;
-use super::select::select;
 use super::value::{Data, Value};
-use crate::formats::table::{Sheet, UNLIMITED, delimited, newick};
-use crate::formats::text::{self, extension};
-
-const NETWORK_EXTENSIONS: [&str; 5] = ["stp", "gr", "max", "gml", "graphml"];
-
-impl Section<'_> {
-    /// A file or inline rows, with exactly these columns in this order.
-    pub fn table(&self, key: &str, columns: &[Column]) -> Result<Option<Table>> {
-        load(self, key, columns)?.map(|sheet| select(&sheet, columns, &Rules::of(self)?)).transpose()
-    }
-}
+use crate::formats::network::is_network;
+use crate::formats::table::{self, Sheet, UNLIMITED, Wanted};
+use crate::formats::text;
 
 /// A cell that holds a number, or `None` for infinity.
 pub(super) fn limit(table: &Table, row: usize, column: usize) -> Result<Option<Decimal>> {
@@ -26,48 +16,48 @@ pub(super) fn limit(table: &Table, row: usize, column: usize) -> Result<Option<D
 }
 
 /// The rows that a key gives. `columns` tell a file's header from the titles above it.
-pub(super) fn load<'a>(
-    section: &Section<'a>,
-    key: &str,
-    columns: &[Column],
-) -> Result<Option<Cow<'a, Sheet>>> {
-    let Some(value) = section.get(key) else { return Ok(None) };
+pub(super) fn load<'a>(key: &str, columns: &[Column], rules: &Rules<'a>) -> Result<Option<Cow<'a, Sheet>>> {
+    let Some(value) = rules.section.get(key) else { return Ok(None) };
     Ok(Some(match &value.data {
         Data::Rows(sheet) => Cow::Borrowed(sheet),
         Data::List(rows) => Cow::Owned(inline(value, rows, columns)?),
-        Data::Text(_) => Cow::Owned(file(section, key, value, columns)?),
+        Data::Text(_) => Cow::Owned(file(key, value, columns, rules)?),
         _ => return Err(value.unexpected(&format!("a file name or a list of rows for {key}"))),
     }))
 }
 
-fn file(section: &Section, key: &str, value: &Value, columns: &[Column]) -> Result<Sheet> {
-    let path = section.config.path_of(value)?;
+fn file(key: &str, value: &Value, columns: &[Column], rules: &Rules) -> Result<Sheet> {
+    let (section, path) = (&rules.section, rules.section.config.path_of(value)?);
     let text = text::read(&path).map_err(|cause| section.invalid(key, cause))?;
     let source = path.display().to_string();
-    if is_newick(&extension(&path), &text) {
-        return newick::parse(&text, &source);
-    }
-    if NETWORK_EXTENSIONS.contains(&extension(&path).as_str()) {
+    if is_network(&text) {
         return Err(section.invalid(key, format_args!("{source} is no table; give it as problem.network")));
     }
-    from_csv(&text, &source, columns, &Rules::of(section)?)
+    parse(&text, &source, &text::format_extension(&path), columns, rules)
 }
 
 /// The header is the row that names the most of the required columns.
-pub(super) fn from_csv(text: &str, source: &str, columns: &[Column], rules: &Rules) -> Result<Sheet> {
-    let score = |headings: &[&str]| {
-        let required = columns.iter().filter(|column| column.default.is_none());
-        required.filter(|column| !rules.positions(column, headings).is_empty()).count()
+pub(super) fn parse(
+    text: &str,
+    source: &str,
+    extension: &str,
+    columns: &[Column],
+    rules: &Rules,
+) -> Result<Sheet> {
+    let required = || columns.iter().filter(|column| column.default.is_none());
+    let score =
+        |headings: &[&str]| required().filter(|column| !rules.positions(column, headings).is_empty()).count();
+    let is_end = |column: &Column, heading| column.heading == heading && rules.mapped(column) == Ok(None);
+    let lists_edges = matches!(columns, [u, v, ..] if is_end(u, "u") && is_end(v, "v"));
+    let third = required().chain(columns).find(|column| column.numeric);
+    let wanted = Wanted {
+        score: &score,
+        // A number may come from `defaults`; a name may not.
+        required: required().filter(|column| !column.numeric).count().max(1),
+        third: lists_edges.then(|| third.map_or("capacity", |column| column.heading.as_str())),
+        check_stop: &|row| rules.section.config.check_stop(row),
     };
-    delimited::parse(text, source, score, |row| rules.section.config.check_stop(row))
-}
-
-fn is_newick(extension: &str, text: &str) -> bool {
-    match extension {
-        "nwk" | "newick" | "nw" | "tre" | "tree" | "treefile" => true,
-        "csv" | "tsv" => false,
-        _ => text.trim_start().starts_with(['(', '[']) && text.trim_end().ends_with(';'),
-    }
+    table::parse(text, source, extension, &wanted)
 }
 
 /// Rows written in the config: `{ u = "a", v = "b" }`, or a bare name where one column is enough.
@@ -93,6 +83,10 @@ fn inline(list: &Value, rows: &[Value], columns: &[Column]) -> Result<Sheet> {
                 return Err(row.unexpected(&format!("a row such as {{ {} }}", keys.join(", "))));
             }
         }
+    }
+    // Bare names have no heading that `columns` could replace.
+    if rows.iter().all(|row| row.keys().is_err()) {
+        sheet.fixed_headings = sheet.headings().len();
     }
     (sheet.is_inline, sheet.first_line) = (true, list.location.line);
     Ok(sheet)

@@ -16,8 +16,23 @@ pub(crate) fn parse_limit(text: &str, decimals: Option<u32>) -> Result<Option<De
     if ["inf", "infinity", "unlimited", "∞"].iter().any(|word| unsigned.eq_ignore_ascii_case(word)) {
         return Ok(None);
     }
-    let number = text.parse::<Decimal>().or_else(|error| shortened(text, decimals, error))?;
+    let number = match text.parse::<Decimal>() {
+        Ok(number) => number,
+        Err(_) if is_largest_float(unsigned) => return Ok(None),
+        Err(error) => shortened(text, decimals, error)?,
+    };
     Ok(Some(decimals.map_or(number, |places| number.rounded(places))))
+}
+
+/// Whether it is the largest float of 64 or 32 bits, to any number of digits. Programs write that for no limit.
+fn is_largest_float(text: &str) -> bool {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    // Fewer digits round the number up, past what a float holds, so a tenth of it is read.
+    let tenth = exponent
+        .parse::<i16>()
+        .ok()
+        .and_then(|power| format!("{mantissa}e{}", i32::from(power) - 1).parse().ok());
+    tenth.is_some_and(|tenth: f64| (1e307..=1.8e307).contains(&tenth) || (3.4e37..=3.403e37).contains(&tenth))
 }
 
 /// Reads a fraction that is too long to hold, as far as rounding to `decimals` needs it.

@@ -7,15 +7,23 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 use lconvex_sdk::{Error, Result};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
 const MAX_FILE_BYTES: u64 = 1 << 30;
+const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+const MAX_DEFLATE_RATIO: u64 = 1032;
 
 /// The file's extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The same, before any `.gz`.
+pub(crate) fn format_extension(path: &Path) -> String {
+    if extension(path) == "gz" { extension(&path.with_extension("")) } else { extension(path) }
 }
 
 pub(super) fn invalid_at(source: &str, line: u32, cause: impl Display) -> Error {
@@ -39,14 +47,27 @@ fn too_large(path: &Path) -> Error {
     Error::invalid(format_args!("{}: the file is larger than the limit of 1 GiB", path.display()))
 }
 
-/// The file's text, [`composed`], with `\n` ending each line.
+/// The file's text, unpacked and [`composed`], with `\n` ending each line.
 pub(crate) fn read(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(too_large(path));
+    let mut bytes = read_within_limit(open(path)?, path)?;
+    if bytes.starts_with(&GZIP_MAGIC) {
+        // A small file can unpack past the limit, so it is measured before it is held.
+        let mut unpacked = MultiGzDecoder::new(bytes.as_slice()).take(MAX_FILE_BYTES + 1);
+        let may_be_too_large = bytes.len() as u64 * MAX_DEFLATE_RATIO > MAX_FILE_BYTES;
+        if may_be_too_large
+            && io::copy(&mut unpacked, &mut io::sink()).is_ok_and(|size| size > MAX_FILE_BYTES)
+        {
+            return Err(too_large(path));
+        }
+        bytes = read_within_limit(MultiGzDecoder::new(bytes.as_slice()), path)?;
     }
     decode(bytes, path).map_err(|error| error.at(path.display()))
+}
+
+fn read_within_limit(reader: impl Read, path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large(path)) } else { Ok(bytes) }
 }
 
 /// The text in Unicode's composed form, so that an accented name is the same whichever system wrote it.
@@ -59,7 +80,12 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             Some("this is a workbook or an archive; save the table as CSV")
         }
-        [0x1F, 0x8B, ..] => Some("the file is compressed; unpack it first"),
+        [0x1F, 0x8B, ..]
+        | [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..]
+        | [0xFD, b'7', b'z', ..]
+        | [0x28, 0xB5, 0x2F, 0xFD, ..] => {
+            Some("the file is compressed, and only one layer of gzip is read; unpack it first")
+        }
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Some("the encoding is UTF-32; save it as UTF-8"),
         _ => None,
     };
@@ -67,7 +93,8 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
         return Err(Error::invalid(refusal));
     }
     let binary = || Error::invalid("this is not a text file: it holds zero bytes");
-    let mut text = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)) {
+    let declared = declared(&bytes)?.map(|encoding| (encoding, 0));
+    let mut text = match Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes)).or(declared) {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or_else(|| damaged(encoding, &bytes))?
@@ -84,6 +111,24 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(if let Cow::Owned(changed) = composed(&text) { changed } else { text })
+}
+
+/// The encoding that an XML declaration names, unless the bytes show that an editor has since saved them as UTF-8.
+fn declared(bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = start.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
+    let label = declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1));
+    let Some(label) = label else { return Ok(None) };
+    let is_utf8 = || str::from_utf8(bytes).is_ok();
+    match Encoding::for_label_no_replacement(label.as_bytes()) {
+        Some(encoding) if encoding.output_encoding() == UTF_8 || (encoding.is_single_byte() && is_utf8()) => {
+            Ok(None)
+        }
+        None if !is_utf8() => {
+            Err(Error::invalid(format_args!("the encoding {label:?} is unknown; save the file as UTF-8")))
+        }
+        encoding => Ok(encoding),
+    }
 }
 
 /// UTF-16 without a byte-order mark shows in the zero half of each ASCII character.

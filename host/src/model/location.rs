@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use lconvex_sdk::Error;
 
+use super::excerpt::abridged;
+
 /// A file and a line in it, or a flag. The default is nowhere: the problem was built in memory.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Location {
@@ -20,7 +22,8 @@ impl Location {
 
     /// The text, after this location if there is one.
     pub fn before(&self, text: impl fmt::Display) -> String {
-        if self.source.is_empty() { text.to_string() } else { format!("{self}: {text}") }
+        let text = abridged(text.to_string());
+        if self.source.is_empty() { text } else { format!("{self}: {text}") }
     }
 
     pub fn invalid(&self, cause: impl fmt::Display) -> Error {

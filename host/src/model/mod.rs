@@ -8,6 +8,7 @@
 //!
 //! Each gives a [`Problem`], as does [`Config::read`](crate::Config::read).
 
+mod excerpt;
 mod function;
 mod image;
 mod index;
@@ -22,9 +23,11 @@ mod number;
 mod opened;
 mod plugin;
 mod problem;
+mod rounding;
 mod settings;
 pub(crate) mod width;
 
+pub(crate) use excerpt::abridged;
 pub use function::Function;
 pub(crate) use image::Weighted;
 pub use image::{Image, Pixel, Restoration, Unwrapping};

@@ -1,8 +1,9 @@
-//! Names numbered in order of first appearance.
+//! Names numbered in order of first appearance. A whole number is one name, whether written as an integer or a float.
 
 use std::ops::Index;
 
 use indexmap::IndexSet;
+use lconvex_sdk::Decimal;
 use lconvex_sdk::suggest::suggestion;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use unicode_normalization::UnicodeNormalization;
@@ -10,30 +11,79 @@ use unicode_normalization::UnicodeNormalization;
 use super::name::Name;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Names(IndexSet<Name, FxBuildHasher>);
+pub(crate) struct Names {
+    names: IndexSet<Name, FxBuildHasher>,
+    /// The numbers of the names that were first written as floats, by their value.
+    floats: FxHashMap<i128, u32>,
+    /// The first two spellings that were found to be one name.
+    joined: Option<[Name; 2]>,
+}
 
 impl Names {
-    /// The name's number, which is new if the name is.
+    /// The name's number, which is new if the name is. Of two spellings, that as an integer is kept.
     pub fn intern(&mut self, name: &str) -> u32 {
-        self.find(name).unwrap_or_else(|| self.0.insert_full(name.into()).0 as u32)
+        if let Some(number) = self.names.get_index_of(name) {
+            return number as u32;
+        }
+        let Some(number) = self.find_respelt(name) else {
+            self.floats.extend(Self::whole_float(name).map(|value| (value, self.names.len() as u32)));
+            return self.names.insert_full(name.into()).0 as u32;
+        };
+        self.joined.get_or_insert_with(|| [name.into(), self.names[number as usize].clone()]);
+        if Self::whole_float(name).is_none() {
+            self.names.insert(name.into());
+            self.names.swap_remove_index(number as usize);
+        }
+        number
     }
 
     pub fn find(&self, name: &str) -> Option<u32> {
-        self.0.get_index_of(name).map(|number| number as u32)
+        self.names.get_index_of(name).map(|number| number as u32).or_else(|| self.find_respelt(name))
+    }
+
+    fn find_respelt(&self, name: &str) -> Option<u32> {
+        if let Some(value) = Self::whole_float(name) {
+            let as_integer = || Some(self.names.get_index_of(value.to_string().as_str())? as u32);
+            return self.floats.get(&value).copied().or_else(as_integer);
+        }
+        let value: i128 = (!self.floats.is_empty()).then(|| name.parse().ok())??;
+        self.floats.get(&value).copied().filter(|_| value.to_string() == name)
+    }
+
+    /// The value of a name such as `2.0` or `1e+05`. No program writes a float as `02.0`, `2.` or `12e3`.
+    pub fn whole_float(name: &str) -> Option<i128> {
+        let unsigned = name.strip_prefix('-').unwrap_or(name).as_bytes();
+        let digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let is_float = match unsigned[digits..] {
+            [b'.', b'0'..=b'9', ..] => digits == 1 || (digits > 1 && unsigned[0] != b'0'),
+            [b'e' | b'E', ..] => digits == 1 && unsigned[0] != b'0',
+            _ => false,
+        };
+        is_float.then(|| name.parse::<Decimal>().ok()?.scaled(0))?
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.names.len()
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Name> {
-        self.0.iter()
+        self.names.iter()
     }
 
-    /// Says so if two of these `things` are probably one, typed twice.
-    pub fn lookalike_note(&self, things: &str) -> Option<String> {
-        let [first, second] = self.lookalikes()?;
-        Some(format!("{first:?} and {second:?} look alike, but are two different {things}"))
+    /// Says which of these `things` were written in two ways, and which are probably one, typed twice.
+    pub fn notes(&self, things: &str) -> impl Iterator<Item = String> + use<> {
+        let alike = |[first, second]: [&Name; 2]| {
+            format!("{first:?} and {second:?} look alike, but are two different {things}")
+        };
+        [self.spelling_note(), self.lookalikes().map(alike)].into_iter().flatten()
+    }
+
+    pub fn spelling_note(&self) -> Option<String> {
+        self.joined.as_ref().map(|[first, second]| Self::same_number_note([first, second]))
+    }
+
+    pub fn same_number_note([first, second]: [&str; 2]) -> String {
+        format!("whole numbers written as floats are the same names as the integers: {first:?} is {second:?}")
     }
 
     /// Two names that differ only in case, width, spaces or a full stop.
@@ -44,7 +94,7 @@ impl Names {
         let mut seen = FxHashMap::default();
         // A name that is its own folded form is found from the other side.
         for (name, folded) in words.filter_map(|name| Some((name, folded(name)?))) {
-            let plain = self.0.get(folded.as_str());
+            let plain = self.names.get(folded.as_str());
             if let Some(other) = plain.or_else(|| seen.insert(folded, name)) {
                 return Some([other, name]);
             }
@@ -79,6 +129,6 @@ impl Index<u32> for Names {
     type Output = Name;
 
     fn index(&self, number: u32) -> &Name {
-        &self.0[number as usize]
+        &self.names[number as usize]
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Network {
     pub names: Names,
     /// In the order of the input, loops and parallel edges included.
     pub edges: Vec<Edge>,
+    /// How many of them only hold the place of an arc that became one edge with its opposite.
+    pub(super) merged: usize,
     /// Distinct nodes, at least two.
     pub terminals: Vec<Terminal>,
     /// For each node, which terminal it is.
@@ -68,6 +70,17 @@ pub(crate) struct Sites {
 impl Network {
     pub fn node_count(&self) -> usize {
         self.names.len()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len() - self.merged
+    }
+
+    /// Leaves an empty loop in the arc's place, so that every edge keeps the index of its row.
+    pub fn merge_into_opposite(&mut self, arc: usize) {
+        let Edge { u, capacity, .. } = self.edges[arc];
+        self.edges[arc] = Edge { u, v: u, cost: 0, capacity: capacity.map(|_| 0) };
+        self.merged += 1;
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> + Clone + use<> {

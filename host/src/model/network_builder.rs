@@ -9,6 +9,7 @@ use super::kind::{Input, Kind};
 use super::network::{Edge, Network, Terminal};
 use super::number::{Number, finite, not_negative};
 use super::problem::{Data, Problem};
+use super::rounding::places_that_fit;
 use super::width::{Headroom, Magnitude, fits, units};
 
 /// No kind needs more headroom than this and the square of the network's size.
@@ -97,8 +98,11 @@ impl NetworkBuilder {
         Ok(self)
     }
 
-    /// The problem. Fails with fewer than two terminals, or if the numbers have no common unit in 128 bits.
-    pub fn build(self) -> Result<Problem> {
+    /// The problem. Costs and capacities with too many digits for 128 bits between them are rounded, and the
+    /// result has a note of the places. Fails with fewer than two terminals, or if the numbers still do not fit.
+    pub fn build(mut self) -> Result<Problem> {
+        self.measure();
+        let rounding = self.round_to_fit();
         let Self { kind, mut network, costs, capacities, demands } = self;
         if demands.len() < 2 {
             let cause = format_args!("at least two terminals are needed, not {}", demands.len());
@@ -107,10 +111,6 @@ impl NetworkBuilder {
         if let Some(edge) = costs.iter().position(Option::is_none).filter(|_| kind.has_demands()) {
             return Err(Error::invalid(format_args!("edge {edge} has no cost")));
         }
-        network.magnitudes = [
-            Magnitude::of(costs.iter().flatten().copied()),
-            Magnitude::of(capacities.iter().flatten().chain(&demands).copied()),
-        ];
         if network.magnitudes.iter().any(|&alone| !fits(&[alone], alone.places, 0)) {
             let size = network.node_count() + network.edges.len();
             network.require_headroom(Headroom::of(AMPLE_HEADROOM_BITS + 2 * size.ilog2()))?;
@@ -129,8 +129,34 @@ impl NetworkBuilder {
                 false => network.edges[index].capacity = capacity,
             }
         }
-        let note = network.names.lookalike_note("nodes");
-        Ok(Problem::new(kind, Data::Network(network), note))
+        let notes = network.names.notes("nodes").chain(rounding);
+        Ok(Problem::new(kind, Data::Network(network), notes))
+    }
+
+    fn measure(&mut self) {
+        self.network.magnitudes = [
+            Magnitude::of(self.costs.iter().flatten().copied()),
+            Magnitude::of(self.capacities.iter().flatten().chain(&self.demands).copied()),
+        ];
+    }
+
+    /// Returns a note if anything was rounded.
+    fn round_to_fit(&mut self) -> Option<String> {
+        let (edges, given, zero) = (&self.network.edges, self.network.magnitudes, Decimal::default());
+        let is_free = |((edge, cost), capacity): &((&Edge, &Option<Decimal>), &Option<Decimal>)| {
+            edge.u != edge.v && cost.unwrap_or(zero) == zero && **capacity != Some(zero)
+        };
+        let free = edges.iter().zip(&self.costs).zip(&self.capacities).filter(is_free).count();
+        let places = self.kind.has_costs().then(|| places_that_fit(given, free, edges.len()))??;
+        self.costs.iter_mut().flatten().for_each(|cost| *cost = cost.rounded(places[0]));
+        let amounts = self.capacities.iter_mut().flatten().chain(&mut self.demands);
+        amounts.for_each(|amount| *amount = amount.rounded(places[1]));
+        self.measure();
+        let names = ["costs", if self.kind.has_demands() { "capacities and demands" } else { "capacities" }];
+        let rounded = (0..2).filter(|&at| places[at] < given[at].places);
+        let rounded =
+            Vec::from_iter(rounded.map(|at| format!("the {} to {} decimal places", names[at], places[at])));
+        Some(format!("numbers were rounded to fit 128-bit arithmetic: {}", rounded.join(", and ")))
     }
 
     /// The node of that name, which may be new.

@@ -3,7 +3,7 @@
 use lconvex_sdk::{Decimal, Error, Result};
 
 /// An integer, a float or a [`Decimal`]. A float stands for the shortest decimal that prints as it does, so
-/// `0.1` is one tenth. Infinity, or `None`, is an unlimited capacity or a forbidden choice.
+/// `0.1` is one tenth. Infinity, the largest float, or `None`, is an unlimited capacity or a forbidden choice.
 pub trait Number: Exact {}
 
 impl<T: Exact> Number for T {}
@@ -26,7 +26,7 @@ macro_rules! exact {
 }
 
 exact!(i8, i16, i32, i64, i128, u8, u16, u32, u64, usize: whole => Ok(Some((whole as i128).into())));
-exact!(f32, f64: real => (real.is_finite() || !real.gt(&0.0)).then(|| format!("{real:e}").parse()).transpose());
+exact!(f32, f64: real => (!real.next_up().is_infinite() || real < 0.0).then(|| format!("{real:e}").parse()).transpose());
 exact!(Decimal: number => Ok(Some(number)));
 exact!(Option<Decimal>: number => Ok(number));
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::function::Function;
 use super::labeling::{Labeling, Table};
+use super::names::Names;
 use super::width::cost;
 
 pub(crate) struct Opened {
@@ -38,7 +39,7 @@ impl Opened {
     pub fn on(domain: DomainHandle, labeling: &Labeling) -> Result<Self> {
         let vertices = labeling.vertices.iter().zip(&labeling.vertex_locations).map(|(name, location)| {
             // A plugin's own failure is not the input's.
-            domain.parse(name).map_err(|error| {
+            parse(&domain, name).map_err(|error| {
                 if error.kind() == ErrorKind::Failed { error } else { location.invalid(error) }
             })
         });
@@ -81,6 +82,18 @@ impl Opened {
         }
         Ok(rows)
     }
+}
+
+/// The vertex of that name, or else of the same whole number in its other spelling.
+fn parse(domain: &DomainHandle, name: &str) -> Result<Vertex> {
+    domain.parse(name).or_else(|error| {
+        let as_float = || Some(format!("{name}.0")).filter(|float| Names::whole_float(float).is_some());
+        let other = Names::whole_float(name).map(|value| value.to_string()).or_else(as_float);
+        other
+            .filter(|_| error.kind() != ErrorKind::Failed)
+            .and_then(|other| domain.parse(&other).ok())
+            .ok_or(error)
+    })
 }
 
 fn edge_length(domain: &DomainHandle) -> Result<Decimal> {

@@ -1,5 +1,6 @@
 //! A problem of any kind.
 
+use super::excerpt::abridged;
 use super::image::{Restoration, Unwrapping};
 use super::kind::Kind;
 use super::labeling::Labeling;
@@ -28,8 +29,14 @@ pub(crate) enum Data {
 }
 
 impl Problem {
-    pub(super) fn new(kind: Kind, data: Data, note: Option<String>) -> Self {
-        Self { kind, data, domain: None, notes: Vec::from_iter(note), location: Location::default() }
+    pub(super) fn new(kind: Kind, data: Data, notes: impl IntoIterator<Item = String>) -> Self {
+        Self {
+            kind,
+            data,
+            domain: None,
+            notes: notes.into_iter().map(abridged).collect(),
+            location: Location::default(),
+        }
     }
 
     /// Its kind.
@@ -40,8 +47,9 @@ impl Problem {
 
 impl From<Labeling> for Problem {
     fn from(labeling: Labeling) -> Self {
-        let note = labeling.variables.lookalike_note("variables");
-        Self::new(Kind::Labeling, Data::Labeling(Box::new(labeling)), note)
+        let notes =
+            Vec::from_iter(labeling.variables.notes("variables").chain(labeling.vertices.spelling_note()));
+        Self::new(Kind::Labeling, Data::Labeling(Box::new(labeling)), notes)
     }
 }
 

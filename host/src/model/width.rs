@@ -23,7 +23,7 @@ impl Magnitude {
         })
     }
 
-    fn bits(self, decimals: u32) -> f64 {
+    pub(super) fn bits(self, decimals: u32) -> f64 {
         let bits = self.total.log2() + f64::from(self.places.min(decimals)) * std::f64::consts::LOG2_10;
         bits.max(0.0)
     }

@@ -59,7 +59,6 @@ fn the_rounding_that_a_refusal_names_does_fit() {
     for text in [
         in_a_table,
         &in_an_image,
-        &path_with_a_free_edge(float, &format!("7{float}")),
         &on_a_tree,
         &on_a_tree.replace("length = 1000", "length = 1e21"),
         &on_a_line,

@@ -25,7 +25,9 @@ fn a_key_of_several_kinds_takes_the_one_that_fits() {
             description.setting(key, SettingKind::edges(), "").setting(key, SettingKind::word(&["line"]), "");
     }
     let options = |keys: &str| {
-        Config::from_text(&format!("[domain]\n{keys}"))?.section("domain")?.options(&description)
+        Config::from_text(&format!("[domain]\n{keys}"))?
+            .section("domain")?
+            .options(&description, &Default::default())
     };
     let given = options("first = 'line'\nsecond = [{ from = 1, to = 2 }]").unwrap();
     assert_eq!(given.text("first"), Some("line"));

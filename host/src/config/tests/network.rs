@@ -35,10 +35,10 @@ fn unlisted_nodes_take_the_default_capacity() {
 
 #[test]
 fn a_wide_input_is_refused_with_the_rounding_that_fits() {
-    let tables = "edges = [{ u = 'a', v = 'b', cost = 1e-30 }, { u = 'a', v = 'b', cost = 1e20 }]\nterminals = ['a', 'b']";
-    let message = read("min-cost-multiflow", tables).unwrap_err().to_string();
+    let tables = "edges = [{ u = 'a', v = 'b', capacity = 1e-30 }, { u = 'a', v = 'b', capacity = 1e20 }]\nterminals = ['a', 'b']";
+    let message = read("multiway-cut", tables).unwrap_err().to_string();
     let advice = &message[message.find("decimals = ").expect(&message)..];
-    assert_eq!(read("min-cost-multiflow", &format!("{tables}\n{advice}")).unwrap().edges[0].cost, 0);
+    assert_eq!(read("multiway-cut", &format!("{tables}\n{advice}")).unwrap().edges[0].capacity, Some(0));
 }
 
 #[test]

@@ -3,7 +3,7 @@ use lconvex_sdk::{Column, Result};
 use crate::Config;
 use crate::config::rules::Rules;
 use crate::config::select::select;
-use crate::config::table::{from_csv, limit};
+use crate::config::table::{limit, parse};
 use crate::formats::mutation::assert_survives;
 
 /// The rows of `u`, `v`, `cost` and `capacity` that the reader makes of a file, under some keys of `[problem]`.
@@ -11,8 +11,9 @@ fn read(text: &str, source: &str, keys: &str) -> Result<Vec<String>> {
     let config = Config::from_text(&format!("[problem]\n{keys}")).unwrap();
     let columns =
         [Column::name("u"), Column::name("v"), Column::number("cost"), Column::number("capacity").or("inf")];
-    let rules = Rules::of(&config.section("problem")?)?;
-    let table = select(&from_csv(text, source, &columns, &rules)?, &columns, &rules)?;
+    let journal = Default::default();
+    let rules = Rules::of(&config.section("problem")?, &journal)?;
+    let table = select(&parse(text, source, "csv", &columns, &rules)?, &columns, &rules)?;
     let cell = |row, column| match column {
         0 | 1 => table.cell(row, column).into(),
         _ => limit(&table, row, column).unwrap().map_or("inf".into(), |number| number.to_string()),
@@ -75,5 +76,9 @@ fn no_row_is_lost_or_misread_in_silence() {
 #[test]
 fn survives_damage() {
     let export = "Links\nu;v;cost;capacity\n\"a;a\";b;1.234,5;2\nb;ç;0,25;inf\n";
-    assert_survives(export, |text, source| read(text, source, "decimals = 1"));
+    let edge_list = "# made up\n\"a a\" b {'cost': 2, 'x': [1, 2]}\nb ç {'cost': 1}\n";
+    let nexus = "#NEXUS\nbegin trees; translate 1 a, 2 'b c'; tree t = [&U] (1:1,2:-0.1); end;";
+    for text in [export, edge_list, nexus] {
+        assert_survives(text, |text, source| read(text, source, "decimals = 1"));
+    }
 }

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use lconvex_sdk::{Error, Result};
+use quick_xml::escape::unescape;
 
-use super::file::{ARCS_NOTE, NetworkFile};
-use crate::formats::text::invalid_at;
+use super::file::NetworkFile;
+use crate::formats::text::{composed, invalid_at};
 
 pub(super) fn parse(text: &str, source: &str) -> Result<NetworkFile> {
     let mut file = NetworkFile::with_attributes(source);
@@ -19,7 +20,7 @@ pub(super) fn parse(text: &str, source: &str) -> Result<NetworkFile> {
         };
         let value = match tokens.next()? {
             Some(Token::Word(value)) => Cow::Borrowed(value),
-            Some(Token::Quoted(value)) => quick_xml::escape::unescape(value).unwrap_or(value.into()),
+            Some(Token::Quoted(value)) => unescaped(value),
             Some(Token::Open) => {
                 open.push(key);
                 match open.as_slice() {
@@ -34,21 +35,36 @@ pub(super) fn parse(text: &str, source: &str) -> Result<NetworkFile> {
             _ => return Err(tokens.invalid(format_args!("not GML: the key {key:?} has no value"))),
         };
         match (open.as_slice(), key) {
-            (["graph"], "directed") if value == "1" => file.notes = vec![ARCS_NOTE.into()],
-            (["graph", "node"], "id") => file.nodes.push_named("node", &value),
+            (["graph"], "directed") => file.pairs_arcs = value == "1",
+            (["graph", "node"], "id") => file.nodes.push(0, &value),
             (["graph", "node"], _) | (["graph", "node", "graphics"], "x" | "y") => {
                 file.nodes.push_named(key, &value)
             }
-            (["graph", "edge"], "source") => file.edges.push_named("u", &value),
-            (["graph", "edge"], "target") => file.edges.push_named("v", &value),
+            (["graph", "edge"], "source") => file.edges.push(0, &value),
+            (["graph", "edge"], "target") => file.edges.push(1, &value),
             (["graph", "edge"], _) => file.edges.push_named(key, &value),
             _ => {}
         }
     }
+    file.is_arc = vec![file.pairs_arcs; file.edges.row_count()];
     match open.last() {
         Some(list) => Err(tokens.invalid(format_args!("the file ends inside {list:?}: a `]` is missing"))),
         None => file.with_declared_ends(),
     }
+}
+
+/// GML writes accents as HTML's entities. An `&` that begins none stands for itself.
+fn unescaped(text: &str) -> Cow<'_, str> {
+    let Some(start) = text.find('&') else { return text.into() };
+    let mut plain = String::from(&text[..start]);
+    for piece in text[start + 1..].split('&') {
+        let (name, rest) = piece.split_once(';').unwrap_or_default();
+        match unescape(&format!("&{name};")) {
+            Ok(character) => plain.extend([&character, rest]),
+            Err(_) => plain.extend(["&", piece]),
+        }
+    }
+    composed(&plain).into_owned().into()
 }
 
 enum Token<'a> {

@@ -1,15 +1,12 @@
-//! GraphML. The data of nodes and edges become columns. No DTD is read, and no entity of one is expanded.
-
-use std::borrow::Cow;
+//! GraphML. The data of nodes and edges become columns.
 
 use lconvex_sdk::{Error, Result};
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
+use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
-use super::file::{ARCS_NOTE, NetworkFile};
+use super::file::NetworkFile;
+use super::xml::{self, Visitor, attribute};
 use crate::formats::table::Sheet;
-use crate::formats::text::invalid_at;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
@@ -32,51 +29,53 @@ enum Element {
     Key(Key),
     Default(Key),
     Data(Owner, usize),
+    Graph,
+    /// The text that yEd shows on a node.
+    Label,
     Other,
 }
 
+#[derive(Default)]
 struct Parser {
     file: NetworkFile,
     keys: FxHashMap<String, Key>,
     open: Vec<Element>,
-    text: String,
+    /// For each open graph, whether its edges are arcs by default.
+    directed: Vec<bool>,
     has_graph: bool,
+    /// Whether the data of a node are open.
+    in_node_data: bool,
     line: u32,
 }
 
 pub(super) fn parse(text: &str, source: &str) -> Result<NetworkFile> {
-    let mut parser = Parser {
-        file: NetworkFile::with_attributes(source),
-        keys: FxHashMap::default(),
-        open: Vec::new(),
-        text: String::new(),
-        has_graph: false,
-        line: 1,
-    };
-    let (mut reader, mut counted) = (Reader::from_str(text), 0);
-    reader.config_mut().expand_empty_elements = true;
-    loop {
-        let position = (reader.buffer_position() as usize).clamp(counted, text.len());
-        parser.line +=
-            text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count() as u32;
-        counted = position;
-        let outcome = match reader.read_event() {
-            Ok(Event::Eof) if parser.open.is_empty() => return parser.file.with_declared_ends(),
-            Ok(Event::Eof) => Err(Error::invalid("the file ends inside an element")),
-            Ok(event) => parser.handle(event),
-            Err(cause) => Err(malformed(cause)),
-        };
-        outcome.map_err(|cause| invalid_at(source, parser.line, cause))?;
+    let file = NetworkFile { pairs_arcs: true, ..NetworkFile::with_attributes(source) };
+    let mut parser = Parser { file, ..Parser::default() };
+    xml::visit(text, source, &mut parser)?;
+    parser.file.with_declared_ends()
+}
+
+impl Visitor for Parser {
+    fn start(&mut self, tag: &BytesStart, line: u32) -> Result<()> {
+        self.line = line;
+        self.element(tag).map(|element| self.open.push(element))
     }
-}
 
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error::invalid(format_args!("not valid XML: {cause}"))
-}
-
-fn attribute<'a>(tag: &'a BytesStart, name: &str) -> Result<Option<Cow<'a, str>>> {
-    let found = tag.try_get_attribute(name).map_err(malformed)?;
-    found.map(|found| found.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)).transpose()
+    fn end(&mut self, text: &str) {
+        match self.open.pop() {
+            Some(Element::Data(owner, column)) => {
+                self.in_node_data = false;
+                self.sheet(owner).push(column, text);
+            }
+            Some(Element::Default(key)) => {
+                self.file.nodes.defaults.extend(key.node.map(|column| (column, text.into())));
+                self.file.edges.defaults.extend(key.edge.map(|column| (column, text.into())));
+            }
+            Some(Element::Graph) => _ = self.directed.pop(),
+            Some(Element::Label) => self.draw("label", text),
+            _ => {}
+        }
+    }
 }
 
 impl Parser {
@@ -84,52 +83,49 @@ impl Parser {
         if owner == Owner::Node { &mut self.file.nodes } else { &mut self.file.edges }
     }
 
-    fn handle(&mut self, event: Event) -> Result<()> {
-        match event {
-            Event::Start(tag) => {
-                let element = self.start(&tag)?;
-                self.open.push(element);
-                self.text.clear();
-            }
-            Event::End(_) => self.end(),
-            Event::Text(text) => self.text.push_str(&text),
-            Event::CData(text) => self.text.push_str(&text),
-            Event::GeneralRef(name) => {
-                let reference = format!("&{};", &*name);
-                self.text.push_str(&quick_xml::escape::unescape(&reference).map_err(malformed)?);
-            }
-            _ => {}
+    /// Takes a value from yEd's drawing of the last node, unless it has one: a group is drawn open and closed.
+    fn draw(&mut self, heading: &str, value: &str) {
+        let nodes = &mut self.file.nodes;
+        let column = nodes.column(heading);
+        if nodes.cell(nodes.row_count() - 1, column).is_empty() {
+            nodes.push(column, value);
         }
-        Ok(())
     }
 
-    fn start(&mut self, tag: &BytesStart) -> Result<Element> {
-        let says = |name, value| attribute(tag, name).map(|found| found.as_deref() == Some(value));
-        if says("edgedefault", "directed")? || says("directed", "true")? {
-            self.file.notes = vec![ARCS_NOTE.into()];
-        }
+    fn element(&mut self, tag: &BytesStart) -> Result<Element> {
+        let inherited = self.directed.last() == Some(&true);
         Ok(match (tag.local_name().into_inner(), self.open.last().copied()) {
             ("key", _) => Element::Key(self.declare(tag)?),
             ("default", Some(Element::Key(key))) => Element::Default(key),
             ("graph", _) if self.open.len() == 1 && std::mem::replace(&mut self.has_graph, true) => {
                 return Err(Error::invalid("a second graph begins here"));
             }
+            ("graph", _) => {
+                self.directed
+                    .push(attribute(tag, "edgedefault")?.map_or(inherited, |word| word == "directed"));
+                Element::Graph
+            }
             ("hyperedge", _) => return Err(Error::invalid("a hyperedge is no edge of a network")),
             ("node", _) => self.item(tag, Owner::Node, &["id"])?,
-            ("edge", _) => self.item(tag, Owner::Edge, &["source", "target"])?,
+            ("edge", _) => {
+                let directed = attribute(tag, "directed")?;
+                self.file.is_arc.push(directed.map_or(inherited, |word| word == "true" || word == "1"));
+                self.item(tag, Owner::Edge, &["source", "target"])?
+            }
             ("data", Some(Element::Item(owner, row))) => {
                 if row + 1 != self.sheet(owner).row_count() {
                     return Err(Error::invalid("a node's data must come before the graph nested in it"));
                 }
+                self.in_node_data = owner == Owner::Node;
                 let id = attribute(tag, "key")?.unwrap_or_default();
                 let key =
                     self.keys.get(&*id).map(|key| if owner == Owner::Node { key.node } else { key.edge });
                 Element::Data(owner, key.flatten().unwrap_or_else(|| self.sheet(owner).column(&id)))
             }
-            // yEd keeps a node's position here.
-            ("Geometry", _) if self.file.nodes.row_count() > 0 && self.file.edges.row_count() == 0 => {
+            ("NodeLabel", _) if self.in_node_data => Element::Label,
+            ("Geometry", _) if self.in_node_data => {
                 for axis in ["x", "y"] {
-                    self.file.nodes.push_named(axis, &attribute(tag, axis)?.unwrap_or_default());
+                    self.draw(axis, &attribute(tag, axis)?.unwrap_or_default());
                 }
                 Element::Other
             }
@@ -157,17 +153,5 @@ impl Parser {
             sheet.push(column, &attribute(tag, name)?.unwrap_or_default());
         }
         Ok(Element::Item(owner, sheet.row_count() - 1))
-    }
-
-    fn end(&mut self) {
-        let text = std::mem::take(&mut self.text);
-        match self.open.pop() {
-            Some(Element::Data(owner, column)) => self.sheet(owner).push(column, text.trim()),
-            Some(Element::Default(key)) => {
-                self.file.nodes.defaults.extend(key.node.map(|column| (column, text.trim().into())));
-                self.file.edges.defaults.extend(key.edge.map(|column| (column, text.trim().into())));
-            }
-            _ => {}
-        }
     }
 }

@@ -3,35 +3,61 @@
 mod file;
 mod gml;
 mod graphml;
+mod sndlib;
 mod steiner;
-
-use std::path::Path;
+mod tntp;
+mod xml;
 
 pub(crate) use file::NetworkFile;
 use lconvex_sdk::{Error, Result};
 
-use super::text::{self, extension};
+type Parser = fn(&str, &str) -> Result<NetworkFile>;
 
-pub(crate) fn read(path: &Path) -> Result<NetworkFile> {
-    let (text, source) = (text::read(path)?, path.display().to_string());
-    // Both PACE and DIMACS use `.gr`; only DIMACS has a problem line.
-    let is_dimacs = || text.lines().any(|line| line.starts_with("p "));
-    let parse = match extension(path).as_str() {
+/// So many lines from the top, and so much of each, show a file's format.
+const TELLING_LINES: usize = 1000;
+const TELLING_CHARACTERS: usize = 40;
+
+/// Reads the format that the content shows, or else the extension. `None` if neither is a network's.
+pub(crate) fn parse(text: &str, source: &str, extension: &str) -> Option<Result<NetworkFile>> {
+    let file = by_content(text).or_else(|| by_extension(extension, text))?(text, source);
+    Some(file.and_then(|file| match file.edges.row_count() {
+        0 => Err(Error::invalid("the file lists no edges").at(source)),
+        _ => Ok(file),
+    }))
+}
+
+pub(crate) fn is_network(text: &str) -> bool {
+    by_content(text).is_some()
+}
+
+fn by_content(text: &str) -> Option<Parser> {
+    if text.trim_start().starts_with('<') && text.trim_end().ends_with('>') {
+        return Some(if text.contains("<networkStructure") { sndlib::parse_xml } else { graphml::parse });
+    }
+    text.lines().take(TELLING_LINES).find_map(|line| -> Option<Parser> {
+        let start: String = line.trim().chars().take(TELLING_CHARACTERS).collect();
+        match start.to_ascii_lowercase().replace('[', " [ ").split_whitespace().collect::<Vec<_>>()[..] {
+            ["<number", "of", "nodes>" | "links>", ..] | ["<end", "of", "metadata>"] => Some(tntp::parse),
+            ["?sndlib", "native", ..] | ["nodes" | "links", "("] => Some(sndlib::parse_native),
+            ["33d32945", "stp", ..] | ["section", "graph"] => Some(steiner::parse_steinlib),
+            ["p", "max" | "sp", _, _] => Some(steiner::parse_dimacs),
+            ["graph"] | ["graph", "[", ..] if text.trim_end().ends_with(']') => Some(gml::parse),
+            _ => None,
+        }
+    })
+}
+
+fn by_extension(extension: &str, text: &str) -> Option<Parser> {
+    Some(match extension {
         "max" | "dimacs" => steiner::parse_dimacs,
-        "gr" if is_dimacs() => steiner::parse_dimacs,
+        // Both PACE and DIMACS use `.gr`; only DIMACS has a problem line.
+        "gr" if text.lines().any(|line| line.starts_with("p ")) => steiner::parse_dimacs,
         "stp" | "gr" => steiner::parse_steinlib,
         "gml" => gml::parse,
         "graphml" | "xml" => graphml::parse,
-        _ => {
-            let cause = "a network file ends in .stp, .gr, .max, .gml or .graphml; give a table as `edges`";
-            return Err(Error::invalid(cause).at(source));
-        }
-    };
-    let file = parse(&text, &source)?;
-    if file.edges.row_count() == 0 {
-        return Err(Error::invalid("the file lists no edges").at(source));
-    }
-    Ok(file)
+        "tntp" => tntp::parse,
+        _ => return None,
+    })
 }
 
 #[cfg(test)]
@@ -39,10 +65,20 @@ mod tests {
     use super::*;
     use crate::formats::mutation::assert_survives;
 
-    type Parser = fn(&str, &str) -> Result<NetworkFile>;
-
     /// The edges 1–2, 1–2 again and 2–3, weighing 4, 0 and 2.5, in each format.
-    const FILES: [(&str, Parser); 4] = [
+    const FILES: [(&str, Parser); 7] = [
+        ("<NUMBER OF LINKS> 3\n~ a b km ;\n1 2 4 ;\n1 2 0 ;\n2 3 2.5 ;\n", tntp::parse),
+        (
+            "NODES (\n1 ( 0 0 )\n2\n3\n)\nLINKS (\nA ( 1 2 ) 4 0 0 0 ( )\nB ( 1 2 ) 0 0 0 0 ( 8 9 )\nC ( 2 3 ) 2.5 0 0 0 ( )\n)",
+            sndlib::parse_native,
+        ),
+        (
+            "<network><networkStructure><links><link><source>1</source><target>2</target><preInstalledModule>\
+             <capacity>4</capacity></preInstalledModule></link><link><source>1</source><target>2</target></link>\
+             <link><source>2</source><target>3</target><preInstalledModule><capacity>2.5</capacity>\
+             </preInstalledModule></link></links></networkStructure></network>",
+            sndlib::parse_xml,
+        ),
         (
             "33D32945 STP File\nSection Comment\nName \"End\"\nEnd\nSECTION Graph\nNodes 3\nEdges 3\nE 1 2 4\n\
              E 1 2 0\ne 2 3 2.5\nEND\nSECTION Terminals\nTerminals 2\nT 1\nT 3\nEND\nEOF\n",
@@ -65,8 +101,8 @@ mod tests {
 
     #[test]
     fn every_format_gives_the_same_edges() {
-        for (text, parse) in FILES {
-            let edges = parse(text, "file").unwrap().edges;
+        for (text, _) in FILES {
+            let edges = parse(text, "file", "txt").unwrap().unwrap().edges;
             let rows: Vec<_> =
                 (0..edges.row_count()).map(|row| [0, 1, 2].map(|at| edges.cell(row, at))).collect();
             assert_eq!(rows, [["1", "2", "4"], ["1", "2", "0"], ["2", "3", "2.5"]], "{text}");

@@ -2,7 +2,7 @@
 
 use lconvex_sdk::{Error, Result};
 
-use super::file::{ARCS_NOTE, NetworkFile};
+use super::file::NetworkFile;
 use crate::formats::text::invalid_at;
 
 /// A count that the file states, to be compared with what follows.
@@ -49,7 +49,8 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn edge(&mut self, u: &str, v: &str, weight: &str) -> Result<()> {
+    fn edge(&mut self, u: &str, v: &str, weight: &str, is_arc: bool) -> Result<()> {
+        self.file.is_arc.push(is_arc);
         let cells = [self.node(u)?, self.node(v)?, weight];
         self.file.edges.push_row(self.line, &cells);
         Ok(())
@@ -61,7 +62,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn finish(mut self, has_arcs: bool) -> Result<NetworkFile> {
+    fn finish(self) -> Result<NetworkFile> {
         let lists = [
             ("edges", self.edge_count, &self.file.edges),
             ("terminals", self.terminal_count, &self.file.terminals),
@@ -74,7 +75,6 @@ impl<'a> Builder<'a> {
                 return Err(invalid_at(self.source, line, cause));
             }
         }
-        self.file.notes.extend(has_arcs.then(|| ARCS_NOTE.into()));
         Ok(self.file)
     }
 }
@@ -83,7 +83,7 @@ impl<'a> Builder<'a> {
 /// coordinates are skipped.
 pub(super) fn parse_steinlib(text: &str, source: &str) -> Result<NetworkFile> {
     let mut builder = Builder::new(source, "cost");
-    let (mut section, mut words, mut has_arcs) = (String::new(), Vec::new(), false);
+    let (mut section, mut words) = (String::new(), Vec::new());
     let text = text.to_ascii_lowercase();
     for line in text.lines() {
         builder.line += 1;
@@ -95,10 +95,7 @@ pub(super) fn parse_steinlib(text: &str, source: &str) -> Result<NetworkFile> {
             (_, ["eof"]) => break,
             ("graph", ["nodes", count]) => builder.node_count = builder.stated(count)?,
             ("graph", ["edges" | "arcs", count]) => builder.edge_count = builder.stated(count)?,
-            ("graph", [letter @ ("e" | "a"), u, v, weight]) => {
-                has_arcs |= *letter == "a";
-                builder.edge(u, v, weight)?;
-            }
+            ("graph", [letter @ ("e" | "a"), u, v, weight]) => builder.edge(u, v, weight, *letter == "a")?,
             ("terminals", ["terminals", count]) => builder.terminal_count = builder.stated(count)?,
             ("terminals", ["t", node] | ["tp", node, _]) => builder.terminal(node)?,
             ("coordinates", ["dd" | "ddd", node, x, y, ..]) => {
@@ -112,7 +109,7 @@ pub(super) fn parse_steinlib(text: &str, source: &str) -> Result<NetworkFile> {
             _ => {}
         }
     }
-    builder.finish(has_arcs)
+    builder.finish()
 }
 
 /// Reads DIMACS maximum-flow files, whose source and sink become terminals, and shortest-path files.
@@ -129,11 +126,11 @@ pub(super) fn parse_dimacs(text: &str, source: &str) -> Result<NetworkFile> {
                 (builder.node_count, builder.edge_count) = (builder.stated(nodes)?, builder.stated(arcs)?);
             }
             ["n", node, "s" | "t"] => builder.terminal(node)?,
-            ["a", u, v, weight] => builder.edge(u, v, weight)?,
+            ["a", u, v, weight] => builder.edge(u, v, weight, true)?,
             [] => {}
             [comment, ..] if comment.starts_with('c') => {}
             _ => return Err(builder.invalid("expected `p max NODES ARCS`, `n NODE s`, or `a U V CAPACITY`")),
         }
     }
-    builder.finish(true)
+    builder.finish()
 }

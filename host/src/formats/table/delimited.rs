@@ -10,33 +10,63 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How many rows from the top may be the header.
 const MAX_TITLE_ROWS: usize = 100;
 
-/// Reads the table whose header is the topmost row of the best `score`. `check_stop` is told of each row.
-pub(crate) fn parse(
-    text: &str,
-    source: &str,
-    score: impl Fn(&[&str]) -> usize,
-    check_stop: impl Fn(usize) -> Result<()>,
-) -> Result<Sheet> {
-    let (delimiter, title_rows) = find_header(text, score);
-    let mut reader = reader(text, delimiter);
-    let mut record = StringRecord::new();
-    let mut next = |record: &mut StringRecord| {
-        reader.read_record(record).map_err(|cause| Error::invalid(cause).at(source))
+/// What the reader of a table is looking for.
+pub(crate) struct Wanted<'a> {
+    /// How many of the required columns a row of headings names.
+    pub score: &'a dyn Fn(&[&str]) -> usize,
+    /// The least score of a header, and the fewest cells of a row.
+    pub required: usize,
+    /// The heading of a third column after `u` and `v`, if the table may come without a header.
+    pub third: Option<&'a str>,
+    /// Is told of each row.
+    pub check_stop: &'a dyn Fn(usize) -> Result<()>,
+}
+
+/// The topmost row of the best score.
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    delimiter: u8,
+    /// The number of rows above it.
+    row: usize,
+    pub score: usize,
+}
+
+pub(super) fn parse(text: &str, source: &str, header: Header, wanted: &Wanted) -> Result<Sheet> {
+    let delimiter = header.delimiter;
+    let (mut reader, mut record) = (reader(text, delimiter), StringRecord::new());
+    // Gives the record as the file has it, and its line.
+    let mut next = |record: &mut StringRecord| -> Result<Option<(&str, u32)>> {
+        let found = reader.read_record(record).map_err(|cause| Error::invalid(cause).at(source))?;
+        let (line, start) = start_of(record, text);
+        Ok(found.then(|| (text.get(start..reader.position().byte() as usize).unwrap_or_default(), line)))
     };
-    for _ in 0..=title_rows {
-        if !next(&mut record)? {
-            return Err(Error::invalid("the file is empty; a table starts with a row of headings").at(source));
-        }
+    for _ in 0..header.row {
+        next(&mut record)?;
     }
+    let Some((written, line)) = next(&mut record)? else {
+        return Err(Error::invalid("the file is empty; a table starts with a row of headings").at(source));
+    };
+    let doubt = check_quotes(&record, written, delimiter).map_err(|cause| invalid_at(source, line, cause))?;
+    let mut doubtful_line = doubt.then_some(line);
     let headings: Vec<&str> = record.iter().map(clean).collect();
-    let width = headings.len();
-    let mut sheet = Sheet::new(source, &headings);
-    sheet.header_line = Some(start_of(&record, text).0);
+    let has_row_names = written.starts_with('"') && has_row_names(text, header, headings.len());
+    let mut sheet = Sheet::headed(source, line, &headings, has_row_names);
     sheet.notation = if delimiter == b';' { Notation::Semicolons } else { Notation::Spreadsheet };
-    let (mut line, mut offset) = (0, text.len());
-    while next(&mut record)? {
-        check_stop(sheet.row_count())?;
-        (line, offset) = start_of(&record, text);
+    let (width, has_quotes, mut comments) = (sheet.headings().len(), text.contains('"'), Vec::new());
+    while let Some((written, line)) = next(&mut record)? {
+        (wanted.check_stop)(sheet.row_count())?;
+        if has_quotes
+            && check_quotes(&record, written, delimiter).map_err(|cause| invalid_at(source, line, cause))?
+        {
+            doubtful_line.get_or_insert(line);
+        }
+        // A name may begin with either mark, as `#3` does; a comment has a space after it, or is no whole row.
+        if let Some(rest) = written.strip_prefix(['#', '%'])
+            && (record.len() < wanted.required || (rest.starts_with(' ') && clean(&record[0]).len() > 1))
+        {
+            comments.push(line);
+            continue;
+        }
         if record.iter().all(|cell| clean(cell).is_empty()) {
             continue;
         }
@@ -55,34 +85,61 @@ pub(crate) fn parse(
             sheet.push(column, clean(cell));
         }
     }
-    // An open quote swallows all the rows after it into the last record.
-    let tail = text[offset..].trim_end();
-    if tail.contains('\n') && tail.matches('"').count() % 2 == 1 {
-        return Err(invalid_at(source, line, "a quote is opened and never closed"));
+    if let Some(first) = comments.first() {
+        sheet.note(format_args!(
+            "{} comment lines among the rows were skipped, from line {first}",
+            comments.len()
+        ));
+    }
+    if let Some(line) = doubtful_line {
+        sheet.note(format_args!("a quote on line {line} makes one cell of lines that look like rows"));
     }
     Ok(sheet)
+}
+
+/// Fails if a stray quote has swallowed the lines after it. Says whether a cell that is quoted properly looks as
+/// if it had.
+fn check_quotes(record: &StringRecord, written: &str, delimiter: u8) -> Result<bool> {
+    let (mut is_doubtful, mut rest) = (false, written);
+    for cell in record.iter().map(str::trim_end).filter(|cell| cell.contains('\n')) {
+        let opened = format!("\"{}", cell.replace('"', "\"\""));
+        let after = rest.split_once(&opened).and_then(|(_, after)| after.trim_start().strip_prefix('"'));
+        rest =
+            after.ok_or_else(|| Error::invalid("a quote is opened and never closed at the end of a cell"))?;
+        is_doubtful |= cell.bytes().filter(|&byte| byte == delimiter).count() + 1 >= record.len().max(2);
+    }
+    Ok(is_doubtful)
+}
+
+/// Whether the rows begin with the quoted row numbers of R, and so have one cell more than the header.
+fn has_row_names(text: &str, header: Header, width: usize) -> bool {
+    let first = reader(text, header.delimiter).records().nth(header.row + 1).and_then(|record| record.ok());
+    first.is_some_and(|row| {
+        let is_numbered = row[0].parse::<u64>().is_ok() && text[start_of(&row, text).1..].starts_with('"');
+        is_numbered && row.len() == width + 1 && !clean(&row[width]).is_empty()
+    })
 }
 
 fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
     ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
-/// The delimiter, and the number of rows above the header.
-fn find_header(text: &str, score: impl Fn(&[&str]) -> usize) -> (u8, usize) {
+pub(super) fn find_header(text: &str, wanted: &Wanted) -> Header {
     let (mut best_delimiter, mut best_row, mut best_score, mut best_width) = (b',', 0, 0, 0);
     for delimiter in DELIMITERS {
         let mut reader = reader(text, delimiter);
         let records = reader.records().map_while(|record| record.ok()).take(MAX_TITLE_ROWS);
         for (row, record) in records.enumerate() {
             let headings: Vec<&str> = record.iter().map(clean).collect();
-            let (score, width) = (score(&headings), headings.iter().filter(|cell| !cell.is_empty()).count());
+            let (score, width) =
+                ((wanted.score)(&headings), headings.iter().filter(|cell| !cell.is_empty()).count());
             // More cells break a tie, but never in favour of a lower row, which may be data.
             if score > best_score || (score == best_score && width > best_width && row <= best_row) {
                 (best_delimiter, best_row, best_score, best_width) = (delimiter, row, score, width);
             }
         }
     }
-    (best_delimiter, best_row)
+    Header { delimiter: best_delimiter, row: best_row, score: best_score }
 }
 
 /// The record's line and offset. The reader's own position lies before the blank lines that it skipped.

@@ -9,18 +9,36 @@ use super::sheet::Sheet;
 use crate::formats::text::invalid_at;
 
 #[derive(Default)]
-struct Vertex<'a> {
+pub(super) struct Vertex<'a> {
     parent: Option<usize>,
-    label: Cow<'a, str>,
+    pub label: Cow<'a, str>,
     length: &'a str,
-    is_inner: bool,
+    pub is_inner: bool,
     line: u32,
 }
 
-pub(crate) fn parse(text: &str, source: &str) -> Result<Sheet> {
-    let vertices = Scanner { rest: text, source, line: 1 }.tree()?;
-    let names = unique_names(&vertices, source)?;
+/// Neighbour joining leaves small negative lengths. Past this share of the longest branch, one is a mistake.
+const MAX_NEGATIVE_SHARE: f64 = 0.25;
+
+pub(super) fn parse(text: &str, source: &str) -> Result<Sheet> {
+    let mut scanner = Scanner::new(text, source);
+    let vertices = scanner.tree()?;
+    if !scanner.is_at_end()? {
+        return Err(scanner.invalid("a second tree begins here; keep one tree in the file"));
+    }
+    edges(&vertices, source)
+}
+
+pub(super) fn edges(vertices: &[Vertex], source: &str) -> Result<Sheet> {
+    let names = unique_names(vertices, source)?;
     let mut sheet = Sheet::new(source, &["u", "v", "length"]);
+    let lengths = || vertices[1..].iter().filter_map(|vertex| vertex.length.parse::<f64>().ok());
+    let least_allowed = -MAX_NEGATIVE_SHARE * lengths().fold(0.0, f64::max);
+    let is_slightly_negative = |length: &f64| (least_allowed..0.0).contains(length);
+    if let Some(least) = lengths().filter(is_slightly_negative).reduce(f64::min) {
+        let count = lengths().filter(is_slightly_negative).count();
+        sheet.note(format_args!("negative branch lengths were taken as 0: {count}, down to {least:?}"));
+    }
     let mut size = 0;
     for (vertex, name) in vertices.iter().zip(&names) {
         let Some(parent) = vertex.parent else { continue };
@@ -28,7 +46,9 @@ pub(crate) fn parse(text: &str, source: &str) -> Result<Sheet> {
         if size > u32::MAX as usize {
             return Err(invalid_at(source, vertex.line, "the tree's edges are past the limit of 4 GiB"));
         }
-        sheet.push_row(vertex.line, &[&names[parent], name, vertex.length]);
+        let is_zeroed = vertex.length.starts_with('-')
+            && vertex.length.parse().is_ok_and(|length| is_slightly_negative(&length));
+        sheet.push_row(vertex.line, &[&names[parent], name, if is_zeroed { "0" } else { vertex.length }]);
     }
     Ok(sheet)
 }
@@ -61,14 +81,34 @@ fn unique_names<'a>(vertices: &'a [Vertex], source: &str) -> Result<Vec<Cow<'a, 
     Ok(vertices.iter().enumerate().map(name).collect())
 }
 
-struct Scanner<'a> {
+pub(super) struct Scanner<'a> {
     rest: &'a str,
     source: &'a str,
     line: u32,
 }
 
 impl<'a> Scanner<'a> {
-    fn tree(&mut self) -> Result<Vec<Vertex<'a>>> {
+    pub fn new(text: &'a str, source: &'a str) -> Self {
+        Self { rest: text, source, line: 1 }
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        self.skip_space().map(|()| self.rest.is_empty())
+    }
+
+    /// A word of a NEXUS command, unless punctuation comes next.
+    pub fn word(&mut self) -> Result<Option<Cow<'a, str>>> {
+        self.skip_space()?;
+        if self.rest.starts_with('\'') {
+            return self.quoted().map(Some);
+        }
+        let end =
+            self.rest.find(|c: char| c.is_whitespace() || "[,;=".contains(c)).unwrap_or(self.rest.len());
+        Ok((end > 0).then(|| self.take(end).into()))
+    }
+
+    /// The vertices up to and with the next `;`, each after its parent.
+    pub fn tree(&mut self) -> Result<Vec<Vertex<'a>>> {
         let (mut vertices, mut current) = (vec![Vertex::default()], 0);
         let mut may_open = true;
         loop {
@@ -89,14 +129,13 @@ impl<'a> Scanner<'a> {
             (current, may_open) = (vertices.len(), true);
             vertices.push(Vertex { parent, ..Vertex::default() });
         }
-        let ended = self.eat(';')?;
-        self.skip_space()?;
-        match (self.rest.is_empty(), ended, vertices.len()) {
-            (true, _, 1) => Err(self.invalid("the tree has no edges; Newick looks like `(a:1,b:2);`")),
-            (true, ..) => Ok(vertices),
-            (false, true, _) => Err(self.invalid("a second tree begins here; keep one tree in the file")),
-            (false, false, _) => Err(self.unexpected("`;`")),
+        if !self.eat(';')? && !self.is_at_end()? {
+            return Err(self.unexpected("`;`"));
         }
+        if vertices.len() == 1 {
+            return Err(self.invalid("the tree has no edges; Newick looks like `(a:1,b:2);`"));
+        }
+        Ok(vertices)
     }
 
     fn describe(&mut self, vertex: &mut Vertex<'a>) -> Result<()> {
@@ -142,7 +181,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn eat(&mut self, mark: char) -> Result<bool> {
+    pub fn eat(&mut self, mark: char) -> Result<bool> {
         self.skip_space()?;
         Ok(self.rest.starts_with(mark) && !self.take(1).is_empty())
     }
@@ -154,11 +193,11 @@ impl<'a> Scanner<'a> {
         taken
     }
 
-    fn invalid(&self, cause: impl std::fmt::Display) -> Error {
+    pub fn invalid(&self, cause: impl std::fmt::Display) -> Error {
         invalid_at(self.source, self.line, cause)
     }
 
-    fn unexpected(&self, expected: &str) -> Error {
+    pub fn unexpected(&self, expected: &str) -> Error {
         let excerpt: String = self.rest.chars().take(24).collect();
         let found = if excerpt.is_empty() { "the end of the file".into() } else { format!("{excerpt:?}") };
         self.invalid(format_args!("not a Newick tree: expected {expected}, found {found}"))

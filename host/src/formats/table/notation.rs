@@ -13,6 +13,19 @@ pub(crate) const UNLIMITED: &str = "inf";
 /// A plain number this short fits, and needs no second look.
 const PLAIN_DIGITS: usize = 30;
 
+/// Whether the cell is how R, pandas, igraph or a spreadsheet writes that a number is missing.
+pub(crate) fn is_missing(cell: &str) -> bool {
+    matches!(cell, "NA" | "<NA>" | "N/A" | "#N/A" | "NaN" | "nan" | "None" | "NULL" | "null")
+}
+
+/// Whether the cell is a number under either decimal mark.
+pub(crate) fn is_number(cell: &str) -> bool {
+    let reads = |mark: DecimalMark| {
+        mark.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok_and(|x| !x.is_nan()))
+    };
+    reads(DecimalMark::Point) || reads(DecimalMark::Comma)
+}
+
 /// Reads the numbers of one sheet.
 pub(crate) struct Numbers {
     notation: Notation,
@@ -59,9 +72,13 @@ impl Numbers {
         is_plain && digits > 0 && cell.len() <= PLAIN_DIGITS
     }
 
+    /// The cell as a plain number, or empty if it is missing.
     pub fn normalise<'a>(&self, cell: &'a str) -> Result<Cow<'a, str>> {
         if self.is_ready(cell) {
             return Ok(cell.into());
+        }
+        if is_missing(cell) {
+            return Ok("".into());
         }
         let not_a_number = || Error::invalid(format_args!("{cell:?} is not a number"));
         let plain = match &self.mark {

@@ -34,6 +34,8 @@ pub(crate) struct Sheet {
     pub defaults: Vec<(usize, String)>,
     /// How many of the first headings the format prescribes. `columns` cannot replace those.
     pub fixed_headings: usize,
+    /// What the user should know about how it was read.
+    pub notes: Vec<String>,
     headings: Vec<String>,
     columns: FxHashMap<String, usize>,
     text: String,
@@ -64,6 +66,20 @@ impl Sheet {
         sheet
     }
 
+    /// A sheet whose format prescribes these columns. An attribute of the same name is another column.
+    pub fn with_fixed(source: &str, headings: &[&str]) -> Self {
+        Self { fixed_headings: headings.len(), columns: FxHashMap::default(), ..Self::new(source, headings) }
+    }
+
+    /// A sheet under a header. R's `write.table` leaves its first column, of row names, without a heading.
+    pub(super) fn headed(source: &str, line: u32, headings: &[&str], has_row_names: bool) -> Self {
+        let mut sheet = Self::new(source, &[&[""][..usize::from(has_row_names)], headings].concat());
+        if has_row_names {
+            sheet.note("the first column has no heading, and is taken for R's row names");
+        }
+        Self { header_line: Some(line), ..sheet }
+    }
+
     /// A table in memory; its rows count as lines from 1.
     pub fn from_rows(
         source: &str,
@@ -90,6 +106,30 @@ impl Sheet {
 
     pub fn headings(&self) -> &[String] {
         &self.headings
+    }
+
+    pub fn note(&mut self, note: impl Display) {
+        self.notes.push(format!("{}: {note}", self.source));
+    }
+
+    pub fn rename(&mut self, column: usize, heading: &str) {
+        self.columns.remove(&std::mem::replace(&mut self.headings[column], heading.into()));
+        self.columns.insert(heading.into(), column);
+    }
+
+    /// Replaces cells of the fixed columns.
+    pub fn replace_fixed<'a>(&mut self, replacement: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
+        for cell in self.cells.iter_mut().filter(|cell| (cell.column as usize) < self.fixed_headings) {
+            let Some(text) = replacement(&self.text[cell.start as usize..cell.end as usize]) else {
+                continue;
+            };
+            let too_large =
+                |_| Error::invalid("the table is larger than the limit of 4 GiB").at(&self.source);
+            cell.end = u32::try_from(self.text.len() + text.len()).map_err(too_large)?;
+            cell.start = self.text.len() as u32;
+            self.text.push_str(text);
+        }
+        Ok(())
     }
 
     pub fn begin_row(&mut self, line: u32) {
