@@ -64,9 +64,9 @@ fn opposite_arcs_are_one_edge_with_the_index_of_the_first() {
 #[test]
 fn a_street_is_not_its_own_backup() {
     let keys = "kind = 'terminal-backup'\nnetwork = FILE\nterminals = [1, 3]
-                columns.cost = 'capacity'\ndefaults = { capacity = 1, demand = 2 }";
+                columns.cost = 'km'\ndefaults = { capacity = 1, demand = 2 }";
     let streets = gml("directed 1", &[[1, 3, 1], [3, 1, 1], [1, 2, 5], [2, 1, 5], [2, 3, 4], [3, 2, 4]]);
-    saved(&keys.replace("'capacity'", "'km'"), "g.gml", streets.replace("capacity", "km")).gives(10.0, &[]);
+    saved(keys, "g.gml", streets.replace("capacity", "km")).gives(10.0, &[]);
 }
 
 #[test]

@@ -42,7 +42,7 @@ pub(super) fn load<'a>(columns: &[Column], rules: &Rules<'a>) -> Result<(Network
         Some(Err(error)) => (NetworkFile::default(), as_table().ok().filter(has_ends).ok_or(error)?),
         None => (NetworkFile::default(), as_table()?),
     };
-    if key == "network" && !has_ends(&edges) {
+    if key == "network" && edges.headings().len() < 2 {
         let formats = "GML, GraphML, SteinLib, DIMACS, TNTP, SNDlib or a table of u and v";
         return Err(problem.invalid(key, format_args!("{source} is in no known format: {formats}")));
     }

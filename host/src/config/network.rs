@@ -98,14 +98,16 @@ impl Reader<'_> {
         }
     }
 
-    /// The node of each row, which may be new. Its labels are known from then on.
-    fn add_nodes(&mut self, sheet: &Sheet, table: &Table, by_label: bool) -> Result<Vec<Node>> {
+    fn add_nodes(&mut self, table: &Table) -> Vec<Node> {
+        (0..table.row_count()).map(|row| self.builder.add_node(table.cell(row, 0))).collect()
+    }
+
+    /// The same for the config's table, which may give the nodes of a file by their labels.
+    fn add_nodes_by_label(&mut self, sheet: &Sheet, table: &Table) -> Result<Vec<Node>> {
         let mut nodes = Vec::with_capacity(table.row_count());
         for row in 0..table.row_count() {
-            let name = table.cell(row, 0);
-            let id = by_label.then(|| self.labels.resolve(name, &self.builder.network, &mut self.doubts));
-            let id = id.transpose().map_err(|cause| table.invalid(row, cause))?;
-            nodes.push(self.builder.add_node(id.as_deref().unwrap_or(name)));
+            let id = self.labels.resolve(table.cell(row, 0), &self.builder.network, &mut self.doubts);
+            nodes.push(self.builder.add_node(&id.map_err(|cause| table.invalid(row, cause))?));
         }
         self.labels.add(sheet, &nodes, self.rules);
         Ok(nodes)
@@ -117,12 +119,12 @@ impl Reader<'_> {
         from_config: Option<&Sheet>,
         columns: &[Column],
     ) -> Result<()> {
-        for sheet in [&file.nodes, &file.terminals] {
-            self.add_nodes(sheet, &select(sheet, &columns[..1], self.rules)?, false)?;
-        }
+        let in_file = self.add_nodes(&select(&file.nodes, &columns[..1], self.rules)?);
+        self.labels.add(&file.nodes, &in_file, self.rules);
+        self.add_nodes(&select(&file.terminals, &columns[..1], self.rules)?);
         let (sheet, joined) = (from_config.unwrap_or(&file.nodes), self.builder.network.node_count());
         let table = select(sheet, columns, self.rules)?;
-        let nodes = self.add_nodes(sheet, &table, from_config.is_some())?;
+        let nodes = from_config.map_or(Ok(in_file), |sheet| self.add_nodes_by_label(sheet, &table))?;
         let network = &mut self.builder.network;
         if let Some(first) = network.nodes().nth(joined) {
             let (count, first) = (network.node_count() - joined, network.name(first));

@@ -159,8 +159,9 @@ fn review_column(
         Error::invalid(format_args!("there is no column {wanted:?} ({remedy}){hint}"))
             .at(sheet.header_location())
     };
+    let has_headings = sheet.row_count() > 0 || sheet.header_line.is_some();
     let is_fixed = targets[..sheet.fixed_headings].contains(&Some(target));
-    if mapped.is_some() && !is_fixed && sheet.row_count() > 0 {
+    if mapped.is_some() && !is_fixed && has_headings {
         let is_there = headings.clone().any(|heading| folded(heading) == folded(wanted));
         rules.journal.look_for(name, wanted, (!is_there).then(absence));
     }
@@ -172,7 +173,7 @@ fn review_column(
         return Ok(());
     }
     let is_needed = !has_default || (mapped.is_some() && !SHARED_COLUMNS.contains(&name));
-    if is_needed && (sheet.row_count() > 0 || sheet.header_line.is_some()) {
+    if is_needed && has_headings {
         return Err(absence());
     }
     if let Some(near) = misspelt.or(with_unit) {

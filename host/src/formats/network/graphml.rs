@@ -95,6 +95,11 @@ impl Parser {
     fn element(&mut self, tag: &BytesStart) -> Result<Element> {
         let inherited = self.directed.last() == Some(&true);
         Ok(match (tag.local_name().into_inner(), self.open.last().copied()) {
+            (root, None) if !root.eq_ignore_ascii_case("graphml") => {
+                return Err(Error::invalid(format_args!(
+                    "the XML is neither GraphML nor SNDlib: it begins with {root:?}"
+                )));
+            }
             ("key", _) => Element::Key(self.declare(tag)?),
             ("default", Some(Element::Key(key))) => Element::Default(key),
             ("graph", _) if self.open.len() == 1 && std::mem::replace(&mut self.has_graph, true) => {

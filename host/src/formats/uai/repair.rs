@@ -13,10 +13,15 @@ const LEAST_UNCERTAINTY: f64 = 0.5e-9;
 /// The most inequalities that are listed for a factor, and that all its sweeps visit.
 const MAX_INEQUALITIES: usize = 1 << 24;
 const MAX_VISITS: usize = 1 << 27;
+/// Rounds of the least-squares fit.
+const FITTING_ROUNDS: usize = 300;
 /// Projecting past an inequality ends inside the cone, and not just ever nearer to it.
 const OVER_RELAXATION: f64 = 1.8;
+/// How many times its uncertainty a projection may move a cost. The rest, up to 2, is left to the quadratic.
+const LEEWAY: f64 = 1.5;
 
 pub(super) enum Repair {
+    /// The factor is convex, or too large to be examined here.
     Needless,
     /// The new costs, and the largest change.
     Done(Vec<Option<Decimal>>, f64),
@@ -40,6 +45,11 @@ pub(super) fn units(cost: f64, places: u32) -> Option<i128> {
 
 /// `costs` has the last variable changing fastest. `uncertainty` says how far the cost of an entry may be off.
 pub(super) fn repair(shape: &[u32], costs: &[f64], uncertainty: impl Fn(usize) -> f64) -> Repair {
+    let pairs =
+        shape.iter().fold(costs.len(), |count, &states| count.saturating_mul(2 * reach(states) as usize + 1));
+    if pairs / 2 > MAX_INEQUALITIES {
+        return Repair::Needless;
+    }
     let Some(inequalities) = inequalities(shape, costs) else { return Repair::Impossible };
     let mut table = Table { shape, costs, uncertainties: Vec::new(), inequalities };
     if table.rounded(costs, COST_PLACES).1 == 0 {
@@ -52,21 +62,23 @@ pub(super) fn repair(shape: &[u32], costs: &[f64], uncertainty: impl Fn(usize) -
     if !table.inequalities.iter().all(is_within_precision) {
         return Repair::Impossible;
     }
-    table.by_hull().or_else(|| table.by_projection()).unwrap_or(Repair::Impossible)
+    table.by_parts().or_else(|| table.by_projection()).unwrap_or(Repair::Impossible)
 }
 
-/// Those whose left side is finite, unless there are too many or one has an infinite right side.
+/// How far apart the points of an inequality may be along an axis.
+fn reach(states: u32) -> u32 {
+    (states - 1).min(2)
+}
+
+/// Those whose left side is finite, unless one has an infinite right side.
 fn inequalities(shape: &[u32], costs: &[f64]) -> Option<Vec<Inequality>> {
-    let reach: Vec<u32> = shape.iter().map(|&states| (states - 1).min(2)).collect();
-    let widths: Vec<u32> = reach.iter().map(|&reach| 2 * reach + 1).collect();
-    let pairs = widths.iter().try_fold(costs.len(), |count, &width| count.checked_mul(width as usize));
-    pairs.filter(|&pairs| pairs / 2 <= MAX_INEQUALITIES)?;
+    let widths: Vec<u32> = shape.iter().map(|&states| 2 * reach(states) + 1).collect();
     let (mut found, mut point, mut offset) = (Vec::new(), vec![0_u32; shape.len()], vec![0_u32; shape.len()]);
     for p in (0..costs.len() as u32).filter(|_| !shape.is_empty()) {
         for _ in 0..widths.iter().product() {
             let entries = (0..shape.len()).try_fold([0; 3], |[q, up, down], axis| {
                 let (from, states) = (point[axis], shape[axis]);
-                let to = (from + offset[axis]).checked_sub(reach[axis]).filter(|&to| to < states)?;
+                let to = (from + offset[axis]).checked_sub(reach(states)).filter(|&to| to < states)?;
                 Some([
                     q * states + to,
                     up * states + (from + to).div_ceil(2),
@@ -128,29 +140,41 @@ impl Table<'_> {
         (0..point.len()).map(squares).sum()
     }
 
-    /// A function of one state, or of the difference of two, takes the convex hull of its costs, each raised by
-    /// as small a share of its uncertainty as will do. Projections would be slow on its long straight pieces.
-    fn by_hull(&self) -> Option<Repair> {
+    /// Most factors are h(x − y) + a(x) + b(y), on whose long straight pieces projections are slow. This fits the
+    /// three parts by least squares, and makes each convex.
+    fn by_parts(&self) -> Option<Repair> {
         let (rows, columns) = match *self.shape {
             [states] => (states as usize, 1),
             [rows, columns] => (rows as usize, columns as usize),
             _ => return None,
         };
-        let diagonal = |entry: usize| entry / columns + columns - 1 - entry % columns;
-        let mut first = vec![0; rows + columns - 1];
-        (0..self.costs.len()).for_each(|entry| first[diagonal(entry)] = entry);
-        if (0..self.costs.len()).any(|entry| self.costs[entry] != self.costs[first[diagonal(entry)]]) {
-            return None;
+        let arguments =
+            |entry| [entry / columns + columns - 1 - entry % columns, entry / columns, entry % columns];
+        let finite = (0..self.costs.len()).filter(|&entry| self.costs[entry].is_finite());
+        let finite = Vec::from_iter(finite.map(|entry| (entry, arguments(entry))));
+        let mut parts = [rows + columns - 1, rows, columns].map(|length| vec![0.0; length]);
+        let sum = |parts: &[Vec<f64>; 3], [d, x, y]: [usize; 3]| parts[0][d] + parts[1][x] + parts[2][y];
+        let mut weights = parts.clone();
+        let mut leeways = parts.clone().map(|part| vec![f64::INFINITY; part.len()]);
+        let weight = |entry: usize| 1.0 / (self.uncertainties[entry] * self.uncertainties[entry]);
+        for &(entry, at) in &finite {
+            for (part, at) in at.into_iter().enumerate() {
+                weights[part][at] += weight(entry);
+                leeways[part][at] = leeways[part][at].min(self.uncertainties[entry]);
+            }
         }
-        (0..=30).rev().find_map(|halvings| {
-            let margin = |entry: usize| self.uncertainties[entry] / f64::from(1 << halvings);
-            let hull = lower_hull(first.iter().map(|&entry| self.costs[entry] + margin(entry)).collect());
-            let fits = |(&entry, &cost): (&usize, &f64)| {
-                cost >= self.costs[entry] - margin(entry) - LEAST_UNCERTAINTY
-            };
-            first.iter().zip(&hull).all(fits).then_some(())?;
-            self.settle(&Vec::from_iter((0..self.costs.len()).map(|entry| hull[diagonal(entry)])))
-        })
+        for part in (0..3).cycle().take(3 * FITTING_ROUNDS) {
+            let mut fitted = parts[part].clone();
+            for &(entry, at) in &finite {
+                fitted[at[part]] +=
+                    (self.costs[entry] - sum(&parts, at)) * weight(entry) / weights[part][at[part]];
+            }
+            parts[part] = fitted;
+        }
+        let parts = [0, 1, 2].map(|part| convex_near(&parts[part], &leeways[part]));
+        let mut proposal = self.costs.to_vec();
+        finite.iter().for_each(|&(entry, at)| proposal[entry] = sum(&parts, at));
+        self.settle(&proposal)
     }
 
     /// The relaxation method of Agmon, Motzkin and Schoenberg, in which uncertain costs move most.
@@ -165,7 +189,9 @@ impl Table<'_> {
                     let twice = if inequality[2] == inequality[3] { 2.0 * shares[2] } else { 0.0 };
                     let step = OVER_RELAXATION * excess / (shares.iter().sum::<f64>() + twice);
                     for ((&entry, share), sign) in inequality.iter().zip(shares).zip([1.0, 1.0, -1.0, -1.0]) {
-                        costs[entry as usize] += sign * share * step;
+                        let (given, cost) = (self.costs[entry as usize], &mut costs[entry as usize]);
+                        *cost = (*cost + sign * share * step)
+                            .clamp(given - LEEWAY * share, given + LEEWAY * share);
                     }
                 }
             }
@@ -174,6 +200,19 @@ impl Table<'_> {
             }
         }
         None
+    }
+}
+
+/// A convex function that uses about as small a share of each value's leeway as any can.
+fn convex_near(values: &[f64], leeways: &[f64]) -> Vec<f64> {
+    let mut share = 1e-9;
+    loop {
+        let hull =
+            lower_hull(values.iter().zip(leeways).map(|(value, leeway)| value + share * leeway).collect());
+        if share > 1.0 || (0..values.len()).all(|at| hull[at] >= values[at] - share * leeways[at]) {
+            return hull;
+        }
+        share *= 1.25;
     }
 }
 
