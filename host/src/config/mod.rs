@@ -7,6 +7,7 @@ mod labeling;
 mod network;
 mod options;
 mod parse;
+mod period;
 mod problem;
 mod rules;
 mod section;

@@ -77,19 +77,33 @@ impl Image {
         Ok(self)
     }
 
+    /// For integers that came as floats, since they may be too wide for a level. Under the mask, they may stay so.
+    pub(crate) fn into_whole(mut self, white: Option<u16>) -> Result<Self> {
+        let is_vast = |&pixel: &usize| self.value(pixel).abs() > MAX_LEVEL.into();
+        if let Some(pixel) = self.known.ones().find(is_vast) {
+            return Err(self.refusal(pixel, &format!("that is past the limit of ±{MAX_LEVEL}; mask it, or scale the image")));
+        }
+        (self.floats, self.white) = (None, white);
+        Ok(self)
+    }
+
+    /// A pixel as it was given.
+    pub(crate) fn value(&self, pixel: usize) -> f64 {
+        self.floats.as_ref().map_or(self.levels[pixel].into(), |floats| floats[pixel])
+    }
+
+    fn refusal(&self, pixel: usize, remedy: &str) -> Error {
+        let (row, column, value) = (pixel / self.width, pixel % self.width, self.value(pixel));
+        Error::invalid(format_args!("row {row}, column {column} holds {value:?}: {remedy}"))
+    }
+
     /// Sets the level of each known pixel from its value, or refuses the value with the `remedy`.
     fn set_levels(&mut self, remedy: &str, level: impl Fn(f64) -> Option<f64>) -> Result<()> {
         for pixel in 0..self.levels.len() {
-            let value = self.floats.as_ref().map_or(self.levels[pixel].into(), |floats| floats[pixel]);
-            self.levels[pixel] = match level(value).filter(|level| level.abs() <= f64::from(MAX_LEVEL)) {
+            self.levels[pixel] = match level(self.value(pixel)).filter(|level| level.abs() <= f64::from(MAX_LEVEL)) {
                 Some(level) if self.known[pixel] || self.floats.is_none() => level as i32,
                 _ if !self.known[pixel] => 0,
-                _ => {
-                    let (row, column) = (pixel / self.width, pixel % self.width);
-                    return Err(Error::invalid(format_args!(
-                        "row {row}, column {column} holds {value:?}: {remedy}"
-                    )));
-                }
+                _ => return Err(self.refusal(pixel, remedy)),
             };
         }
         self.white = self.white.filter(|_| self.levels.iter().all(|&level| level >= 0));

@@ -48,11 +48,8 @@ impl<'a> Picture<'a> {
             }
             Data::Unwrapping(given) => {
                 let input = &given.image;
-                let phase = |pixel: usize| {
-                    input.floats.as_ref().map_or(input.levels[pixel].into(), |floats| floats[pixel])
-                };
                 let values =
-                    cells.enumerate().map(|(pixel, wraps)| phase(pixel) + given.given_period * wraps);
+                    cells.enumerate().map(|(pixel, wraps)| input.value(pixel) + given.given_period * wraps);
                 Some(Self { input, period: Some(given.period), values: values.collect() })
             }
             _ => None,

@@ -1,46 +1,56 @@
 //! Image files.
 
 mod npy;
+mod palette;
 mod pgm;
 mod png;
 mod raster;
+mod sample;
 mod tiff;
 
-use std::io::{BufRead, BufReader, Seek};
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use lconvex_sdk::{Error, Result};
-pub(crate) use raster::{Raster, Samples};
-use raster::{colour, damaged};
+pub(crate) use raster::Raster;
+use raster::colour;
+pub(crate) use sample::Depth;
 
 use super::text;
 
 impl Raster {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::decode(BufReader::new(text::open(path)?)).map_err(|error| error.at(path.display()))
+        let mut file = Vec::new();
+        let read = text::open(path)?.read_to_end(&mut file).map_err(Error::invalid);
+        let mut raster = read.and_then(|_| Self::decode(&file)).map_err(|error| error.at(path.display()))?;
+        let count = raster.missing.count_ones(..);
+        if count > 0 {
+            let all = raster.values.len();
+            raster.notes.push(format!("{count} of {all} pixels are nodata or transparent, and are masked"));
+        }
+        let mut sidecar = path.as_os_str().to_owned();
+        sidecar.push(".msk");
+        if Path::new(&sidecar).exists() {
+            raster.notes.push("the .msk file beside it is used only if it is given as the mask".into());
+        }
+        Ok(raster)
     }
 
     /// The first bytes tell the format, whatever the file is called.
-    fn decode(mut file: impl BufRead + Seek) -> Result<Self> {
-        let raster = match file.fill_buf().map_err(Error::invalid)? {
-            [0x89, b'P', b'N', b'G', ..] => png::decode(file),
+    fn decode(file: &[u8]) -> Result<Self> {
+        match file {
+            [0x89, b'P', b'N', b'G', ..] => png::decode(Cursor::new(file)),
             [b'P', b'2' | b'5', ..] => pgm::decode(file),
             [b'P', b'3' | b'6', ..] => Err(colour()),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(file),
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode(file),
             _ => Err(Error::invalid("this is no PNG, PGM, TIFF or NPY image; save it as one of these")),
-        }?;
-        if raster.samples.len() != raster.width * raster.height {
-            return Err(damaged("the pixels do not fill the stated size"));
         }
-        Ok(raster)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::io::Cursor;
-
     use ::png::{BitDepth, ColorType};
 
     use super::*;
@@ -49,7 +59,7 @@ mod tests {
     const LEVELS: [u16; 6] = [0, 1, 300, 4000, 50_000, 65_535];
 
     fn decode(bytes: &[u8]) -> Result<Raster> {
-        Raster::decode(Cursor::new(bytes))
+        Raster::decode(bytes)
     }
 
     fn png_file(colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
@@ -83,8 +93,7 @@ mod tests {
 
     #[test]
     fn every_format_gives_the_same_pixels() {
-        let expected =
-            Raster { width: 3, height: 2, white: Some(65535), samples: Samples::whole(LEVELS).unwrap() };
+        let expected = Raster::new((3, 2), Depth::Whole(Some(65535)), |at| Ok(LEVELS[at].into())).unwrap();
         for file in one_image_in_every_format() {
             assert_eq!(decode(&file).unwrap(), expected);
         }
@@ -97,7 +106,7 @@ mod tests {
             (b"P5 2 1 255\n\x0a\x07\0", [10, 7]),
             (b"P5 2 1 255\r\x0a\x07", [10, 7]),
         ] {
-            assert_eq!(decode(file).unwrap().samples, Samples::Whole(levels.into()));
+            assert_eq!(decode(file).unwrap().values, levels.map(f64::from));
         }
     }
 
@@ -105,7 +114,7 @@ mod tests {
     fn colour_is_refused_unless_it_is_grey() {
         let mut channels = [7; 18];
         let grey = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
-        assert_eq!(grey.samples, Samples::Whole(vec![7; 6]));
+        assert_eq!(grey.values, [7.0; 6]);
         channels[16] = 8;
         assert_eq!(decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)), Err(colour()));
     }

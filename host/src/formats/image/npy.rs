@@ -1,19 +1,18 @@
 //! NumPy's `.npy`: a two-dimensional array of integers, booleans or floats.
 
-use std::io::{BufRead, Read};
-
 use lconvex_sdk::{Error, Result};
-use npyz::{DType, Deserialize, NpyFile, Order, TypeChar};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::raster::{Raster, Samples, checked_size, colour, damaged};
+use super::raster::{Raster, checked_size, colour, damaged, several};
+use super::sample::{Format, SampleType, word};
 
 /// The header of a plain array takes 128 bytes.
 const MAX_HEADER_BYTES: usize = 4096;
 
-pub(super) fn decode(mut file: impl BufRead) -> Result<Raster> {
-    check_header(file.fill_buf().map_err(damaged)?)?;
-    let array = NpyFile::new(file).map_err(damaged)?;
-    let size = match *array.shape() {
+pub(super) fn decode(mut file: &[u8]) -> Result<Raster> {
+    check_header(file)?;
+    let array = NpyHeader::from_reader(&mut file).map_err(damaged)?;
+    let (width, height) = match *array.shape() {
         [height, width] | [height, width, 1] | [1, height, width] => checked_size(width, height)?,
         [_, _, 3 | 4] => return Err(colour()),
         ref shape => {
@@ -25,21 +24,27 @@ pub(super) fn decode(mut file: impl BufRead) -> Result<Raster> {
         Error::invalid(format_args!("the array holds {what}; {remedy}"))
     };
     let DType::Plain(number) = array.dtype() else { return Err(unsupported("records")) };
-    let (white, samples) = match (number.type_char(), number.size_field()) {
-        (TypeChar::Bool, _) => (Some(255), Samples::whole(by_rows::<bool>(array, size)?)?),
-        (TypeChar::Uint, 1) => (Some(255), Samples::whole(by_rows::<u8>(array, size)?)?),
-        (TypeChar::Uint, 2) => (Some(65535), Samples::whole(by_rows::<u16>(array, size)?)?),
-        (TypeChar::Uint, 4) => (None, Samples::whole(by_rows::<u32>(array, size)?)?),
-        (TypeChar::Uint, 8) => (None, Samples::whole(by_rows::<u64>(array, size)?)?),
-        (TypeChar::Int, 1) => (Some(255), Samples::whole(by_rows::<i8>(array, size)?)?),
-        (TypeChar::Int, 2) => (Some(65535), Samples::whole(by_rows::<i16>(array, size)?)?),
-        (TypeChar::Int, 4) => (None, Samples::whole(by_rows::<i32>(array, size)?)?),
-        (TypeChar::Int, 8) => (None, Samples::whole(by_rows::<i64>(array, size)?)?),
-        (TypeChar::Float, 4) => (None, Samples::real(by_rows::<f32>(array, size)?)),
-        (TypeChar::Float, 8) => (None, Samples::Real(by_rows(array, size)?)),
-        _ => return Err(unsupported(&format!("the type {number}"))),
+    let format = match number.type_char() {
+        TypeChar::Bool | TypeChar::Uint => Some(Format::Unsigned),
+        TypeChar::Int => Some(Format::Signed),
+        TypeChar::Float => Some(Format::Float),
+        _ => None,
     };
-    Ok(Raster { width: size.0, height: size.1, white, samples })
+    let sample_type = format.and_then(|format| SampleType::new(format, 8 * number.size_field() as usize));
+    let sample_type = sample_type.ok_or_else(|| unsupported(&format!("the type {number}")))?;
+    let rest = file.get(width * height * sample_type.bits / 8..).ok_or_else(|| damaged("the file ends early"))?;
+    if rest.starts_with(b"\x93NUMPY") {
+        return Err(several("several arrays"));
+    }
+    Raster::new((width, height), sample_type.depth(), |pixel| {
+        let index = match array.order() {
+            Order::C => pixel,
+            Order::Fortran => pixel % width * height + pixel / width,
+        };
+        let word = word(file, index, sample_type.bits, number.endianness() == Endianness::Big);
+        // To NumPy any byte but 0 is true, and Pillow's is 255.
+        Ok(sample_type.value(if number.type_char() == TypeChar::Bool { word.min(1) } else { word }))
+    })
 }
 
 /// `npyz` trusts the header's length, its nesting and the product of its shape, so bound them first.
@@ -67,18 +72,4 @@ fn check_header(start: &[u8]) -> Result<()> {
     } else {
         Err(damaged(format_args!("the shape ({shape}) is impossible")))
     }
-}
-
-fn by_rows<T: Deserialize + Copy>(
-    array: NpyFile<impl Read>,
-    (width, height): (usize, usize),
-) -> Result<Vec<T>> {
-    let order = array.order();
-    let values: Vec<T> = array.into_vec().map_err(damaged)?;
-    Ok(match order {
-        Order::C => values,
-        Order::Fortran => {
-            (0..values.len()).map(|pixel| values[pixel % width * height + pixel / width]).collect()
-        }
-    })
 }

@@ -1,45 +1,54 @@
 //! PGM, binary (`P5`) and plain (`P2`).
 
-use std::io::{BufRead, Read};
-
 use lconvex_sdk::Result;
 
-use super::raster::{Raster, Samples, checked_size, damaged};
+use super::raster::{Raster, checked_size, damaged, several};
+use super::sample::{Depth, word};
 
-pub(super) fn decode(mut file: impl BufRead) -> Result<Raster> {
-    let mut magic = [0; 2];
-    file.read_exact(&mut magic).map_err(damaged)?;
-    let (width, height) = checked_size(number(&mut file)?, number(&mut file)?)?;
+pub(super) fn decode(file: &[u8]) -> Result<Raster> {
+    let (is_plain, mut file) = (file.starts_with(b"P2"), &file[2..]);
+    let size @ (width, height) = checked_size(number(&mut file)?, number(&mut file)?)?;
     let (white, header_end) = number_and_end(&mut file)?;
     let white = u16::try_from(white).ok().filter(|&white| white > 0);
     let white = white.ok_or_else(|| damaged("the greatest level must be from 1 to 65535"))?;
-    let samples = if magic[1] == b'2' {
-        Samples::whole((0..width * height).map(|_| number(&mut file)).collect::<Result<Vec<_>>>()?)?
+    let depth = Depth::Whole(Some(white));
+    let raster = if is_plain {
+        Raster::new(size, depth, |_| Ok(number(&mut file)? as f64))?
     } else {
-        let depth = if white < 256 { 1 } else { 2 };
-        let (expected, mut bytes) = (width * height * depth, Vec::new());
-        file.take(expected as u64 + 1).read_to_end(&mut bytes).map_err(damaged)?;
+        let bits = if white < 256 { 8 } else { 16 };
+        let length = width * height * bits / 8;
         // One byte ends the header, but Windows programs write two.
-        let skipped = usize::from(header_end == Some(b'\r') && bytes.len() > expected && bytes[0] == b'\n');
-        let pixels = bytes.get(skipped..skipped + expected).ok_or_else(|| damaged("the file ends early"))?;
-        let level = |pixel: &[u8]| pixel.iter().fold(0, |level, &byte| level << 8 | i32::from(byte));
-        Samples::Whole(pixels.chunks_exact(depth).map(level).collect())
+        let skipped = usize::from(header_end == Some(b'\r') && file.len() > length && file[0] == b'\n');
+        let pixels = file.split_off(..skipped + length).ok_or_else(|| damaged("the file ends early"))?;
+        Raster::new(size, depth, |pixel| Ok(word(&pixels[skipped..], pixel, bits, true) as f64))?
     };
-    if !samples.pixels_where(|level| level > white.into()).is_clear() {
-        return Err(damaged(format_args!("a pixel is above the stated greatest level, {white}")));
+    if let Some(pixel) = raster.values.iter().position(|&level| level > white.into()) {
+        let (row, column) = (pixel / width, pixel % width);
+        return Err(damaged(format_args!("row {row}, column {column} is above the stated greatest level, {white}")));
     }
-    Ok(Raster { width, height, white: Some(white), samples })
+    with_rest(raster, file)
 }
 
-fn number(file: &mut impl BufRead) -> Result<u64> {
+/// Accounts for what follows the pixels.
+fn with_rest(mut raster: Raster, rest: &[u8]) -> Result<Raster> {
+    let mut lines = rest.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    match lines.find(|line| !matches!(line, [] | [b'#', ..])) {
+        Some([b'P', b'1'..=b'7', ..]) => return Err(several("several images or frames")),
+        Some(_) => raster.notes.push(format!("the {} bytes after the last pixel are not used", rest.len())),
+        None => {}
+    }
+    Ok(raster)
+}
+
+fn number(file: &mut &[u8]) -> Result<u64> {
     Ok(number_and_end(file)?.0)
 }
 
 /// The next number, after any space and comments, and the one byte that ends it.
-fn number_and_end(file: &mut impl BufRead) -> Result<(u64, Option<u8>)> {
+fn number_and_end(file: &mut &[u8]) -> Result<(u64, Option<u8>)> {
     let (mut number, mut end, mut in_comment) = (None::<u64>, None, false);
-    for byte in file.bytes() {
-        match byte.map_err(damaged)? {
+    while let Some(&byte) = file.split_off_first() {
+        match byte {
             byte if in_comment && !matches!(byte, b'\n' | b'\r') => {}
             b'#' => in_comment = true,
             digit @ b'0'..=b'9' => {

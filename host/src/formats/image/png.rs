@@ -1,27 +1,54 @@
-//! PNG. Depths below 8 bits are scaled up to 8.
+//! PNG with one frame. Greys of fewer than 8 bits are scaled up to 8.
 
 use std::io::{BufRead, Seek};
 
 use lconvex_sdk::Result;
-use png::{BitDepth, Decoder, Transformations};
+use png::{ColorType, Decoder, Transformations};
 
-use super::raster::{Raster, checked_size, damaged, grey};
+use super::palette::Palette;
+use super::raster::{Raster, checked_size, damaged, several, zeroed};
+use super::sample::{Depth, word};
 
 pub(super) fn decode(file: impl BufRead + Seek) -> Result<Raster> {
     let mut decoder = Decoder::new(file);
-    decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
     let (width, height) = checked_size(header.width.into(), header.height.into())?;
+    if header.color_type != ColorType::Indexed {
+        decoder.set_transformations(Transformations::EXPAND);
+    }
     let mut reader = decoder.read_info().map_err(damaged)?;
-    let mut bytes = vec![0; reader.output_buffer_size().ok_or_else(|| damaged("it is too large"))?];
+    if let Some(animation) = reader.info().animation_control {
+        // Without a frame control of its own, the still image is not among the animation's frames.
+        let frames = u64::from(animation.num_frames) + u64::from(reader.info().frame_control.is_none());
+        if frames > 1 {
+            return Err(several(format_args!("{frames} frames")));
+        }
+    }
+    let mut bytes = zeroed(reader.output_buffer_size().ok_or_else(|| damaged("it is too large"))?)?;
     let frame = reader.next_frame(&mut bytes).map_err(damaged)?;
-    let (bytes, channels) = (&bytes[..frame.buffer_size()], frame.color_type.samples());
-    let (white, samples) = if frame.bit_depth == BitDepth::Sixteen {
-        let words: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect();
-        (u16::MAX, grey(&words, channels, u16::MAX)?)
-    } else {
-        (u8::MAX.into(), grey(bytes, channels, u8::MAX)?)
+    if (frame.width as usize, frame.height as usize) != (width, height) {
+        return Err(damaged("the pixels do not fill the stated size"));
+    }
+    let (channels, bits) = (frame.color_type.samples(), frame.bit_depth as usize);
+    let sample = |pixel: usize, channel: usize| {
+        word(&bytes[pixel / width * frame.line_size..], pixel % width * channels + channel, bits, true) as f64
     };
-    Ok(Raster { width, height, white: Some(white), samples })
+    let white = if bits == 16 { u16::MAX } else { 255 };
+    let mut raster = Raster::new((width, height), Depth::Whole(Some(white)), |pixel| Ok(sample(pixel, 0)))?;
+    if channels.is_multiple_of(2) {
+        raster.apply_alpha(white.into(), |pixel| sample(pixel, channels - 1))?;
+    }
+    if channels >= 3 {
+        raster.require_grey(|pixel| [sample(pixel, 1), sample(pixel, 2)])?;
+    }
+    if frame.color_type == ColorType::Indexed {
+        let [alphas, colours] =
+            [&reader.info().trns, &reader.info().palette].map(|table| table.as_deref().unwrap_or_default());
+        let alpha = |pixel| alphas.get(sample(pixel, 0) as usize).map_or(255.0, |&alpha| alpha.into());
+        raster.apply_alpha(255.0, alpha)?;
+        let colours = colours.as_chunks().0.iter().map(|colour| colour.map(u16::from)).collect();
+        Palette { colours, white }.apply(&mut raster)?;
+    }
+    Ok(raster)
 }

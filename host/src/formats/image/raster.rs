@@ -1,54 +1,69 @@
-//! An image file's samples as they are stored, and the checks that all formats share.
+//! An image file's pixels, and the checks that all formats share.
+
+use std::fmt::Display;
 
 use fixedbitset::FixedBitSet;
 use lconvex_sdk::{Error, Result};
 
+use super::sample::Depth;
+
 /// 8192 × 8192.
-const MAX_PIXELS: u64 = 1 << 26;
-/// Keeps the difference of two levels within 32 bits.
-const MAX_LEVEL: i32 = (1 << 30) - 1;
+pub(super) const MAX_PIXELS: u64 = 1 << 26;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Raster {
     pub width: usize,
     pub height: usize,
-    pub white: Option<u16>,
-    pub samples: Samples,
+    pub depth: Depth,
+    /// Row after row.
+    pub values: Vec<f64>,
+    /// The pixels that the file itself marks as holding no data.
+    pub missing: FixedBitSet,
+    /// Where the file could be read in another way, how it was.
+    pub notes: Vec<String>,
 }
 
-#[derive(Debug, PartialEq)]
-pub(crate) enum Samples {
-    Whole(Vec<i32>),
-    Real(Vec<f64>),
-}
-
-impl Samples {
-    pub fn whole<T: Into<i128>>(values: impl IntoIterator<Item = T>) -> Result<Self> {
-        let level = |value: T| match value.into() {
-            value if value.abs() <= MAX_LEVEL.into() => Ok(value as i32),
-            value => Err(Error::invalid(format_args!("the level {value} is past the limit of ±{MAX_LEVEL}"))),
-        };
-        values.into_iter().map(level).collect::<Result<_>>().map(Self::Whole)
-    }
-
-    pub fn real<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Self {
-        Self::Real(values.into_iter().map(Into::into).collect())
-    }
-
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Whole(levels) => levels.len(),
-            Self::Real(values) => values.len(),
+impl Raster {
+    /// Asks for each pixel's value in turn.
+    pub(super) fn new(
+        (width, height): (usize, usize),
+        depth: Depth,
+        mut value: impl FnMut(usize) -> Result<f64>,
+    ) -> Result<Self> {
+        let mut values = reserved(width * height)?;
+        for pixel in 0..width * height {
+            values.push(value(pixel)?);
         }
+        let missing = FixedBitSet::with_capacity(values.len());
+        Ok(Self { width, height, depth, values, missing, notes: Vec::new() })
     }
 
-    pub fn pixels_where(&self, holds: impl Fn(f64) -> bool) -> FixedBitSet {
-        let mut pixels = FixedBitSet::with_capacity(self.len());
-        match self {
-            Self::Whole(levels) => pixels.extend((0..levels.len()).filter(|&at| holds(levels[at].into()))),
-            Self::Real(values) => pixels.extend((0..values.len()).filter(|&at| holds(values[at]))),
+    pub(super) fn present(&self) -> impl Iterator<Item = usize> {
+        self.missing.zeroes()
+    }
+
+    /// Marks the transparent pixels as missing. No grey level can stand for a translucent one.
+    pub(super) fn apply_alpha(&mut self, opaque: f64, alpha: impl Fn(usize) -> f64) -> Result<()> {
+        for pixel in 0..self.values.len() {
+            let alpha = alpha(pixel);
+            if alpha == 0.0 {
+                self.missing.insert(pixel);
+            } else if alpha != opaque && !self.missing[pixel] {
+                let (row, column) = (pixel / self.width, pixel % self.width);
+                return Err(Error::invalid(format_args!(
+                    "row {row}, column {column} is partly transparent (alpha {alpha} of {opaque}); flatten the \
+                     image, or make each pixel opaque or fully transparent"
+                )));
+            }
         }
-        pixels
+        Ok(())
+    }
+
+    /// The values are the red channel. Colour is fine as long as it says nothing.
+    pub(super) fn require_grey(&self, green_and_blue: impl Fn(usize) -> [f64; 2]) -> Result<()> {
+        let same = |a: f64, b: f64| a == b || a.is_nan() && b.is_nan();
+        let is_grey = |pixel| green_and_blue(pixel).into_iter().all(|other| same(other, self.values[pixel]));
+        if self.present().all(is_grey) { Ok(()) } else { Err(colour()) }
     }
 }
 
@@ -63,23 +78,20 @@ pub(super) fn checked_size(width: u64, height: u64) -> Result<(usize, usize)> {
     }
 }
 
-/// The grey of pixels that have 1 to 4 channels. Colour and alpha are fine as long as they say nothing.
-pub(super) fn grey<T: Copy + PartialEq + Into<i128>>(
-    samples: &[T],
-    channels: usize,
-    opaque: T,
-) -> Result<Samples> {
-    for pixel in samples.chunks_exact(channels) {
-        if channels >= 3 && (pixel[0] != pixel[1] || pixel[0] != pixel[2]) {
-            return Err(colour());
-        }
-        if channels.is_multiple_of(2) && pixel[channels - 1] != opaque {
-            return Err(Error::invalid(
-                "the image has transparent pixels; flatten it, and give them as `mask`",
-            ));
-        }
-    }
-    Samples::whole(samples.iter().copied().step_by(channels))
+/// Room for as many items as a header asks for, if the system has it.
+pub(super) fn reserved<T>(count: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(count).map_err(|_| {
+        let size = count.saturating_mul(size_of::<T>()).div_ceil(1 << 20);
+        Error::invalid(format_args!("decoding the image needs {size} MiB more memory, which is not available"))
+    })?;
+    Ok(items)
+}
+
+pub(super) fn zeroed(count: usize) -> Result<Vec<u8>> {
+    let mut bytes = reserved(count)?;
+    bytes.resize(count, 0);
+    Ok(bytes)
 }
 
 pub(super) fn colour() -> Error {
@@ -89,6 +101,11 @@ pub(super) fn colour() -> Error {
     )
 }
 
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
+/// For a file with more than one image, such as "3 pages".
+pub(super) fn several(images: impl Display) -> Error {
+    Error::invalid(format_args!("the file has {images}; save the one to solve as a file of its own"))
+}
+
+pub(super) fn damaged(cause: impl Display) -> Error {
     Error::invalid(format_args!("the image cannot be decoded: {cause}"))
 }

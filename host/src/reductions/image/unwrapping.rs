@@ -1,8 +1,9 @@
 //! Phase unwrapping: add whole periods to the pixels so that neighbours differ least.
 
+use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
-use lconvex_sdk::Result;
+use lconvex_sdk::{ErrorKind, Result};
 use rustc_hash::FxHashMap;
 
 use super::grid::{FOUR_NEIGHBOURS, around, neighbour_pairs};
@@ -43,10 +44,11 @@ pub(in crate::reductions) fn solve(context: &mut Context, unwrapping: &Unwrappin
     let (statement, image) = (state(unwrapping, &context.domain)?, &unwrapping.image);
     let convex = statement.judge(context)?;
     let mut integers = Integers::of(&statement.domain);
-    let start = quality_guided::wraps(image, unwrapping.period, &context.solver.control())?
-        .into_iter()
-        .map(|wraps| integers.vertex(wraps))
-        .collect::<Result<_>>()?;
+    let start = match quality_guided::wraps(image, unwrapping.period, &context.solver.control()) {
+        Err(error) if error.kind() == ErrorKind::Interrupted => flood_filled(unwrapping),
+        wraps => wraps?,
+    };
+    let start = start.into_iter().map(|wraps| integers.vertex(wraps)).collect::<Result<_>>()?;
     let start = match statement.feasible_point(context, start, convex)? {
         Ok(start) => start,
         Err(infeasible) => return Ok(infeasible),
@@ -54,23 +56,30 @@ pub(in crate::reductions) fn solve(context: &mut Context, unwrapping: &Unwrappin
     let mut minimum = statement.minimize(context, start, 0, convex)?;
     let wraps: Vec<i32> =
         minimum.point.iter().map(|&vertex| integers.integer(vertex)).collect::<Result<_>>()?;
-    let cells = anchored(image, &wraps);
+    // Only differences matter, so each region is shifted until its first pixel has no wraps.
+    let cells = integrated(image, |from, to| wraps[to] - wraps[from]);
     minimum.point = cells.iter().map(|wraps| integers.vertex(wraps.unwrap_or(0))).collect::<Result<_>>()?;
     statement.report(context, minimum, Solution::Wraps(Grid { width: image.width, cells }), convex)
 }
 
-/// Only differences matter, so each connected region is shifted until its first pixel has no wraps.
-fn anchored(image: &Image, wraps: &[i32]) -> Vec<Option<i32>> {
-    let (mut cells, mut pending) = (vec![None; wraps.len()], Vec::new());
+/// A start in one pass, for a solve that is stopped before it has a better one. It is right where there is no noise.
+fn flood_filled(Unwrapping { image, period, .. }: &Unwrapping) -> Vec<i32> {
+    let rise = |from: usize, to: usize| (f64::from(image.levels[from] - image.levels[to]) / f64::from(*period)).round() as i32;
+    integrated(image, rise).into_iter().map(|wraps| wraps.unwrap_or(0)).collect()
+}
+
+/// Sums the rise between neighbours outwards from the first pixel of each connected region.
+fn integrated(image: &Image, rise: impl Fn(usize, usize) -> i32) -> Vec<Option<i32>> {
+    let (mut cells, mut queue) = (vec![None; image.levels.len()], VecDeque::new());
     for first in image.known.ones() {
         if cells[first].is_none() {
             cells[first] = Some(0);
-            pending.push(first);
+            queue.push_back((first, 0));
         }
-        while let Some(pixel) = pending.pop() {
+        while let Some((pixel, wraps)) = queue.pop_front() {
             for next in around(image, pixel).filter(|&next| image.known[next]) {
-                if cells[next].replace(wraps[next] - wraps[first]).is_none() {
-                    pending.push(next);
+                if cells[next].is_none() {
+                    queue.push_back((next, *cells[next].insert(wraps + rise(pixel, next))));
                 }
             }
         }
