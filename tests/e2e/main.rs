@@ -6,6 +6,7 @@ mod commands;
 mod convexity;
 mod examples;
 mod faults;
+mod images;
 mod layers;
 mod loading;
 mod outputs;

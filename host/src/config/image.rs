@@ -52,7 +52,8 @@ fn image(problem: &Section, notes: &mut Vec<String>) -> Result<(Image, Location)
         missing.union_with(&hidden);
     }
     let file = Location::whole(&path.display().to_string());
-    let image = Image::new(&[height, width], &values)?.mask(missing.ones())?;
+    let image = Image::from_floats(&[height, width], values).map_err(|cause| file.invalid(cause))?;
+    let image = image.mask(missing.ones())?;
     match depth {
         Depth::Whole(white) => Ok((image.into_whole(white).map_err(|cause| file.invalid(cause))?, file)),
         Depth::Float => Ok((image, file)),

@@ -30,7 +30,9 @@ pub(super) fn read(problem: &Section, image: &Image, notes: &mut Vec<String>) ->
     if image.floats.is_some() {
         let is_wider = most - least > TAU * SLACK;
         match likely.filter(|&period| is_wider || period < TAU) {
-            Some(period) => notes.push(format!("the phase is taken as radians, but {range}: {}", advice(period))),
+            Some(period) => {
+                notes.push(format!("the phase is taken as radians, but {range}: {}", advice(period)))
+            }
             None if is_wider => notes.push(format!("the period is taken as 2π, but {range}; set period")),
             None => {}
         }
@@ -39,7 +41,9 @@ pub(super) fn read(problem: &Section, image: &Image, notes: &mut Vec<String>) ->
     let likely = likely.filter(|&period| period > TAU);
     let Some(white) = image.white.map(f64::from) else {
         let hint = likely.map_or(String::new(), |period| format!("; {range}: {}", advice(period)));
-        return Err(problem.invalid("period", format_args!("needed, since the image is not of 8 or 16 bits{hint}")));
+        return Err(
+            problem.invalid("period", format_args!("needed, since the image is not of 8 or 16 bits{hint}"))
+        );
     };
     let period = if white < 256.0 { 256.0 } else { 65536.0 };
     let doubt = match likely.filter(|&likely| likely < period) {
@@ -58,7 +62,9 @@ fn given(problem: &Section, image: &Image) -> Result<Option<f64>> {
     }
     let parse = |text: &str| {
         let period = text.parse().ok().filter(|period: &f64| period.is_normal() && *period > 0.0);
-        period.ok_or_else(|| problem.invalid("period", format_args!("expected a positive number, found {text:?}")))
+        period.ok_or_else(|| {
+            problem.invalid("period", format_args!("expected a positive number, found {text:?}"))
+        })
     };
     problem.text("period")?.map(parse).transpose()
 }

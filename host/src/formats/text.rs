@@ -11,7 +11,7 @@ use lconvex_sdk::{Error, Result};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// The file's extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {

@@ -50,6 +50,18 @@ pub struct Image {
 impl Image {
     /// An image of the shape `[rows, columns]`. A pixel that is NaN is masked.
     pub fn new<T: Pixel>(shape: &[usize], pixels: &[T]) -> Result<Self> {
+        let image = Self::truncated(shape, pixels)?;
+        let floats = T::WHOLE.is_none().then(|| pixels.iter().map(|&pixel| pixel.into()).collect());
+        Ok(Self { floats, white: T::WHOLE.flatten(), ..image })
+    }
+
+    /// The same without a copy.
+    pub(crate) fn from_floats(shape: &[usize], floats: Vec<f64>) -> Result<Self> {
+        let image = Self::truncated(shape, &floats)?;
+        Ok(Self { floats: Some(floats), ..image })
+    }
+
+    fn truncated<T: Pixel>(shape: &[usize], pixels: &[T]) -> Result<Self> {
         let (&[height, width], count) = (shape, pixels.len()) else {
             return Err(Error::invalid(format_args!("an image has two axes, not the shape {shape:?}")));
         };
@@ -61,9 +73,13 @@ impl Image {
         let values = || pixels.iter().map(|&pixel| pixel.into());
         let mut known = FixedBitSet::with_capacity(count);
         known.extend(values().enumerate().filter(|(_, value)| !value.is_nan()).map(|(pixel, _)| pixel));
-        let (levels, floats) =
-            (values().map(|value| value as i32).collect(), T::WHOLE.is_none().then(|| values().collect()));
-        Ok(Self { width, height, levels, floats, known, white: T::WHOLE.flatten() })
+        let mut levels = Vec::new();
+        levels.try_reserve_exact(count).map_err(|_| {
+            let size = (count * size_of::<i32>()).div_ceil(1 << 20);
+            Error::invalid(format_args!("the image needs {size} MiB more memory, which is not available"))
+        })?;
+        levels.extend(values().map(|value| value as i32));
+        Ok(Self { width, height, levels, floats: None, known, white: None })
     }
 
     /// Leaves out the pixels of these indices.
@@ -81,7 +97,10 @@ impl Image {
     pub(crate) fn into_whole(mut self, white: Option<u16>) -> Result<Self> {
         let is_vast = |&pixel: &usize| self.value(pixel).abs() > MAX_LEVEL.into();
         if let Some(pixel) = self.known.ones().find(is_vast) {
-            return Err(self.refusal(pixel, &format!("that is past the limit of ±{MAX_LEVEL}; mask it, or scale the image")));
+            return Err(self.refusal(
+                pixel,
+                &format!("that is past the limit of ±{MAX_LEVEL}; mask it, or scale the image"),
+            ));
         }
         (self.floats, self.white) = (None, white);
         Ok(self)
@@ -100,11 +119,12 @@ impl Image {
     /// Sets the level of each known pixel from its value, or refuses the value with the `remedy`.
     fn set_levels(&mut self, remedy: &str, level: impl Fn(f64) -> Option<f64>) -> Result<()> {
         for pixel in 0..self.levels.len() {
-            self.levels[pixel] = match level(self.value(pixel)).filter(|level| level.abs() <= f64::from(MAX_LEVEL)) {
-                Some(level) if self.known[pixel] || self.floats.is_none() => level as i32,
-                _ if !self.known[pixel] => 0,
-                _ => return Err(self.refusal(pixel, remedy)),
-            };
+            self.levels[pixel] =
+                match level(self.value(pixel)).filter(|level| level.abs() <= f64::from(MAX_LEVEL)) {
+                    Some(level) if self.known[pixel] || self.floats.is_none() => level as i32,
+                    _ if !self.known[pixel] => 0,
+                    _ => return Err(self.refusal(pixel, remedy)),
+                };
         }
         self.white = self.white.filter(|_| self.levels.iter().all(|&level| level >= 0));
         Ok(())
@@ -161,7 +181,11 @@ impl Restoration {
         image.floats = None;
         let (data, smooth) =
             (Weighted::new("data", 1, Function::Square)?, Weighted::new("smooth", 1, Function::Linear)?);
-        Ok(Self { image, data, smooth, has_diagonals: false })
+        let mut restoration = Self { image, data, smooth, has_diagonals: false };
+        // The start is drawn from all levels, and one under the mask may be vast.
+        let [darkest, brightest] = restoration.range();
+        restoration.image.levels.iter_mut().for_each(|level| *level = (*level).clamp(darkest, brightest));
+        Ok(restoration)
     }
 
     /// Charges each known pixel for the distance from its given level.

@@ -8,21 +8,22 @@ mod raster;
 mod sample;
 mod tiff;
 
-use std::io::{Cursor, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use lconvex_sdk::{Error, Result};
 pub(crate) use raster::Raster;
-use raster::colour;
+use raster::{colour, reserved};
 pub(crate) use sample::Depth;
 
 use super::text;
 
 impl Raster {
     pub fn read(path: &Path) -> Result<Self> {
-        let mut file = Vec::new();
-        let read = text::open(path)?.read_to_end(&mut file).map_err(Error::invalid);
-        let mut raster = read.and_then(|_| Self::decode(&file)).map_err(|error| error.at(path.display()))?;
+        let file = text::open(path)?;
+        let length = file.metadata().map_or(0, |metadata| metadata.len() as usize);
+        let mut raster =
+            Self::decode(BufReader::new(file), length).map_err(|error| error.at(path.display()))?;
         let count = raster.missing.count_ones(..);
         if count > 0 {
             let all = raster.values.len();
@@ -37,20 +38,29 @@ impl Raster {
     }
 
     /// The first bytes tell the format, whatever the file is called.
-    fn decode(file: &[u8]) -> Result<Self> {
-        match file {
-            [0x89, b'P', b'N', b'G', ..] => png::decode(Cursor::new(file)),
-            [b'P', b'2' | b'5', ..] => pgm::decode(file),
-            [b'P', b'3' | b'6', ..] => Err(colour()),
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(file),
-            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode(file),
-            _ => Err(Error::invalid("this is no PNG, PGM, TIFF or NPY image; save it as one of these")),
-        }
+    fn decode(mut file: impl BufRead, length: usize) -> Result<Self> {
+        let decode: fn(&[u8]) -> Result<Self> = match file.fill_buf().map_err(Error::invalid)? {
+            [0x89, b'P', b'N', b'G', ..] => png::decode,
+            [b'P', b'2' | b'5', ..] => pgm::decode,
+            [b'P', b'3' | b'6', ..] => return Err(colour()),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode,
+            [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode,
+            _ => {
+                return Err(Error::invalid(
+                    "this is no PNG, PGM, TIFF or NPY image; save it as one of these",
+                ));
+            }
+        };
+        let mut bytes = reserved(length)?;
+        file.take(text::MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Error::invalid)?;
+        decode(&bytes)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::io::Cursor;
+
     use ::png::{BitDepth, ColorType};
 
     use super::*;
@@ -59,7 +69,7 @@ mod tests {
     const LEVELS: [u16; 6] = [0, 1, 300, 4000, 50_000, 65_535];
 
     fn decode(bytes: &[u8]) -> Result<Raster> {
-        Raster::decode(bytes)
+        Raster::decode(bytes, bytes.len())
     }
 
     fn png_file(colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {

@@ -32,7 +32,8 @@ pub(super) fn decode(mut file: &[u8]) -> Result<Raster> {
     };
     let sample_type = format.and_then(|format| SampleType::new(format, 8 * number.size_field() as usize));
     let sample_type = sample_type.ok_or_else(|| unsupported(&format!("the type {number}")))?;
-    let rest = file.get(width * height * sample_type.bits / 8..).ok_or_else(|| damaged("the file ends early"))?;
+    let rest =
+        file.get(width * height * sample_type.bits / 8..).ok_or_else(|| damaged("the file ends early"))?;
     if rest.starts_with(b"\x93NUMPY") {
         return Err(several("several arrays"));
     }

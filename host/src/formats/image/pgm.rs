@@ -24,7 +24,9 @@ pub(super) fn decode(file: &[u8]) -> Result<Raster> {
     };
     if let Some(pixel) = raster.values.iter().position(|&level| level > white.into()) {
         let (row, column) = (pixel / width, pixel % width);
-        return Err(damaged(format_args!("row {row}, column {column} is above the stated greatest level, {white}")));
+        return Err(damaged(format_args!(
+            "row {row}, column {column} is above the stated greatest level, {white}"
+        )));
     }
     with_rest(raster, file)
 }

@@ -1,6 +1,6 @@
 //! PNG with one frame. Greys of fewer than 8 bits are scaled up to 8.
 
-use std::io::{BufRead, Seek};
+use std::io::Cursor;
 
 use lconvex_sdk::Result;
 use png::{ColorType, Decoder, Transformations};
@@ -9,8 +9,8 @@ use super::palette::Palette;
 use super::raster::{Raster, checked_size, damaged, several, zeroed};
 use super::sample::{Depth, word};
 
-pub(super) fn decode(file: impl BufRead + Seek) -> Result<Raster> {
-    let mut decoder = Decoder::new(file);
+pub(super) fn decode(file: &[u8]) -> Result<Raster> {
+    let mut decoder = Decoder::new(Cursor::new(file));
     decoder.set_ignore_text_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
     let (width, height) = checked_size(header.width.into(), header.height.into())?;

@@ -83,7 +83,9 @@ pub(super) fn reserved<T>(count: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(count).map_err(|_| {
         let size = count.saturating_mul(size_of::<T>()).div_ceil(1 << 20);
-        Error::invalid(format_args!("decoding the image needs {size} MiB more memory, which is not available"))
+        Error::invalid(format_args!(
+            "decoding the image needs {size} MiB more memory, which is not available"
+        ))
     })?;
     Ok(items)
 }

@@ -64,7 +64,9 @@ pub(in crate::reductions) fn solve(context: &mut Context, unwrapping: &Unwrappin
 
 /// A start in one pass, for a solve that is stopped before it has a better one. It is right where there is no noise.
 fn flood_filled(Unwrapping { image, period, .. }: &Unwrapping) -> Vec<i32> {
-    let rise = |from: usize, to: usize| (f64::from(image.levels[from] - image.levels[to]) / f64::from(*period)).round() as i32;
+    let rise = |from: usize, to: usize| {
+        (f64::from(image.levels[from] - image.levels[to]) / f64::from(*period)).round() as i32
+    };
     integrated(image, rise).into_iter().map(|wraps| wraps.unwrap_or(0)).collect()
 }
 

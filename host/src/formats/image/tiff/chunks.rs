@@ -3,7 +3,7 @@
 use lconvex_sdk::{Error, Result};
 use tiff::tags::Tag;
 
-use super::directory::Tags;
+use super::directory::Directory;
 use crate::formats::image::raster::{MAX_PIXELS, damaged};
 
 /// The pixels to decode, with those by which tiles overhang the image's right edge.
@@ -20,7 +20,7 @@ pub(super) struct Chunks {
 }
 
 impl Chunks {
-    pub fn of(tags: &mut Tags, (width, height): (usize, usize), channels: usize) -> Result<Self> {
+    pub fn of(tags: &Directory, (width, height): (usize, usize), channels: usize) -> Result<Self> {
         let (width, height) = (width as u64, height as u64);
         let (name, columns, rows, places) = match tags.number(Tag::TileWidth)? {
             Some(columns) => {
@@ -57,4 +57,3 @@ impl Chunks {
         Ok(Self { name, size: (columns as usize, rows as usize), channels: channels / planes, spans })
     }
 }
-

@@ -11,7 +11,7 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::directory::Tags;
+use super::directory::Directory;
 
 type Outcome = std::result::Result<(), Box<dyn std::error::Error>>;
 
@@ -28,13 +28,13 @@ pub(super) enum Compression {
 }
 
 impl Compression {
-    pub fn of(tags: &mut Tags) -> Result<Self> {
+    pub fn of(tags: &Directory) -> Result<Self> {
         let code = tags.number(Tag::Compression)?.unwrap_or(1);
         let name = match code {
             1 => return Ok(Self::None),
             4 => return Ok(Self::Group4),
             5 => return Ok(Self::Lzw),
-            7 => return Ok(Self::Jpeg { tables: tags.bytes(Tag::JPEGTables)? }),
+            7 => return Ok(Self::Jpeg { tables: tags.bytes(Tag::JPEGTables)?.into() }),
             8 | 32946 => return Ok(Self::Deflate),
             32773 => return Ok(Self::PackBits),
             34926 | 50000 => return Ok(Self::Zstd),
@@ -53,17 +53,30 @@ impl Compression {
     }
 
     /// Fills `rows`, which are the first of a strip or tile of this size.
-    pub fn expand(&self, mut data: &[u8], size: (usize, usize), row_bytes: usize, rows: &mut [u8]) -> Outcome {
+    pub fn expand(
+        &self,
+        mut data: &[u8],
+        size: (usize, usize),
+        row_bytes: usize,
+        rows: &mut [u8],
+    ) -> Outcome {
         match self {
             Self::None => data.read_exact(rows).map_err(|_| ENDS_EARLY.into()),
             Self::Group4 => group4(data, size.0, row_bytes, rows),
             Self::Lzw => lzw(data, rows),
             Self::Jpeg { tables } => jpeg(tables, data, size, row_bytes, rows),
-            Self::Deflate => Ok(flate2::bufread::ZlibDecoder::new(data).read_exact(rows)?),
+            Self::Deflate => deflate(data, rows),
             Self::PackBits => pack_bits(data, rows).ok_or(ENDS_EARLY.into()),
             Self::Zstd => Ok(ruzstd::decoding::StreamingDecoder::new(data)?.read_exact(rows)?),
         }
     }
+}
+
+fn deflate(data: &[u8], rows: &mut [u8]) -> Outcome {
+    let mut decoder = flate2::bufread::ZlibDecoder::new(data);
+    decoder.read_exact(rows)?;
+    // Reaching the end of the stream tests its checksum.
+    decoder.read(&mut [0]).map(drop).map_err(Into::into)
 }
 
 fn lzw(mut data: &[u8], mut rows: &mut [u8]) -> Outcome {
@@ -114,7 +127,8 @@ fn jpeg(tables: &[u8], data: &[u8], size: (usize, usize), row_bytes: usize, rows
         ([tables @ .., _, _], [_, _, data @ ..]) => [tables, data].concat(),
         _ => data.into(),
     };
-    let options = DecoderOptions::default().set_max_width(size.0).set_max_height(size.1).set_strict_mode(true);
+    let options =
+        DecoderOptions::default().set_max_width(size.0).set_max_height(size.1).set_strict_mode(true);
     let mut header = JpegDecoder::new_with_options(ZCursor::new(&stream), options);
     header.decode_headers()?;
     let colours = header.input_colorspace().ok_or("its JPEG stream has no frame")?;

@@ -1,13 +1,10 @@
 //! The directories of a TIFF file, and their tags.
 
-use std::io::Cursor;
+use lconvex_sdk::Result;
+use tiff::tags::{Tag, Type};
 
-use lconvex_sdk::{Error, Result};
-use tiff::decoder::{Decoder, IfdDecoder};
-use tiff::tags::{IfdPointer, Tag};
-use tiff::{Directory, TiffError};
-
-use crate::formats::image::raster::{damaged, several};
+use crate::formats::image::raster::{damaged, reserved, several};
+use crate::formats::image::sample::word;
 
 const MAX_DIRECTORIES: usize = 1000;
 
@@ -19,44 +16,111 @@ pub(super) enum Role {
     Overview,
 }
 
-/// Every directory, nested ones too. There is at least one.
-pub(super) fn all(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Vec<(Role, Directory)>> {
-    let (mut pointers, mut directories) = (Vec::from_iter(decoder.ifd_pointer()), Vec::new());
-    while let Some(&pointer) = pointers.get(directories.len()) {
-        let directory = decoder.read_directory(pointer).map_err(damaged)?;
-        let mut tags = Tags::of(decoder, &directory);
-        let role = match (tags.number(Tag::NewSubfileType)?.unwrap_or(0), tags.number(Tag::SubfileType)?) {
+#[derive(Clone, Copy)]
+pub(super) struct File<'a> {
+    pub bytes: &'a [u8],
+    pub is_big_endian: bool,
+    /// The bytes of an offset: 4, or 8 in a BigTIFF.
+    offset_size: usize,
+}
+
+impl<'a> File<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let is_bigtiff = matches!(bytes, [_, _, 43, 0, ..] | [_, _, 0, 43, ..]);
+        Self { bytes, is_big_endian: bytes.starts_with(b"MM"), offset_size: if is_bigtiff { 8 } else { 4 } }
+    }
+
+    /// Every directory, nested ones too. There is at least one.
+    pub fn directories(self) -> Result<Vec<(Role, Directory<'a>)>> {
+        let first = self.span(self.offset_size as u64, self.offset_size as u64);
+        let first = self.number(first.ok_or_else(|| damaged("the file ends early"))?);
+        let (mut offsets, mut directories) = (vec![first], Vec::new());
+        while let Some(&offset) = offsets.get(directories.len()) {
+            let broken = || damaged(format_args!("the directory at byte {offset} is missing or cut short"));
+            let (directory, next) = self.directory(offset).ok_or_else(broken)?;
+            for next in directory.numbers(Tag::SubIfd)?.into_iter().chain([next]) {
+                if next != 0 && !offsets.contains(&next) {
+                    offsets.push(next);
+                }
+                if offsets.len() > MAX_DIRECTORIES {
+                    return Err(several(format_args!("more than {MAX_DIRECTORIES} pages")));
+                }
+            }
+            directories.push((directory.role()?, directory));
+        }
+        Ok(directories)
+    }
+
+    /// With the offset of the next one.
+    fn directory(self, offset: u64) -> Option<(Directory<'a>, u64)> {
+        let mut rest = self.bytes.get(usize::try_from(offset).ok()?..)?;
+        let count = self.number(rest.split_off(..if self.offset_size == 8 { 8 } else { 2 })?);
+        let entries = rest.split_off(..usize::from(u16::try_from(count).ok()?) * self.entry_size())?;
+        Some((Directory { file: self, entries }, self.number(rest.get(..self.offset_size)?)))
+    }
+
+    /// An entry is a tag, a type, a count, and the values or their offset.
+    fn entry_size(self) -> usize {
+        4 + 2 * self.offset_size
+    }
+
+    fn span(self, offset: u64, length: u64) -> Option<&'a [u8]> {
+        self.bytes.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(length).ok()?)
+    }
+
+    fn number(self, bytes: &[u8]) -> u64 {
+        word(bytes, 0, 8 * bytes.len(), self.is_big_endian)
+    }
+}
+
+pub(super) struct Directory<'a> {
+    pub file: File<'a>,
+    entries: &'a [u8],
+}
+
+impl<'a> Directory<'a> {
+    fn role(&self) -> Result<Role> {
+        Ok(match (self.number(Tag::NewSubfileType)?.unwrap_or(0), self.number(Tag::SubfileType)?) {
             (flags, old) if flags & 1 != 0 || old == Some(2) => Role::Overview,
             (flags, _) if flags & 4 != 0 => Role::Mask,
             _ => Role::Page,
+        })
+    }
+
+    /// The size of each of a tag's values, and their bytes. An absent tag has none.
+    fn values(&self, tag: Tag) -> Result<(usize, &'a [u8])> {
+        let file = self.file;
+        let mut entries = self.entries.chunks_exact(file.entry_size());
+        let Some(entry) = entries.rfind(|entry| file.number(&entry[..2]) == u64::from(tag.to_u16())) else {
+            return Ok((1, &[]));
         };
-        for next in tags.numbers(Tag::SubIfd)?.into_iter().map(IfdPointer).chain(directory.next()) {
-            if next.0 != 0 && !pointers.contains(&next) {
-                pointers.push(next);
-            }
-            if pointers.len() > MAX_DIRECTORIES {
-                return Err(several(format_args!("more than {MAX_DIRECTORIES} pages")));
-            }
-        }
-        directories.push((role, directory));
-    }
-    if directories.is_empty() { Err(damaged("it has no directory")) } else { Ok(directories) }
-}
-
-pub(super) struct Tags<'a>(IfdDecoder<'a>);
-
-impl<'a> Tags<'a> {
-    pub fn of(decoder: &'a mut Decoder<Cursor<&[u8]>>, directory: &'a Directory) -> Self {
-        Self(decoder.read_directory_tags(directory))
+        let size = match Type::from_u16(file.number(&entry[2..4]) as u16) {
+            Some(Type::BYTE | Type::ASCII | Type::UNDEFINED) => 1,
+            Some(Type::SHORT | Type::SSHORT) => 2,
+            Some(Type::LONG | Type::SLONG | Type::IFD) => 4,
+            Some(Type::LONG8 | Type::SLONG8 | Type::IFD8) => 8,
+            _ => return Err(damaged(format_args!("the tag {tag:?} has the wrong type"))),
+        };
+        let (count, field) = entry[4..].split_at(file.offset_size);
+        let (count, offset) = (file.number(count), file.number(field));
+        let bytes = match count.saturating_mul(size as u64) {
+            length if length <= field.len() as u64 => Some(&field[..length as usize]),
+            length => file.span(offset, length),
+        };
+        let too_long =
+            || damaged(format_args!("the {count} values of the tag {tag:?} run past the file's end"));
+        Ok((size, bytes.ok_or_else(too_long)?))
     }
 
-    /// Empty if the tag is absent, as are `bytes` and `text`.
-    pub fn numbers(&mut self, tag: Tag) -> Result<Vec<u64>> {
-        Ok(self.0.find_tag_unsigned_vec(tag).map_err(bad(tag))?.unwrap_or_default())
+    pub fn numbers(&self, tag: Tag) -> Result<Vec<u64>> {
+        let (size, bytes) = self.values(tag)?;
+        let mut numbers = reserved(bytes.len() / size)?;
+        numbers.extend(bytes.chunks_exact(size).map(|value| self.file.number(value)));
+        Ok(numbers)
     }
 
     /// The tag's one value, which it may repeat for each channel.
-    pub fn number(&mut self, tag: Tag) -> Result<Option<u64>> {
+    pub fn number(&self, tag: Tag) -> Result<Option<u64>> {
         let numbers = self.numbers(tag)?;
         if numbers.iter().any(|&number| number != numbers[0]) {
             return Err(damaged(format_args!("the tag {tag:?} has values that differ")));
@@ -64,21 +128,15 @@ impl<'a> Tags<'a> {
         Ok(numbers.first().copied())
     }
 
-    pub fn required(&mut self, tag: Tag) -> Result<u64> {
+    pub fn required(&self, tag: Tag) -> Result<u64> {
         self.number(tag)?.ok_or_else(|| damaged(format_args!("the tag {tag:?} is missing")))
     }
 
-    pub fn bytes(&mut self, tag: Tag) -> Result<Vec<u8>> {
-        let value = self.0.find_tag(tag).map_err(bad(tag))?;
-        value.map_or(Ok(Vec::new()), |value| value.into_u8_vec().map_err(bad(tag)))
+    pub fn bytes(&self, tag: Tag) -> Result<&'a [u8]> {
+        Ok(self.values(tag)?.1)
     }
 
-    pub fn text(&mut self, tag: Tag) -> Result<String> {
-        let value = self.0.find_tag(tag).map_err(bad(tag))?;
-        value.map_or(Ok(String::new()), |value| value.into_string().map_err(bad(tag)))
+    pub fn text(&self, tag: Tag) -> Result<String> {
+        Ok(String::from_utf8_lossy(self.bytes(tag)?).trim_end_matches('\0').into())
     }
-}
-
-fn bad(tag: Tag) -> impl Fn(TiffError) -> Error {
-    move |cause| damaged(format_args!("the tag {tag:?}: {cause}"))
 }

@@ -1,7 +1,7 @@
 //! TIFF 6.0, BigTIFF and GDAL's conventions, with one page.
 //!
-//! The `tiff` crate reads the directories, but not the pixels: it has no palettes, masks, packed samples,
-//! `FillOrder` or sparse tiles, inverts floats, loses the end of some LZW tiles, and needs C for ZSTD.
+//! The `tiff` crate's decoder is not used: it has no palettes, masks, packed samples, `FillOrder` or sparse tiles,
+//! inverts floats, loses the end of some LZW tiles, and needs C for ZSTD. The codecs come from their own crates.
 
 mod chunks;
 mod compression;
@@ -10,20 +10,17 @@ mod page;
 mod pixels;
 mod row;
 
-use std::io::Cursor;
-
-use tiff::decoder::Decoder;
-use tiff::tags::Tag;
 use lconvex_sdk::Result;
+use tiff::tags::Tag;
 
-use self::directory::{Role, Tags};
+use self::directory::{File, Role};
 use self::pixels::Pixels;
 use super::raster::{Raster, damaged, several};
 
 pub(super) fn decode(file: &[u8]) -> Result<Raster> {
-    let mut decoder = Decoder::new(Cursor::new(file)).map_err(damaged)?;
-    let directories = directory::all(&mut decoder)?;
-    let with_role = |wanted| directories.iter().filter(move |(role, _)| *role == wanted).map(|entry| &entry.1);
+    let directories = File::new(file).directories()?;
+    let with_role =
+        |wanted| directories.iter().filter(move |(role, _)| *role == wanted).map(|entry| &entry.1);
     let pages = with_role(Role::Page).count();
     if pages > 1 {
         return Err(several(format_args!("{pages} pages")));
@@ -31,14 +28,14 @@ pub(super) fn decode(file: &[u8]) -> Result<Raster> {
     // Without a page, the file is an overview or a mask that was saved by itself.
     let mask = match with_role(Role::Mask).filter(|_| pages == 1).collect::<Vec<_>>()[..] {
         [] => None,
-        [mask] => Some(Pixels::read(file, &mut Tags::of(&mut decoder, mask))?),
+        [mask] => Some(Pixels::read(mask)?),
         _ => return Err(damaged("its one page has several masks")),
     };
-    let mut tags = Tags::of(&mut decoder, with_role(Role::Page).next().unwrap_or(&directories[0].1));
+    let tags = with_role(Role::Page).next().unwrap_or(&directories[0].1);
     if is_stack(&tags.text(Tag::ImageDescription).unwrap_or_default()) {
         return Err(several("a stack of frames"));
     }
-    page::decode(&Pixels::read(file, &mut tags)?, mask.as_ref(), &mut tags)
+    page::decode(&Pixels::read(tags)?, mask.as_ref(), tags)
 }
 
 /// ImageJ and tifffile may give a stack only the directory of its first frame.

@@ -4,7 +4,7 @@ use half::f16;
 use lconvex_sdk::Result;
 use tiff::tags::Tag;
 
-use super::directory::Tags;
+use super::directory::Directory;
 use super::pixels::Pixels;
 use crate::formats::image::palette::Palette;
 use crate::formats::image::raster::{Raster, colour, damaged, several};
@@ -17,7 +17,7 @@ const PALETTE: u64 = 3;
 const TRANSPARENCY_MASK: u64 = 4;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
-pub(super) fn decode(pixels: &Pixels, mask: Option<&Pixels>, tags: &mut Tags) -> Result<Raster> {
+pub(super) fn decode(pixels: &Pixels, mask: Option<&Pixels>, tags: &Directory) -> Result<Raster> {
     let photometric = tags.required(Tag::PhotometricInterpretation)?;
     let colours = match photometric {
         WHITE_IS_ZERO | BLACK_IS_ZERO | PALETTE | TRANSPARENCY_MASK => 1,
@@ -44,7 +44,9 @@ pub(super) fn decode(pixels: &Pixels, mask: Option<&Pixels>, tags: &mut Tags) ->
         raster.depth = Depth::Whole(Some(255));
     }
     if let Ok(Some(orientation @ 2..)) = tags.number(Tag::Orientation) {
-        raster.notes.push(format!("orientation {orientation} is not applied: rows and columns are as stored"));
+        raster
+            .notes
+            .push(format!("orientation {orientation} is not applied: rows and columns are as stored"));
     }
     if is_scaled(&tags.text(GDAL_METADATA).unwrap_or_default()) {
         raster.notes.push("the band's scale and offset are not applied: values are as stored".into());
@@ -53,7 +55,7 @@ pub(super) fn decode(pixels: &Pixels, mask: Option<&Pixels>, tags: &mut Tags) ->
 }
 
 /// As in GDAL, what a sparse file leaves out has the nodata value, or else is 0.
-fn apply_nodata(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &mut Tags) -> Result<()> {
+fn apply_nodata(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &Directory) -> Result<()> {
     let text = tags.text(Tag::GdalNodata)?;
     if text.trim().is_empty() {
         let count = pixels.absent.difference_count(&raster.missing);
@@ -65,7 +67,9 @@ fn apply_nodata(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &mut
     let nodata: f64 = text.trim().parse().map_err(|_| damaged("its nodata value is not a number"))?;
     let nodata = match pixels.sample_type {
         SampleType { format: Format::Float, bits: 16 } => f16::from_f64(nodata).into(),
-        SampleType { format: Format::Float, bits: 32 } if (nodata as f32).is_finite() => (nodata as f32).into(),
+        SampleType { format: Format::Float, bits: 32 } if (nodata as f32).is_finite() => {
+            (nodata as f32).into()
+        }
         _ => nodata,
     };
     // The ends of float32's range are often written with only six digits.
@@ -78,7 +82,7 @@ fn apply_nodata(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &mut
 }
 
 /// A channel after the colours is alpha if the file says so. Any other must not pass for nothing.
-fn apply_extra_channel(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &mut Tags) -> Result<()> {
+fn apply_extra_channel(raster: &mut Raster, pixels: &Pixels, colours: usize, tags: &Directory) -> Result<()> {
     let bands = || several(format_args!("{} bands", pixels.channels));
     match pixels.channels - colours {
         0 => return Ok(()),
@@ -119,14 +123,15 @@ fn invert(raster: &mut Raster, sample_type: SampleType) {
     raster.notes.push(format!("the file says that zero is white (WhiteIsZero), {outcome}"));
 }
 
-fn palette(sample_type: SampleType, tags: &mut Tags) -> Result<Palette> {
+fn palette(sample_type: SampleType, tags: &Directory) -> Result<Palette> {
     let map = tags.numbers(Tag::ColorMap)?;
     if sample_type.format != Format::Unsigned || map.is_empty() || !map.len().is_multiple_of(3) {
         return Err(damaged("its palette is missing or does not suit its samples"));
     }
     // Most tables hold 8 bits: times 257, times 256 or, against the standard, as they are.
     let holds_bytes = |&scale: &u64| map.iter().all(|&level| level % scale == 0 && level / scale < 256);
-    let (scale, white) = [257, 256, 1].into_iter().find(holds_bytes).map_or((1, u16::MAX), |scale| (scale, 255));
+    let (scale, white) =
+        [257, 256, 1].into_iter().find(holds_bytes).map_or((1, u16::MAX), |scale| (scale, 255));
     let count = map.len() / 3;
     let colour = |index| [0, 1, 2].map(|channel| (map[channel * count + index] / scale) as u16);
     Ok(Palette { colours: (0..count).map(colour).collect(), white })

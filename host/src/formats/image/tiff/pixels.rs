@@ -8,7 +8,7 @@ use tiff::tags::Tag;
 
 use super::chunks::Chunks;
 use super::compression::Compression;
-use super::directory::Tags;
+use super::directory::Directory;
 use super::row::RowCoding;
 use crate::formats::image::raster::{checked_size, damaged, reserved, several, zeroed};
 use crate::formats::image::sample::{Format, SampleType, word};
@@ -28,7 +28,7 @@ pub(super) struct Pixels {
 }
 
 impl Pixels {
-    pub fn read(file: &[u8], tags: &mut Tags) -> Result<Self> {
+    pub fn read(tags: &Directory) -> Result<Self> {
         let size = checked_size(tags.required(Tag::ImageWidth)?, tags.required(Tag::ImageLength)?)?;
         if let Some(slices @ 2..) = tags.number(IMAGE_DEPTH)? {
             return Err(several(format_args!("{slices} slices")));
@@ -42,7 +42,7 @@ impl Pixels {
         let bytes = zeroed(size.0 * size.1 * channels * sample_type.bits.div_ceil(8))?;
         let absent = FixedBitSet::with_capacity(size.0 * size.1);
         let mut pixels = Self { size, channels, sample_type, absent, bytes };
-        pixels.gather(file, &chunks, tags)?;
+        pixels.gather(&chunks, tags)?;
         Ok(pixels)
     }
 
@@ -51,9 +51,9 @@ impl Pixels {
         self.sample_type.value(word(&self.bytes, pixel * self.channels + channel, bits, false))
     }
 
-    fn gather(&mut self, file: &[u8], chunks: &Chunks, tags: &mut Tags) -> Result<()> {
-        let (compression, coding) = (Compression::of(tags)?, RowCoding::of(file, tags, self.sample_type)?);
-        let file = in_fill_order(file, &compression, tags)?;
+    fn gather(&mut self, chunks: &Chunks, tags: &Directory) -> Result<()> {
+        let (compression, coding) = (Compression::of(tags)?, RowCoding::of(tags, self.sample_type)?);
+        let file = in_fill_order(&compression, tags)?;
         let ((width, height), sample_bytes) = (self.size, self.sample_type.bits.div_ceil(8));
         let row_bytes = (chunks.size.0 * chunks.channels * self.sample_type.bits).div_ceil(8);
         let mut buffer = zeroed(row_bytes * chunks.size.1.min(height))?;
@@ -86,7 +86,7 @@ impl Pixels {
     }
 }
 
-fn sample_type(tags: &mut Tags) -> Result<SampleType> {
+fn sample_type(tags: &Directory) -> Result<SampleType> {
     let bits = tags.number(Tag::BitsPerSample)?.unwrap_or(1);
     let unsupported = |what: String| {
         let remedy = "save integers, float32 or float64 (for a complex field, its angle)";
@@ -99,11 +99,14 @@ fn sample_type(tags: &mut Tags) -> Result<SampleType> {
         5 | 6 => return Err(unsupported("complex numbers".into())),
         other => return Err(unsupported(format!("samples of format {other}"))),
     };
-    SampleType::new(format, bits as usize).ok_or_else(|| unsupported(format!("samples of {bits} bits")))
+    // Writers disagree on the byte order of the sizes between the usual ones.
+    let sample_type = SampleType::new(format, bits as usize).filter(|_| !matches!(bits, 24 | 40 | 48 | 56));
+    sample_type.ok_or_else(|| unsupported(format!("samples of {bits} bits")))
 }
 
 /// `FillOrder` 2 reverses the bits of each stored byte, beneath any compression but JPEG.
-fn in_fill_order<'a>(file: &'a [u8], compression: &Compression, tags: &mut Tags) -> Result<Cow<'a, [u8]>> {
+fn in_fill_order<'a>(compression: &Compression, tags: &Directory<'a>) -> Result<Cow<'a, [u8]>> {
+    let file = tags.file.bytes;
     if tags.number(Tag::FillOrder)? != Some(2) || matches!(compression, Compression::Jpeg { .. }) {
         return Ok(file.into());
     }
@@ -111,4 +114,3 @@ fn in_fill_order<'a>(file: &'a [u8], compression: &Compression, tags: &mut Tags)
     reversed.extend(file.iter().map(|byte| byte.reverse_bits()));
     Ok(reversed.into())
 }
-

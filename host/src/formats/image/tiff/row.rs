@@ -3,7 +3,7 @@
 use lconvex_sdk::Result;
 use tiff::tags::Tag;
 
-use super::directory::Tags;
+use super::directory::Directory;
 use crate::formats::image::raster::damaged;
 use crate::formats::image::sample::{Format, SampleType, word};
 
@@ -22,16 +22,18 @@ pub(super) struct RowCoding {
 }
 
 impl RowCoding {
-    pub fn of(file: &[u8], tags: &mut Tags, sample_type: SampleType) -> Result<Self> {
+    pub fn of(tags: &Directory, sample_type: SampleType) -> Result<Self> {
         let predictor = match (tags.number(Tag::Predictor)?.unwrap_or(1), sample_type) {
             (1, _) => Predictor::None,
             (2, SampleType { bits: 8 | 16 | 32 | 64, .. }) => Predictor::Horizontal,
             (3, SampleType { format: Format::Float, .. }) => Predictor::FloatingPoint,
             (code, SampleType { bits, .. }) => {
-                return Err(damaged(format_args!("predictor {code} does not suit its samples of {bits} bits")));
+                return Err(damaged(format_args!(
+                    "predictor {code} does not suit its samples of {bits} bits"
+                )));
             }
         };
-        Ok(Self { sample_type, is_big_endian: file.starts_with(b"MM"), predictor })
+        Ok(Self { sample_type, is_big_endian: tags.file.is_big_endian, predictor })
     }
 
     /// Sets `words` to the row's first samples, in their low bits.
