@@ -11,6 +11,7 @@ mod labels;
 mod network;
 mod options;
 mod parse;
+mod period;
 mod problem;
 mod rules;
 mod section;

@@ -12,7 +12,7 @@ use lconvex_sdk::{Error, Result};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 const MAX_DEFLATE_RATIO: u64 = 1032;
 
