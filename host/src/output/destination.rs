@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use lconvex_sdk::{Error, Result};
 
-use super::{atomic, csv, image, json, plot};
+use super::{atomic, csv, image, inode, json, plot};
 use crate::formats::text::extension;
 use crate::model::{Kind, Problem};
 use crate::report::Report;
@@ -51,11 +51,8 @@ impl Destination {
     }
 
     fn checked(path: &Path, format: Format, inputs: &[PathBuf]) -> Result<Self> {
-        if let Ok(existing) = path.canonicalize() {
-            let is_same = |input: &PathBuf| input.canonicalize().is_ok_and(|input| input == existing);
-            if inputs.iter().any(is_same) {
-                return Err(Error::invalid("the config reads this file; write to another").at(path.display()));
-            }
+        if inputs.iter().any(|input| inode::is_same_file(path, input)) {
+            return Err(Error::invalid("the config reads this file; write to another").at(path.display()));
         }
         atomic::check(path).map_err(|cause| Error::invalid(unwritable(path, cause)))?;
         Ok(Self { path: path.into(), format })

@@ -4,9 +4,11 @@ mod atomic;
 mod csv;
 mod destination;
 mod image;
+mod inode;
 pub(crate) mod json;
 mod plot;
 pub(crate) mod summary;
 pub(crate) mod text;
 
+pub(crate) use atomic::lock_files;
 pub(crate) use destination::Destination;
