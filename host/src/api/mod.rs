@@ -1,5 +1,7 @@
 //! The library's entry points, which join the layers.
 
+mod limits;
+pub(crate) mod memory;
 mod plugins;
 mod read;
 mod solve;

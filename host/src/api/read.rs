@@ -3,6 +3,7 @@
 use lconvex_sdk::handle::{Kind as PluginKind, PluginHandle};
 use lconvex_sdk::{Error, ErrorKind, Options, Result};
 
+use super::memory;
 use crate::config::{Config, Section};
 use crate::model::width::{MAX_DIGITS, too_wide};
 use crate::model::{Plugin, Problem, Settings};
@@ -43,11 +44,13 @@ impl Config {
     pub(super) fn read_problem(&self, registry: &Registry) -> Result<Problem> {
         let (kind, section) = (self.kind()?, self.section("domain")?);
         let named = named_plugin(&section, registry, PluginKind::Domain)?;
+        memory::require_to_read(&self.named_files()?)?;
         let Some((usual, keys)) = usual_domain(kind) else {
             let handle = named.ok_or_else(|| no_domain(&section, registry))?;
             return self.problem(Plugin { options: section.options(handle.description())?, handle });
         };
-        let handle = named.map_or_else(|| registry.find(usual).map(|found| found.handle), Ok)?;
+        let handle = named
+            .map_or_else(|| registry.find_as(PluginKind::Domain, usual).map(|found| found.handle), Ok)?;
         section.allow(&["plugin"])?;
         let (name, settings) = (&handle.description().name, &handle.description().settings);
         match keys.iter().find(|&&key| settings.iter().all(|setting| setting.key != key)) {
@@ -65,7 +68,7 @@ fn named_plugin(section: &Section, registry: &Registry, kind: PluginKind) -> Res
     let Some(value) = section.get("plugin") else { return Ok(None) };
     let found = match value.text()? {
         text if Registry::is_path(text) => Installed::load(&section.config.path_of(value)?),
-        name => registry.find(name),
+        name => registry.find_as(kind, name),
     };
     match found.map_err(|error| error.at(&value.location))? {
         found if found.handle.kind() == kind => Ok(Some(found.handle)),

@@ -6,8 +6,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lconvex_sdk::{ErrorKind, Result};
+use lconvex_sdk::{Error, ErrorKind, Result};
 
+use super::memory::{self, Task};
 use super::read::with_advice;
 use crate::config::Config;
 use crate::descent::Monitor;
@@ -32,10 +33,14 @@ impl Problem {
 
     /// Checks a result, as [`verify()`] does.
     pub fn verify(&self, report: &Report) -> Result<Findings> {
+        memory::require(self, Task::Verify)?;
         crate::verify::check(self, || reductions::domain_plugin(self), report)
     }
 
     fn solve_until(&self, settings: &Settings, monitor: &Monitor, stop: &AtomicBool) -> Result<Report> {
+        let task = if settings.certificate { Task::Certify } else { Task::Solve };
+        let threads = memory::require(self, task)?.min(settings.threads);
+        let settings = &Settings { threads, ..settings.clone() };
         let mut report = reductions::solve(self, Context::new(self, settings, monitor, stop)?)?;
         if !settings.certificate && report.certificate.local_duals.take_if(|duals| duals.is_large()).is_some()
         {
@@ -107,8 +112,8 @@ pub(crate) fn read_and_solve(
 fn within<T>(
     limit: Option<Duration>,
     callers: &Arc<AtomicBool>,
-    work: impl FnOnce(&Arc<AtomicBool>) -> T,
-) -> T {
+    work: impl FnOnce(&Arc<AtomicBool>) -> Result<T>,
+) -> Result<T> {
     let Some(limit) = limit else { return work(callers) };
     let started = Instant::now();
     let is_due = || started.elapsed() >= limit || callers.load(Ordering::Relaxed);
@@ -116,11 +121,13 @@ fn within<T>(
     thread::scope(|scope| {
         // Dropping the sender, also in a panic, wakes the timer.
         let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || {
+        let timer = thread::Builder::new().spawn_scoped(scope, move || {
             while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 stop.fetch_or(is_due(), Ordering::Relaxed);
             }
         });
+        timer
+            .map_err(|cause| Error::failed(cause).at("the time limit needs a thread, and none can start"))?;
         work(stop)
     })
 }

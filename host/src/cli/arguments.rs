@@ -6,6 +6,7 @@ use clap::{ArgAction, Args, Parser, Subcommand, ValueHint};
 use lconvex_sdk::{Error, Result};
 
 use crate::Config;
+use crate::api::memory;
 use crate::plugins::Registry;
 use crate::plugins::scaffold::Template;
 
@@ -109,6 +110,7 @@ pub(super) struct ConfigArguments {
 
 impl ConfigArguments {
     pub fn load(&self) -> Result<Config> {
+        memory::require_to_read(&[&self.config])?;
         let mut config = Config::from_file(&self.config)?;
         for assignment in &self.set {
             config.set(assignment)?;

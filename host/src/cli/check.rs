@@ -6,6 +6,7 @@ use lconvex_sdk::handle::DomainHandle;
 use super::arguments::ConfigArguments;
 use super::exit::Exit;
 use super::terminal;
+use crate::api::memory::{self, Task};
 use crate::api::with_advice;
 use crate::convexity::Verdict;
 use crate::model::Opened;
@@ -18,6 +19,7 @@ const MAX_COUNTED: usize = 1 << 20;
 pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
     let config = arguments.load()?;
     let problem = config.read()?.0;
+    memory::require(&problem, Task::Check)?;
     let (exit, lines) = match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
         Checked::InvalidDomain(refusal) => {
             (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])

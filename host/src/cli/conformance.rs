@@ -47,7 +47,11 @@ pub(super) fn run(arguments: &TestArguments, verbosity: u8) -> Result<Exit> {
 /// Prints each check as it ends, so that the output shows how far a plugin got before it crashed.
 fn run_suite(plugin: &str, seed: u64) -> Result<Exit> {
     let plugin = Registry::discover(&[]).find_or_load(plugin)?;
-    let say = |line: String| terminal::print(|out| out.write_all(terminal::printable_lines(line).as_bytes()));
+    // A finding may go on in indented lines, which cannot pass for a verdict.
+    let say = |text: String| {
+        let lines: Vec<String> = text.split("\n    ").map(terminal::line).collect();
+        terminal::print(|out| out.write_all(lines.join("    ").as_bytes()))
+    };
     let mut printed = say(format!("{}, a {}, from {}", plugin.name(), plugin.handle.kind(), plugin.origin));
     let report = conformance::test_each(&plugin.handle, seed, |check| {
         printed = printed.clone().and_then(|()| say(check.to_string()));

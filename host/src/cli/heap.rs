@@ -12,6 +12,8 @@ pub(super) fn prefer_huge_pages() {}
 #[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
 #[expect(unsafe_code)]
 pub(super) fn prefer_huge_pages() {
+    use rustix::process::{Resource, getrlimit};
+
     /// Address space only: a page is backed when it is first touched.
     const RESERVE: libc::c_int = 256 << 20;
     /// Larger blocks get a mapping of their own, which freeing them gives back.
@@ -19,6 +21,12 @@ pub(super) fn prefer_huge_pages() {
     const USUAL_PAD: libc::c_int = 128 << 10;
     const HUGE_PAGE: usize = 2 << 20;
 
+    if [Resource::As, Resource::Data].into_iter().any(|resource| getrlimit(resource).current.is_some()) {
+        // Under these limits a reserve is taken from the solve, as are the 64 MB of each further thread's arena.
+        // SAFETY: the setting changes where memory comes from, never what it holds.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+        return;
+    }
     // SAFETY: the settings and the advice change where memory comes from, never what it holds. The one block
     // is freed once, and `sbrk(0)` only reads the end of the heap.
     unsafe {

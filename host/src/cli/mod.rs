@@ -6,6 +6,7 @@ mod conformance;
 mod exit;
 mod heap;
 mod plugins;
+mod signals;
 mod solve;
 mod terminal;
 mod verify;

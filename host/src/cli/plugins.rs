@@ -20,6 +20,8 @@ struct Listing<'a> {
     version: &'a str,
     origin: String,
     summary: &'a str,
+    /// The origins of the plugins that it hides.
+    hides: Vec<String>,
 }
 
 impl<'a> Listing<'a> {
@@ -31,6 +33,7 @@ impl<'a> Listing<'a> {
             version: &description.version,
             origin: plugin.origin.to_string(),
             summary: &description.summary,
+            hides: Vec::new(),
         }
     }
 }
@@ -61,23 +64,25 @@ fn new(name: &str, template: Template, sdk: Option<&str>) -> Result<()> {
 
 fn list(registry: &Registry, as_json: bool) -> Result<()> {
     let plugins = registry.all();
-    let listings: Vec<Listing> = plugins.iter().map(Listing::of).collect();
+    let hidden_by = |plugin| registry.hidden_by(plugin).iter().map(ToString::to_string).collect();
+    let listings: Vec<Listing> =
+        plugins.iter().map(|plugin| Listing { hides: hidden_by(plugin), ..Listing::of(plugin) }).collect();
     if as_json {
         return terminal::print(|out| json::write(out, &listings));
     }
-    let rows = listings.iter().map(|plugin| [plugin.name, &plugin.kind, plugin.version, &plugin.origin]);
-    let rows = [["name", "kind", "version", "origin"]].into_iter().chain(rows);
-    let table = columns("<<<<", rows.map(|row| row.map(String::from).to_vec()));
-    let skipped: String = registry
-        .skipped()
-        .iter()
-        .map(|why| terminal::printable_lines(format_args!("skipped {why}")))
-        .collect();
+    let rows = listings.iter().map(|Listing { name, kind, version, origin, hides, .. }| {
+        let hides = if hides.is_empty() { String::new() } else { format!(" (hides {})", hides.join(", ")) };
+        vec![name.to_string(), kind.clone(), version.to_string(), format!("{origin}{hides}")]
+    });
+    let headings = ["name", "kind", "version", "origin"].map(String::from).to_vec();
+    let table = columns("<<<<", [headings].into_iter().chain(rows));
+    let skipped: String =
+        registry.skipped().iter().map(|why| terminal::line(format_args!("skipped {why}"))).collect();
     terminal::print(|out| write!(out, "{table}{skipped}"))
 }
 
 fn info(plugin: &Installed) -> Result<()> {
-    let Listing { name, kind, version, origin, summary } = Listing::of(plugin);
+    let Listing { name, kind, version, origin, summary, .. } = Listing::of(plugin);
     let settings = &plugin.handle.description().settings;
     terminal::print(|out| {
         for line in [format!("{name} {version}, a {kind}"), summary.into(), format!("origin: {origin}")] {

@@ -4,7 +4,8 @@ use lconvex_sdk::Result;
 
 use super::arguments::SolveArguments;
 use super::exit::Exit;
-use super::{terminal, watch};
+use super::{signals, terminal, watch};
+use crate::Monitor;
 use crate::api::read_and_solve;
 use crate::output::summary::summary;
 use crate::output::{Destination, json};
@@ -15,13 +16,16 @@ pub(super) fn run(arguments: &SolveArguments, verbose: bool) -> Result<Exit> {
     if arguments.certificate {
         config.set("solver.certificate=true")?;
     }
+    let monitor = Monitor::default();
+    signals::handle(&monitor.stop);
     let (kind, inputs) = (config.kind()?, config.named_files()?);
     let results = arguments.output.iter().map(|path| Destination::of_result(path, kind, &inputs));
     let plots = arguments.plot.iter().map(|path| Destination::of_plot(path, &inputs));
     let destinations = results.chain(plots).collect::<Result<Vec<_>>>()?;
 
     let accept = |problem: &_| destinations.iter().try_for_each(|destination| destination.check(problem));
-    let (problem, report) = watch::watch(verbose, |monitor| read_and_solve(&config, monitor, accept))?;
+    let (problem, report) =
+        watch::watch(monitor, verbose, |monitor| read_and_solve(&config, monitor, accept))?;
 
     // One output that fails must not cost the user the others.
     let mut outcome = Ok(());

@@ -28,12 +28,12 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 
 /// Writes a message to standard error. If that fails there is nobody left to tell.
 pub(super) fn tell(message: impl Display) {
-    let _ = StandardError.write_all(printable_lines(message).as_bytes());
+    let _ = StandardError.write_all(line(message).as_bytes());
 }
 
-/// The message with its line breaks kept and all other control characters escaped.
-pub(super) fn printable_lines(message: impl Display) -> String {
-    message.to_string().lines().map(|line| printable(line) + "\n").collect()
+/// The message as one line, so that no name in it can forge another.
+pub(super) fn line(message: impl Display) -> String {
+    printable(message.to_string().trim_end()) + "\n"
 }
 
 /// Warnings are always shown, each once, though advice on rounding reads the input again. `RUST_LOG` overrides the
@@ -46,7 +46,7 @@ pub(super) fn start_log(verbosity: u8) {
         .parse_default_env()
         .target(Target::Pipe(Box::new(StandardError)))
         .format(move |out, record| {
-            let message = printable_lines(record.args());
+            let message = line(record.args());
             match record.level() {
                 Level::Warn if warned.lock().is_ok_and(|mut warned| !warned.insert(message.clone())) => {
                     Ok(())

@@ -7,6 +7,7 @@ use lconvex_sdk::{Error, Result};
 use super::arguments::VerifyArguments;
 use super::exit::Exit;
 use super::terminal;
+use crate::api::memory;
 use crate::formats::text;
 use crate::output::text::printable;
 use crate::{Findings, Report};
@@ -33,6 +34,7 @@ pub(super) fn run(arguments: &VerifyArguments) -> Result<Exit> {
 }
 
 fn read_report(path: &Path) -> Result<Report> {
+    memory::require_to_read(&[path])?;
     serde_json::from_str(&text::read(path)?)
         .map_err(|cause| Error::invalid(format_args!("not a result document: {cause}")).at(path.display()))
 }

@@ -1,9 +1,7 @@
-//! A solve under the user's eyes: the progress line, the iteration log and Ctrl-C.
+//! A solve under the user's eyes: the progress line and the iteration log.
 
 use std::cell::Cell;
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -16,12 +14,8 @@ use crate::{Monitor, Progress};
 /// A solve that ends sooner shows no progress line.
 const PATIENCE: Duration = Duration::from_millis(400);
 const REDRAW: Duration = Duration::from_millis(100);
-/// What a shell reports for a process that Ctrl-C ended.
-const KILLED_BY_INTERRUPT: i32 = 130;
 
-pub(super) fn watch<T>(verbose: bool, solve: impl FnOnce(&Monitor) -> T) -> T {
-    let mut monitor = Monitor::default();
-    stop_on_interrupt(monitor.stop.clone());
+pub(super) fn watch<T>(mut monitor: Monitor, verbose: bool, solve: impl FnOnce(&Monitor) -> T) -> T {
     if verbose {
         monitor.on_progress = Some(Box::new(iteration_log()));
     }
@@ -35,23 +29,10 @@ pub(super) fn watch<T>(verbose: bool, solve: impl FnOnce(&Monitor) -> T) -> T {
     }));
     thread::scope(|scope| {
         let (_solving, finished) = mpsc::channel();
-        scope.spawn(move || show_progress(&finished));
+        // If no thread can start, the solve does without the line.
+        let _ = thread::Builder::new().spawn_scoped(scope, move || show_progress(&finished));
         solve(&monitor)
     })
-}
-
-/// The first Ctrl-C ends the descent and keeps its best point; the second ends the process.
-fn stop_on_interrupt(stop: Arc<AtomicBool>) {
-    let mut pressed_before = false;
-    let handler = move || {
-        stop.store(true, Ordering::Relaxed);
-        if std::mem::replace(&mut pressed_before, true) {
-            std::process::exit(KILLED_BY_INTERRUPT);
-        }
-    };
-    if let Err(cause) = ctrlc::set_handler(handler) {
-        log::warn!("Ctrl-C will not keep the best point: {cause}");
-    }
 }
 
 fn show_progress(finished: &Receiver<()>) {

@@ -1,6 +1,7 @@
 //! The plugins that ship with lconvex. This is the only place where the host names their crates.
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::path::Path;
 
 use lconvex_sdk::Result;
 use lconvex_sdk::handle::PluginHandle;
@@ -12,10 +13,10 @@ pub(super) struct Bundled {
     pub enter: fn() -> Result<PluginHandle>,
 }
 
-impl Bundled {
-    pub fn file_name(&self) -> String {
-        format!("{DLL_PREFIX}{}{DLL_SUFFIX}", self.symbol)
-    }
+/// Whether a library is called as that of a bundled plugin is.
+pub(super) fn is_bundled(path: &Path) -> bool {
+    let symbol = || path.file_name()?.to_str()?.strip_prefix(DLL_PREFIX)?.strip_suffix(DLL_SUFFIX);
+    symbol().is_some_and(|symbol| BUNDLED.iter().any(|bundled| bundled.symbol == symbol))
 }
 
 macro_rules! bundled {

@@ -2,9 +2,10 @@
 
 #![allow(unsafe_code)]
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::env::consts::DLL_EXTENSION;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use abi_stable::library::AbiHeaderRef;
 use lconvex_sdk::handle::PluginHandle;
@@ -12,6 +13,14 @@ use lconvex_sdk::{Error, Result};
 use libloading::Library;
 
 use super::bundled::BUNDLED;
+
+/// The files of a folder that are named as libraries are, in order.
+pub(super) fn all_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == DLL_EXTENSION));
+    paths.sort();
+    Ok(paths)
+}
 
 pub(super) fn load(path: &Path) -> Result<PluginHandle> {
     // A relative name would send the system loader searching its own path.

@@ -3,6 +3,7 @@
 mod bundled;
 #[cfg(test)]
 mod conformance;
+mod installation;
 mod library;
 mod registry;
 pub(crate) mod scaffold;

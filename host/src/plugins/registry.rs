@@ -5,14 +5,14 @@
 use std::cell::OnceCell;
 use std::env::consts::DLL_EXTENSION;
 use std::path::{Path, PathBuf};
-use std::{env, fmt, fs};
+use std::{env, fmt};
 
 use lconvex_sdk::handle::{Kind, PluginHandle};
 use lconvex_sdk::suggest::nearest;
 use lconvex_sdk::{Error, Result};
 
-use super::bundled::BUNDLED;
-use super::library;
+use super::bundled::{BUNDLED, is_bundled};
+use super::{installation, library};
 
 /// Where a plugin's code is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,11 +46,18 @@ impl Installed {
     pub fn name(&self) -> &str {
         &self.handle.description().name
     }
+
+    /// Of two plugins that agree in this, one hides the other.
+    fn key(&self) -> (Kind, &str) {
+        (self.handle.kind(), self.name())
+    }
 }
 
 /// A library on the search path. Checking its ABI takes a moment, so it is loaded when first needed.
 struct Entry {
     path: PathBuf,
+    /// Whether it is the installation's own library of a plugin that is also built in.
+    is_bundled: bool,
     loaded: OnceCell<Result<Installed>>,
 }
 
@@ -65,11 +72,11 @@ impl Entry {
     }
 }
 
-/// The plugins that can be found. Of two with one name, the earlier on the search path wins.
+/// The plugins that can be found. Of two with one kind and name, the earlier on the search path wins.
 pub(crate) struct Registry {
     entries: Vec<Entry>,
-    /// Folders of the search path that cannot be read.
-    unreadable: Vec<Error>,
+    /// What on the search path cannot be read, or is not to be trusted.
+    refused: Vec<Error>,
 }
 
 impl Registry {
@@ -79,42 +86,56 @@ impl Registry {
         // An empty entry would mean the working directory.
         let named =
             folders.iter().cloned().chain(env::split_paths(&variable)).filter(|f| !f.as_os_str().is_empty());
-        let (mut paths, mut unreadable) = (Vec::new(), Vec::new());
+        let mut registry = Self::built_in();
         for folder in named {
-            match libraries_in(&folder) {
-                Ok(found) => paths.extend(found),
-                Err(cause) => unreadable.push(Error::invalid(cause).at(folder.display())),
+            match library::all_in(&folder) {
+                Ok(paths) => paths.into_iter().for_each(|path| registry.add(false, path)),
+                Err(cause) => registry.refused.push(Error::invalid(cause).at(folder.display())),
             }
         }
-        unreadable.iter().for_each(|error| log::warn!("skipped {error}"));
-        paths.extend(installed_libraries());
-        Self {
-            entries: paths.into_iter().map(|path| Entry { path, loaded: OnceCell::new() }).collect(),
-            unreadable,
+        for found in installation::libraries() {
+            match found {
+                Ok(path) => registry.add(is_bundled(&path), path),
+                Err(error) => registry.refused.push(error),
+            }
         }
+        registry.refused.iter().for_each(|error| log::warn!("skipped {error}"));
+        registry
     }
 
     /// Only the plugins inside the binary, which no library can stand in for.
     pub fn built_in() -> Self {
-        Self { entries: Vec::new(), unreadable: Vec::new() }
+        Self { entries: Vec::new(), refused: Vec::new() }
     }
 
-    /// Every plugin that is not hidden by another of its name, by kind and name.
-    pub fn all(&self) -> Vec<Installed> {
-        let mut plugins: Vec<Installed> = Vec::new();
-        for plugin in self.in_order() {
-            if plugins.iter().all(|known| known.name() != plugin.name()) {
-                plugins.push(plugin);
-            }
+    fn add(&mut self, is_bundled: bool, path: PathBuf) {
+        if self.entries.iter().all(|entry| entry.path != path) {
+            self.entries.push(Entry { path, is_bundled, loaded: OnceCell::new() });
         }
-        plugins.sort_by(|a, b| (a.handle.kind(), a.name()).cmp(&(b.handle.kind(), b.name())));
+    }
+
+    /// Every plugin that no other hides, by kind and name.
+    pub fn all(&self) -> Vec<Installed> {
+        let mut plugins: Vec<Installed> = self.in_order().collect();
+        plugins.sort_by(|a, b| a.key().cmp(&b.key()));
+        plugins.dedup_by(|later, first| later.key() == first.key());
         plugins
+    }
+
+    /// Where the plugins are that one of [`all`](Self::all) hides. A bundled plugin's library and its built-in
+    /// copy count as one.
+    pub fn hidden_by(&self, plugin: &Installed) -> Vec<Origin> {
+        let is_namesake = |other: &Installed| other.key() == plugin.key();
+        let has_library =
+            self.entries.iter().any(|entry| entry.is_bundled && entry.plugin().is_some_and(is_namesake));
+        let hidden = self.in_order().filter(is_namesake).skip(1).map(|other| other.origin);
+        hidden.filter(|origin| !(has_library && *origin == Origin::BuiltIn)).collect()
     }
 
     /// Why each file or folder on the search path that gave no plugin was skipped.
     pub fn skipped(&self) -> Vec<Error> {
         let broken = self.entries.iter().filter_map(|entry| entry.outcome().as_ref().err());
-        self.unreadable.iter().chain(broken).cloned().collect()
+        self.refused.iter().chain(broken).cloned().collect()
     }
 
     fn in_order(&self) -> impl Iterator<Item = Installed> {
@@ -134,9 +155,17 @@ impl Registry {
         if Self::is_path(text) { Installed::load(Path::new(text)) } else { self.find(text) }
     }
 
-    /// The plugin of that name.
+    /// The plugin of that kind and name, and failing that a namesake of the other kind.
+    pub fn find_as(&self, kind: Kind, wanted: &str) -> Result<Installed> {
+        self.in_order().find(|plugin| plugin.key() == (kind, wanted)).map_or_else(|| self.find(wanted), Ok)
+    }
+
+    /// The plugin of that name. If both kinds have one, the last on the search path says which kind is meant,
+    /// so that neither hides a bundled plugin of the other.
     pub fn find(&self, wanted: &str) -> Result<Installed> {
-        self.in_order().find(|plugin| plugin.name() == wanted).ok_or_else(|| {
+        let namesakes: Vec<Installed> = self.in_order().filter(|plugin| plugin.name() == wanted).collect();
+        let kind = namesakes.last().map(|last| last.handle.kind());
+        namesakes.into_iter().find(|plugin| Some(plugin.handle.kind()) == kind).ok_or_else(|| {
             let plugins = self.all();
             let hint = match nearest(wanted, plugins.iter().map(Installed::name)) {
                 Some(name) => format!("did you mean {name:?}?"),
@@ -153,29 +182,4 @@ impl Registry {
         minimizers.sort_by_key(|plugin| std::cmp::Reverse(plugin.handle.description().priority));
         minimizers
     }
-}
-
-fn libraries_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut paths =
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == DLL_EXTENSION));
-    paths.sort();
-    Ok(paths)
-}
-
-/// The top folder of the release archive, if the binary is in one.
-pub(super) fn archive_root() -> Option<PathBuf> {
-    Some(binary_folder()?.parent()?.into())
-}
-
-fn binary_folder() -> Option<PathBuf> {
-    Some(env::current_exe().and_then(fs::canonicalize).ok()?.parent()?.into())
-}
-
-/// A release archive keeps its libraries in `lib/lconvex`, and Cargo keeps a checkout's in `deps`.
-fn installed_libraries() -> Vec<PathBuf> {
-    let Some(folder) = binary_folder() else { return Vec::new() };
-    let archive = archive_root().and_then(|root| libraries_in(&root.join("lib").join("lconvex")).ok());
-    let checkout = BUNDLED.iter().map(|bundled| folder.join("deps").join(bundled.file_name()));
-    archive.into_iter().flatten().chain(checkout.filter(|path| path.is_file())).collect()
 }

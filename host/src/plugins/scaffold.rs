@@ -89,7 +89,7 @@ fn named_sdk(place: &str) -> Result<String> {
 fn own_sdk() -> String {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent().map(Path::to_owned);
     let found =
-        [super::registry::archive_root(), checkout].into_iter().flatten().find_map(|root| sdk_in(&root));
+        [super::installation::archive_root(), checkout].into_iter().flatten().find_map(|root| sdk_in(&root));
     found.unwrap_or_else(|| Value::from(env!("CARGO_PKG_VERSION")).to_string())
 }
 
