@@ -80,6 +80,24 @@ fn a_library_on_the_path_hides_the_bundled_plugin_of_its_name() {
     let environment = [HERE[0], ("ALIAS", "network-flow"), ("FAULT", "decline")];
     let arguments = ["solve", &small_config("multiway-cut"), "--minimizer", "network-flow"];
     folder.run_with(&environment, &arguments).exits(1).mentions(&["network-flow declined: as requested"]);
+    let listed = folder.run_with(&environment, &["plugins", "list"]).exits(0);
+    let hiding: Vec<&str> = listed.stdout.lines().filter(|line| line.contains("(hides ")).collect();
+    assert!(matches!(hiding[..], [line] if line.contains(&file("mine"))), "{listed:?}");
+}
+
+#[test]
+fn a_plugin_hides_none_of_the_other_kind() {
+    let folder = Folder::new()
+        .with(&file("domain"), patched("faulty_domain", "faulty-domain", "twin-of-a-kin"))
+        .with(&file("minimizer"), bytes("faulty_minimizer"))
+        .with("c.toml", ON_A_PATH);
+    let (twins, impostor) = ([HERE[0], ("ALIAS", "twin-of-a-kin")], [HERE[0], ("ALIAS", "tree-grid")]);
+    let both = ["solve", "c.toml", "--domain", "twin-of-a-kin", "--minimizer", "twin-of-a-kin"];
+    folder.run_with(&twins, &both).exits(0);
+    let listed = folder.run_with(&twins, &["plugins", "list"]).exits(0).stdout;
+    assert!(listed.matches("twin-of-a-kin").count() == 2 && !listed.contains("hides"), "{listed}");
+    folder.run_with(&impostor, &["solve", &small_config("multiway-cut")]).exits(0);
+    folder.run_with(&impostor, &["plugins", "info", "tree-grid"]).exits(0).mentions(&["a domain"]);
 }
 
 #[test]

@@ -12,5 +12,7 @@ mod outputs;
 mod solving;
 mod stopping;
 mod support;
+#[cfg(unix)]
+mod system;
 mod typed;
 mod verify;

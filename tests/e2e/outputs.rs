@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use quick_xml::events::Event;
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, library};
 
 /// Three terminals around a hub, with names that a terminal, a spreadsheet or a browser would act on.
 const STAR: &str = r#"
@@ -38,6 +38,27 @@ fn names_stay_text_everywhere() {
     assert!(svg.contains(">&lt;b&gt;&amp;<") && !svg.contains('\x1b') && !svg.contains("NaN"));
     let mut reader = quick_xml::Reader::from_str(&svg);
     while reader.read_event().unwrap() != Event::Eof {}
+}
+
+#[test]
+fn a_line_break_in_a_name_forges_no_line() {
+    let (folder, name) = (star(), "x\nforged");
+    let (missing, table) = (format!("{name}.toml"), format!("problem.edges={name}.csv"));
+    let runs = [
+        folder.run(&["solve", &missing]),
+        folder.run(&["check", "c.toml", "--set", &table]),
+        folder.run(&["verify", "c.toml", &missing]),
+        folder.run_with(&[("LCONVEX_PLUGIN_PATH", name)], &["solve", "c.toml"]),
+        folder.run_with(&[("LCONVEX_PLUGIN_PATH", name)], &["plugins", "list"]),
+        folder.run_with(
+            &[("ALIAS", name), ("FAULT", "panic")],
+            &["plugins", "test", &library("faulty_minimizer")],
+        ),
+    ];
+    for run in runs {
+        let run = run.mentions(&["x\\nforged"]);
+        assert!(!run.stdout.contains(name) && !run.stderr.contains(name), "{run:?}");
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Limits and Ctrl-C end a solve that would otherwise take a billion iterations.
+//! Limits and the stop flag end a solve that would otherwise take a billion iterations.
 
 use std::sync::atomic::Ordering;
 
@@ -7,7 +7,7 @@ use lconvex::{Config, Monitor};
 
 use crate::support::Folder;
 
-const LONG_WALK: &str = r#"
+pub const LONG_WALK: &str = r#"
 domain.plugin = "integer-lattice"
 solver = { scaling = false, long_steps = false }
 [problem]
@@ -23,23 +23,6 @@ fn limits_keep_the_best_point() {
     let result = run.mentions(&["iteration  phase", "999999996"]).json();
     assert_eq!([&result["status"], &result["solution"]["labels"]["x"]], ["stopped", "5"]);
     folder.run(&["solve", "c.toml", "--set", "solver.time_limit=0.05"]).exits(4).mentions(&["stopped"]);
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_keeps_the_best_point_and_writes_it() {
-    use std::io::{self, BufRead, BufReader};
-    use std::process::{Command, Stdio};
-
-    let folder = Folder::new().with("c.toml", LONG_WALK);
-    let mut command = folder.command(&["solve", "c.toml", "-v", "-o", "r.csv"]);
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut log = BufReader::new(child.stderr.take().unwrap());
-    assert!((&mut log).lines().any(|line| line.unwrap().starts_with("iteration")));
-    Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
-    io::copy(&mut log, &mut io::sink()).unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(4));
-    assert!(folder.text("r.csv").starts_with("variable,vertex\nx,"));
 }
 
 #[test]
