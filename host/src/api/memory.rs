@@ -47,6 +47,8 @@ const NESTED_LINE: u64 = 60;
 
 /// The stacks of one more thread, in the host's pool and in those of the plugins, and its share of the work.
 const THREAD: u64 = 8 << 20;
+/// Buffers, and other costs that do not grow with the input.
+const OVERHEAD: u64 = 3 << 20;
 /// A smaller need is not worth asking the system about.
 const NEGLIGIBLE: u64 = 1 << 20;
 
@@ -118,6 +120,7 @@ fn has_tables(labeling: &Labeling) -> bool {
 /// The bytes that `need` would leave.
 fn spare(need: u64, work: impl Display) -> Result<u64> {
     let Some(room) = (need > NEGLIGIBLE).then(limits::room).flatten() else { return Ok(u64::MAX) };
+    let need = need.saturating_add(OVERHEAD);
     room.bytes.checked_sub(need).ok_or_else(|| {
         let (need, left, limit) = (need.div_ceil(1_000_000), room.bytes / 1_000_000, room.limit);
         Error::invalid(format_args!(
