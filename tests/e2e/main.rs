@@ -13,6 +13,8 @@ mod outputs;
 mod solving;
 mod stopping;
 mod support;
+#[cfg(unix)]
+mod system;
 mod text_files;
 mod typed;
 mod verify;

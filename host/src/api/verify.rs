@@ -2,6 +2,7 @@
 
 use lconvex_sdk::{Error, Result};
 
+use super::memory::{self, Task};
 use super::read::with_advice;
 use crate::config::Config;
 use crate::descent::Monitor;
@@ -46,6 +47,7 @@ impl Problem {
     }
 
     fn check(&self, report: &Report) -> Result<Findings> {
+        memory::require(self, Task::Verify)?;
         crate::verify::check(self, || reductions::domain_plugin(self), report)
     }
 
@@ -58,6 +60,7 @@ impl Problem {
             return self.solve_with(&settings, &monitor);
         };
         (settings.max_iterations, settings.long_steps) = (Some(1), false);
+        settings.threads = settings.threads.min(memory::require(self, Task::Certify)?);
         let context = Context::new(self, &settings, &monitor, &monitor.stop)?;
         reductions::descend_from(context, solution, matches!(report.status, Status::Optimal(_)))
     }

@@ -23,7 +23,7 @@ mod number;
 mod opened;
 mod plugin;
 mod problem;
-mod rounding;
+pub(crate) mod rounding;
 mod settings;
 pub(crate) mod width;
 

@@ -1,7 +1,7 @@
 //! The checker's own graph algorithms. They are the plainest that will do, and no solver calls them.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use lconvex_sdk::Result;
 use rustc_hash::FxHashMap;
@@ -57,7 +57,7 @@ impl<'a> Graph<'a> {
         Ok(edges.filter(|(_, to)| nodes.binary_search(to).is_err()).map(|&(edge, _)| edge).collect())
     }
 
-    /// The greatest flow from a terminal to the others, by shortest augmenting paths. Unlimited edges have
+    /// The greatest flow from a terminal to the others, by Dinic's algorithm. Unlimited edges have
     /// capacity `None`; so has the result, if a path of them leads to another terminal.
     pub fn connectivity(
         &self,
@@ -65,37 +65,54 @@ impl<'a> Graph<'a> {
         capacity: impl Fn(EdgeId) -> Option<i128>,
     ) -> Option<i128> {
         let source = self.network.terminals[terminal].node;
-        // The flow that leaves a node along an edge.
-        let mut flow: FxHashMap<(Node, EdgeId), i128> = FxHashMap::default();
-        let mut arrival = FxHashMap::default();
+        let is_sink = |node: Node| node != source && self.network.is_terminal(node);
+        // The flow along each edge, from its `u` to its `v`.
+        let mut flow: FxHashMap<EdgeId, i128> = FxHashMap::default();
+        let sign = |from: Node, edge: EdgeId| if self.network.edges[edge].u == from { 1 } else { -1 };
+        let room = |flow: &FxHashMap<EdgeId, i128>, from: Node, edge: EdgeId| {
+            capacity(edge).map(|most| most.saturating_sub(sign(from, edge) * flow.get(&edge).unwrap_or(&0)))
+        };
         let mut value = 0;
         loop {
-            let room = |from: Node, edge: EdgeId| {
-                capacity(edge).map(|capacity| capacity.saturating_sub(*flow.get(&(from, edge)).unwrap_or(&0)))
-            };
-            arrival.clear();
-            let (mut queue, mut next) = (vec![source], 0);
-            let sink = loop {
-                let Some(&node) = queue.get(next) else { return Some(value) };
-                if node != source && self.network.is_terminal(node) {
-                    break node;
-                }
-                next += 1;
+            // Each node's distance from the source, and how many of its edges lead nowhere.
+            let mut levels = FxHashMap::from_iter([(source, (0, 0))]);
+            let mut queue = VecDeque::from([(source, 0)]);
+            while let Some(&(node, level)) = queue.front().filter(|&&(node, _)| !is_sink(node)) {
+                queue.pop_front();
                 for &(edge, to) in &self.incident[node] {
-                    if to != source && !arrival.contains_key(&to) && room(node, edge) != Some(0) {
-                        arrival.insert(to, (node, edge));
-                        queue.push(to);
+                    if !levels.contains_key(&to) && room(&flow, node, edge) != Some(0) {
+                        levels.insert(to, (level + 1, 0));
+                        queue.push_back((to, level + 1));
                     }
                 }
-            };
-            let path = std::iter::successors(Some(sink), |node| Some(arrival.get(node)?.0));
-            let hops: Vec<_> = path.filter_map(|to| Some((to, *arrival.get(&to)?))).collect();
-            let amount = hops.iter().filter_map(|&(_, (from, edge))| room(from, edge)).min()?;
-            for (to, (from, edge)) in hops {
-                *flow.entry((from, edge)).or_default() += amount;
-                *flow.entry((to, edge)).or_default() -= amount;
             }
-            value += amount;
+            if queue.is_empty() {
+                return Some(value);
+            }
+            let (mut path, mut node) = (Vec::new(), source);
+            loop {
+                if is_sink(node) {
+                    let amount = path.iter().filter_map(|&(from, edge)| room(&flow, from, edge)).min()?;
+                    for (from, edge) in path.drain(..) {
+                        *flow.entry(edge).or_default() += sign(from, edge) * amount;
+                    }
+                    (value, node) = (value + amount, source);
+                }
+                let (level, tried) = levels[&node];
+                let Some(&(edge, to)) = self.incident[node].get(tried) else {
+                    levels.remove(&node);
+                    let Some((from, _)) = path.pop() else { break };
+                    node = from;
+                    continue;
+                };
+                if levels.get(&to).is_some_and(|next| next.0 == level + 1)
+                    && room(&flow, node, edge) != Some(0)
+                {
+                    path.push((std::mem::replace(&mut node, to), edge));
+                } else {
+                    levels.insert(node, (level, tried + 1));
+                }
+            }
         }
     }
 

@@ -5,11 +5,9 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Error, Options, Result, Vertex};
 use rustc_hash::FxHashMap;
 
+use crate::model::rounding::multiflow_headroom;
 use crate::model::width::Headroom;
 use crate::model::{Edge, EdgeId, Network, Plugin, TerminalId};
-
-/// Heights double the costs, terminals are drawn to points beyond them, and halves are written as fifths.
-const HEADROOM_BITS: u32 = 10;
 
 /// Where a node lies in the star: `height` half units of cost along the ray of a terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,13 +41,10 @@ pub(in crate::reductions) struct Star {
 
 impl Star {
     pub fn open(plugin: &Plugin, network: &Network) -> Result<Self> {
-        let bits = |factor: i128| HEADROOM_BITS + factor.ilog2();
+        let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
         // Rounding may take the cost from any edge.
-        let (needed, advised) = (
-            free_edge_factor(usable_edges(network).map(|(_, edge)| edge)).unwrap_or(1),
-            2 + 2 * network.edges.len() as i128,
-        );
-        network.require_headroom(Headroom { needed: bits(needed), advised: bits(advised) })?;
+        let [needed, advised] = [free, network.edges.len()].map(multiflow_headroom);
+        network.require_headroom(Headroom { needed, advised })?;
         let domain =
             plugin.handle.open_domain(&Options::default().with_list("star", 0..network.terminals.len()))?;
         Ok(Self { centre: domain.vertex(Coordinates::Centre)?, domain })
