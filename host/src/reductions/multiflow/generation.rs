@@ -217,7 +217,9 @@ impl<'a> Generation<'a> {
             let halfway = point.ray.and_then(|ray| nearest[ray]).unwrap_or(0) / 2;
             point.height = (halfway - (top - point.height)).max(0);
         }
-        self.phase = usual.ilog2().saturating_sub(REFINEMENT_BITS);
+        // A remote terminal has a long way to go, but is not worth many phases for all the others.
+        let remote = distances.last().map_or(0, |&farthest| farthest >> (2 * REACH_BITS));
+        self.phase = (usual >> REFINEMENT_BITS).max(remote).max(1).ilog2();
     }
 
     /// Returns how many were reached, and the most that one rose.
