@@ -1,7 +1,8 @@
 """Times lconvex against other exact solvers, checks that the optima agree, and prints Markdown tables.
 
-sections (all by default):
-  peers       each family of problems against HiGHS, PyMaxflow or OR-Tools
+sections (by default the first two; with --quick, all):
+  peers       each family of problems against the fastest exact method that we know
+  cliffs      easy networks against twins of the same size with other numbers or another shape
   strategies  plain steepest descent against the default, with scaling and long steps
   minimizers  each minimizer on one problem
   kernel      the max-flow kernel alone against PyMaxflow
@@ -22,7 +23,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-SECTIONS = ["peers", "strategies", "minimizers", "kernel", "growth"]
+SECTIONS = ["peers", "cliffs", "strategies", "minimizers", "kernel", "growth"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -33,8 +34,9 @@ def parse_arguments() -> argparse.Namespace:
     option("sections", nargs="*", metavar="SECTION")
     option("--quick", action="store_true", help="tiny sizes: a check of the optima, not a measurement")
     option("--instances", type=Path, metavar="FOLDER", help="take the instances from this folder")
-    option("--only", default="", metavar="TEXT", help="run only the instances with this in their name")
-    option("--limit", type=float, default=30, metavar="SECONDS", help="the time limit of each run (default: 30)")
+    option("--only", action="append", default=[], metavar="TEXT", help="run only names that contain this; repeatable")
+    option("--threads", type=int, metavar="COUNT", help="the cores that lconvex may use (default: all)")
+    option("--limit", type=float, default=15, metavar="SECONDS", help="the time limit of each run (default: 15)")
     option("--keep", type=Path, metavar="FOLDER", help="keep the generated instances in this folder")
     option("--binary", type=Path, metavar="FILE", help="lconvex (default: build it for release)")
     option("--kernel", type=Path, metavar="FILE", help="the max_flow example of sdk/flow (default: likewise)")
@@ -42,12 +44,14 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
 
     available = ["peers"] if arguments.instances else SECTIONS
-    arguments.sections = arguments.sections or available
+    arguments.sections = arguments.sections or (available if arguments.quick else available[:2])
     for name in arguments.sections:
         if name not in available:
             parser.error(f"no section {name!r} here; choose from {', '.join(available)}")
     if not 0 < arguments.limit < 1e6:
         parser.error("--limit must be above 0 and below a million seconds")
+    if arguments.threads is not None and arguments.threads < 1:
+        parser.error("--threads must be at least 1")
     if arguments.instances and not arguments.instances.is_dir():
         parser.error(f"{arguments.instances} is not a folder")
     for program in (arguments.binary, arguments.kernel):
@@ -80,6 +84,7 @@ def main() -> int:
             scratch=(arguments.keep or Path(scratch)).resolve(),
             public=arguments.instances and arguments.instances.resolve(),
             only=arguments.only,
+            threads=min(arguments.threads or sys.maxsize, report.available_cores()),
             quick=arguments.quick,
             limit=arguments.limit,
         )

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 
 from bench import shapes
 from bench.arrays import Ints, grid_pairs
+from bench.peers.reading import Config, Network, Unsupported
 
 TV = {"kind": "image-restoration", "smooth_weight": 20}
 QUADRATIC = {"kind": "image-restoration", "smooth": "square", "smooth_weight": 2}
@@ -34,6 +35,14 @@ class Instance:
 
 Made = tuple[int, str]
 """The size that an instance came to, and its description."""
+Writer = Callable[[Path, int, Generator], Made]
+"""Writes `config.toml` and its data, of about the given size, into a folder."""
+
+
+def generate(name: str, write: Writer, scratch: Path, size: int) -> Instance:
+    folder = scratch / f"{name.replace(' ', '-')}-{size}"
+    folder.mkdir(parents=True, exist_ok=True)
+    return Instance(name, folder / "config.toml", *write(folder, size, np.random.default_rng(1)))
 
 
 def write_config(folder: Path, problem: dict[str, object], domain: str | None = None) -> Path:
@@ -82,6 +91,29 @@ def node_multiflow(folder: Path, size: int, random: Generator) -> Made:
     return len(roads.u), f"{len(roads.u):,} edges, {count} terminals"
 
 
+def write_cut(folder: Path, u: Ints, v: Ints, capacities: Ints, terminals: list[int]) -> Made:
+    edges = write_table(folder / "edges.csv", u=u, v=v, capacity=capacities)
+    sites = write_table(folder / "terminals.csv", node=np.array(terminals))
+    write_config(folder, {"kind": "multiway-cut", "edges": edges, "terminals": sites})
+    return len(u), f"{len(u):,} edges, 2 terminals"
+
+
+def community_cut(folder: Path, size: int, random: Generator) -> Made:
+    """Eight communities. Each terminal knows half of one, so that the cut lies between them and not at a terminal."""
+    count, members = 8, size // 50
+    circle = np.arange(0, members, 2)
+    u, v = shapes.communities(count, members, size - 2 * len(circle), random)
+    terminals = [count * members, count * members + 1]
+    u, v = np.append(u, np.repeat(terminals, len(circle))), np.append(v, [circle, members + circle])
+    return write_cut(folder, u, v, random.integers(1, 10, len(u)), terminals)
+
+
+def hub_cut(skew: float, folder: Path, size: int, random: Generator) -> Made:
+    """The two nodes with the most followers, in a graph of unit capacities with 16 edges at the average node."""
+    u, v = shapes.followers(size // 8, size, skew, random)
+    return write_cut(folder, u, v, np.ones_like(u), [0, 1])
+
+
 def tree_labeling(folder: Path, size: int, random: Generator) -> Made:
     """A noisy map of classes, which are the leaves of a ternary taxonomy of 121 vertices."""
     children, first_leaf, leaves = np.arange(1, 121), 40, 81
@@ -122,36 +154,46 @@ def picture(
 @dataclass(frozen=True)
 class Family:
     name: str
-    write: Callable[[Path, int, Generator], Made]
+    write: Writer
     tiny: int
-    small: int
-    """A size that plain descent and every minimizer can finish."""
-    medium: int
-    """A size that the peer can finish."""
-    large: int
+    raced: tuple[int, ...]
+    """Sizes that a peer can finish."""
+    small: int = 0
+    """A size that plain descent and every minimizer can finish; 0 leaves the family out of those sections."""
+    large: int = 0
+    """The size up to which growth is measured, if it is."""
 
     def generate(self, scratch: Path, size: int) -> Instance:
-        folder = scratch / f"{self.name.replace(' ', '-')}-{size}"
-        folder.mkdir(parents=True, exist_ok=True)
-        return Instance(self.name, folder / "config.toml", *self.write(folder, size, np.random.default_rng(1)))
+        return generate(self.name, self.write, scratch, size)
 
 
-def unwrapping(smooth: str) -> Callable[[Path, int, Generator], Made]:
+def unwrapping(smooth: str) -> Writer:
     return partial(picture, shapes.interferogram, {"kind": "phase-unwrapping", "smooth": smooth})
 
 
-MULTIFLOW = Family("multiflow", multiflow, 800, 2_000, 5_000, 1_000_000)
+MULTIFLOW = Family("multiflow", multiflow, 800, (5_000, 100_000), 2_000, 1_000_000)
 FAMILIES = [
     MULTIFLOW,
-    Family("node multiflow", node_multiflow, 800, 2_000, 5_000, 1_000_000),
-    Family("tree labeling", tree_labeling, 500, 20_000, 80_000, 1_000_000),
+    Family("node multiflow", node_multiflow, 800, (5_000,), 2_000, 1_000_000),
+    Family("cut with communities", community_cut, 1_000, (200_000,)),
+    Family("cut with hubs", partial(hub_cut, shapes.SOCIAL_SKEW), 1_000, (100_000,)),
+    Family("tree labeling", tree_labeling, 500, (80_000,), 20_000, 1_000_000),
     # At some 7 kB a link, a million links would not fit in most machines.
-    Family("modular labeling", modular_labeling, 20, 200, 750, 100_000),
-    Family("TV restoration", partial(picture, shapes.photograph, TV), 32**2, 128**2, 512**2, 2048**2),
-    Family("quadratic restoration", partial(picture, shapes.photograph, QUADRATIC), 32**2, 128**2, 512**2, 2048**2),
-    Family("linear unwrapping", unwrapping("linear"), 32**2, 128**2, 512**2, 2048**2),
-    Family("square unwrapping", unwrapping("square"), 32**2, 128**2, 256**2, 2048**2),
+    Family("modular labeling", modular_labeling, 20, (750,), 200, 100_000),
+    Family("TV restoration", partial(picture, shapes.photograph, TV), 32**2, (512**2,), 128**2, 2048**2),
+    Family("quadratic restoration", partial(picture, shapes.photograph, QUADRATIC), 32**2, (512**2,), 128**2, 2048**2),
+    Family("linear unwrapping", unwrapping("linear"), 32**2, (512**2,), 128**2, 2048**2),
+    Family("square unwrapping", unwrapping("square"), 32**2, (512**2,), 128**2, 2048**2),
 ]
+
+
+def describe(config: Path) -> str:
+    """The size of a network that the peers can read."""
+    try:
+        network = Network(Config(config))
+    except (Unsupported, OSError):
+        return ""
+    return f"{len(network.edges):,} edges, {len(network.terminals):,} terminals"
 
 
 def public_instances(folder: Path, scratch: Path) -> list[Instance]:

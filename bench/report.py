@@ -14,18 +14,21 @@ from bench.solvers import Run
 NOTHING = "–"
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def preamble(binary: Path, limit: float, quick: bool) -> None:
     processor = platform.machine()
     if sys.platform == "darwin":
         processor = subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
     elif model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
         processor = model[1]
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     lconvex = subprocess.check_output([binary, "--version"], text=True).strip()
-    peers = ", ".join(f"{name} {version(name)}" for name in ("highspy", "PyMaxflow", "ortools"))
+    peers = ", ".join(f"{name} {version(name)}" for name in ("highspy", "scipy", "PyMaxflow", "pylmcf", "pytoulbar2"))
     print(f"# Benchmark{' (tiny sizes)' if quick else ''}\n")
-    print(f"- Hardware: {processor}, {cores} logical cores, {memory / 1e9:.0f} GB, {platform.system()}.")
+    print(f"- Hardware: {processor}, {available_cores()} logical cores, {memory / 1e9:.0f} GB, {platform.system()}.")
     print(f"- Software: {lconvex}; Python {platform.python_version()}, {peers}.")
     print("- Times are wall-clock seconds without reading and writing: the median of up to five short runs.")
     print(f"- The limit is {limit:g} s a run.")
@@ -47,6 +50,8 @@ def figure(value: float) -> str:
 
 
 def seconds(run: Run) -> str:
+    if run.status == "unfinished":
+        return f"> {figure(run.seconds)}"
     return figure(run.seconds) if run.status == "solved" else run.status
 
 

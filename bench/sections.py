@@ -1,16 +1,19 @@
 """The sections of the benchmark, one table each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from bench.families import FAMILIES, MULTIFLOW, Family, Instance, public_instances
+from bench.cliffs import CLIFFS
+from bench.families import FAMILIES, MULTIFLOW, Family, Instance, describe, public_instances
 from bench.graphs import GRAPHS
+from bench.peers.methods import CORES, MAX_FLOW, methods_for
+from bench.peers.reading import Config, Unsupported
 from bench.report import NOTHING, Ledger, iterations, megabytes, outside_minimizer, ratio, row, seconds, table
-from bench.solvers import Run, median_run, minimizer_names, run_kernel, run_lconvex, run_peer
+from bench.solvers import Run, fastest, median_run, minimizer_names, run_kernel, run_lconvex, run_peer
 
 PLAIN = ("--set", "solver.scaling=false", "--set", "solver.long_steps=false")
 
@@ -21,47 +24,86 @@ class Benchmark:
     kernel_binary: Path | None
     scratch: Path
     public: Path | None
-    only: str
+    only: list[str]
+    threads: int
     quick: bool
     limit: float
     ledger: Ledger = field(default_factory=Ledger)
 
+    def wants(self, name: str) -> bool:
+        return not self.only or any(text in name for text in self.only)
+
     def families(self) -> list[Family]:
-        return [family for family in FAMILIES if self.only in family.name]
+        return [family for family in FAMILIES if self.wants(family.name)]
 
     def generate(self, family: Family, size: int) -> Instance:
         return family.generate(self.scratch, family.tiny if self.quick else size)
 
     def solve(self, instance: Instance, *options: str) -> Run:
-        may_refuse = self.public is not None
+        may_refuse, options = self.public is not None, ("--set", f"solver.threads={self.threads}", *options)
         return self.timed(
             lambda: run_lconvex(self.binary, instance.config, self.limit, *options, may_refuse=may_refuse)
         )
 
-    def solve_by_peer(self, instance: Path) -> Run:
-        return self.timed(lambda: run_peer(instance, self.limit))
+    def solve_by_peers(self, instance: Instance) -> list[Run]:
+        """A peer is stopped as soon as it is slower than an earlier one; but a quick run checks every optimum."""
+        try:
+            methods = methods_for(Config(instance.config))
+        except Unsupported as what:
+            return [Run("skipped", 0, reason=f"no peer for {what}")]
+        runs, limit = [], self.limit
+        for method in methods:
+            runs.append(self.timed(partial(run_peer, method, instance.config, limit)))
+            if runs[-1].status == "solved" and not self.quick:
+                limit = min(limit, runs[-1].seconds)
+        return runs
 
     def timed(self, solve: Callable[[], Run]) -> Run:
         return solve() if self.quick else median_run(solve)
 
+    def raced_instances(self) -> Iterator[Instance]:
+        if self.public:
+            for instance in public_instances(self.public, self.scratch):
+                if self.wants(instance.name):
+                    yield replace(instance, description=describe(instance.config))
+            return
+        for family in self.families():
+            for size in family.raced[:1] if self.quick else family.raced:
+                yield self.generate(family, size)
+
     def peers(self) -> None:
         table(
             "Peers",
-            "The ratio is the peer's time over that of lconvex. HiGHS is not charged for building its LP. "
+            "The ratio is the fastest peer's time over that of lconvex, so below 1× lconvex loses. "
             "A peer's memory includes Python's.",
-            *("instance", "lconvex s", "outside minimizer", "MB", "peer", "peer s", "peer MB", "ratio", "optimum"),
+            *("instance", "lconvex s", "cores", "MB", "fastest peer", "peer s", "peer cores", "peer MB"),
+            *("ratio", "optimum"),
         )
-        if self.public:
-            instances = [each for each in public_instances(self.public, self.scratch) if self.only in each.name]
-        else:
-            instances = [self.generate(family, family.medium) for family in self.families()]
-        for instance in instances:
-            ours, peer = self.solve(instance), self.solve_by_peer(instance.config)
+        for instance in self.raced_instances():
+            ours, peers = self.solve(instance), self.solve_by_peers(instance)
+            peer = fastest(peers)
             row(
-                instance.title,
-                *(seconds(ours), outside_minimizer(ours), megabytes(ours)),
-                *(peer.method or NOTHING, seconds(peer), megabytes(peer), ratio(peer, ours)),
-                self.ledger.judge(instance.name, ours, peer),
+                *(instance.title, seconds(ours), str(self.threads), megabytes(ours)),
+                *(peer.method or NOTHING, seconds(peer), str(CORES) if peer.method else NOTHING, megabytes(peer)),
+                *(ratio(peer, ours), self.ledger.judge(instance.name, ours, *peers)),
+            )
+
+    def cliffs(self) -> None:
+        if not (cliffs := [cliff for cliff in CLIFFS if self.wants(cliff.name)]):
+            return
+        table(
+            "Cliffs",
+            "A twin has the size of its easy instance. The ratio is the twin's time over the easy one's.",
+            *("cliff", "easy instance", "the twin has", "easy s", "iterations", "twin s", "twin iterations", "ratio"),
+        )
+        for cliff in cliffs:
+            instances = cliff.generate(self.scratch, cliff.tiny if self.quick else cliff.size)
+            easy, twin = runs = [self.solve(instance) for instance in instances]
+            for instance, run in zip(instances, runs, strict=True):
+                self.ledger.judge(instance.name, run)
+            row(
+                *(cliff.name, f"{cliff.problem} ({instances[0].description})", cliff.difference),
+                *(seconds(easy), iterations(easy), seconds(twin), iterations(twin), ratio(twin, easy)),
             )
 
     def strategies(self) -> None:
@@ -70,7 +112,7 @@ class Benchmark:
             "Plain steepest descent has neither scaling nor long steps. The ratio is its time over the default's.",
             *("instance", "plain iterations", "plain s", "default iterations", "default s", "ratio", "optimum"),
         )
-        for family in self.families():
+        for family in (family for family in self.families() if family.small):
             instance = self.generate(family, family.small)
             plain, default = self.solve(instance, *PLAIN), self.solve(instance)
             row(
@@ -106,10 +148,11 @@ class Benchmark:
             *("graph", "nodes", "arc pairs", "kernel s", "PyMaxflow s", "ratio", "flow"),
         )
         self.scratch.mkdir(parents=True, exist_ok=True)
-        for name in (name for name in GRAPHS if self.only in name):
+        for name in (name for name in GRAPHS if self.wants(name)):
             graph = GRAPHS[name](4096 if self.quick else 512**2, np.random.default_rng(1))
             graph.write(path := self.scratch / f"{name}.graph")
-            ours, peer = self.timed(partial(run_kernel, self.kernel_binary, path, self.limit)), self.solve_by_peer(path)
+            ours = self.timed(partial(run_kernel, self.kernel_binary, path, self.limit))
+            peer = self.timed(partial(run_peer, MAX_FLOW, path, self.limit))
             row(
                 name,
                 *(f"{len(graph.excess):,}", f"{len(graph.tails):,}", seconds(ours), seconds(peer), ratio(peer, ours)),
@@ -123,7 +166,7 @@ class Benchmark:
             "Bytes are per edge, link or pixel.",
             *("instance", "s", "time over 1×", "iterations", "MB", "bytes each", "optimum"),
         )
-        for family in self.families():
+        for family in (family for family in self.families() if family.large):
             base = family.tiny if self.quick else family.large // 10
             first = None
             for size in (base, 10 * base):

@@ -1,4 +1,4 @@
-"""Random road networks and pictures. Their features keep their size, so a larger one is more of the same."""
+"""Random networks and pictures. Roads and pictures keep the size of their features: larger is more of the same."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from bench.arrays import Floats, Ints, grid_pairs
 
 ROADS_PER_JUNCTION = 1.4
 ARTERY_SPACING = 5
+SOCIAL_SKEW = 0.8
 
 
 @dataclass(frozen=True)
@@ -62,3 +63,22 @@ def interferogram(side: int, random: Generator) -> Ints:
     """The noisy phase of a terrain, wrapped to 8 bits."""
     terrain = 1200 * hills(side, 128, random) + 120 * hills(side, 24, random)
     return np.asarray(np.floor(random.normal(terrain, 35)) % 256, np.int64)
+
+
+def followers(nodes: int, edges: int, skew: float, random: Generator) -> tuple[Ints, Ints]:
+    """A connected random graph in which node i is followed in proportion to (i + 1) ** -skew."""
+    fame = np.cumsum(np.arange(1.0, nodes + 1) ** -skew)
+    # Each node follows an earlier one, which connects them; the other edges go anywhere.
+    u = np.append(np.arange(1, nodes), random.integers(0, nodes, edges - nodes + 1))
+    reach = np.append(fame[:-1], np.full(edges - nodes + 1, fame[-1]))
+    v = np.searchsorted(fame, reach * random.random(edges))
+    return u, np.where(u == v, (v + 1) % nodes, v)
+
+
+def communities(count: int, members: int, edges: int, random: Generator) -> tuple[Ints, Ints]:
+    """Random graphs of equal size, numbered one after another. One edge in fifty may lead to any of them."""
+    parts = [followers(members, edges // count, 0, random) for _ in range(count)]
+    u, v = np.hstack([np.add(part, index * members) for index, part in enumerate(parts)])
+    strays = np.arange(len(u)) % 50 == 49
+    v[strays] = (v[strays] + members * random.integers(0, count, strays.sum())) % (count * members)
+    return u, v

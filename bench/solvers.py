@@ -2,20 +2,26 @@
 
 import json
 import math
+import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from bench.peers.methods import CORES, Method
+
 # Solvers keep the time limit themselves. One that overstays it by this many seconds is killed, and has failed.
 GRACE = 120
 
-# A solver is run again until it has had this many runs, or this many seconds.
+# A solver is run again until it has had this many runs, or they have taken this many seconds with their reading.
 MOST_RUNS = 5
-ENOUGH_SECONDS = 4
+ENOUGH_SECONDS = 3
+
+PEER_THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), str(CORES))
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,11 @@ class Child:
         return Run("failed", self.peak_bytes, reason=f"exit {self.code}: {self.errors[-600:]}")
 
 
-def watch(limit: float, *command: str | Path) -> Child:
+def watch(limit: float, *command: str | Path, **variables: str) -> Child:
     watcher = [sys.executable, "-I", "-S", str(Path(__file__).with_name("watch.py")), str(limit + GRACE)]
-    done = subprocess.run([*watcher, *command], capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        [*watcher, *command], capture_output=True, text=True, errors="replace", env=os.environ | variables, check=False
+    )
     if done.returncode:
         sys.exit(f"error: cannot run {command[0]}\n{done.stderr}")
     errors, _, last_line = done.stderr.rstrip().rpartition("\n")
@@ -55,11 +63,12 @@ def watch(limit: float, *command: str | Path) -> Child:
 def median_run(solve: Callable[[], Run]) -> Run:
     """The run of median time, among several if they are short; or the first that did not solve."""
     runs: list[Run] = []
-    while len(runs) < MOST_RUNS and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
+    deadline = time.monotonic() + ENOUGH_SECONDS
+    while len(runs) < MOST_RUNS and time.monotonic() < deadline:
         runs.append(solve())
         if runs[-1].status != "solved":
             return runs[-1]
-    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return sorted(runs, key=lambda run: run.seconds)[(len(runs) - 1) // 2]
 
 
 def run_lconvex(binary: Path, config: Path, limit: float, *options: str, may_refuse: bool = False) -> Run:
@@ -87,14 +96,21 @@ def run_kernel(binary: Path, graph: Path, limit: float) -> Run:
     return Run("solved", child.peak_bytes, float(seconds), int(value))
 
 
-def run_peer(instance: Path, limit: float) -> Run:
-    child = watch(limit, sys.executable, "-P", "-m", "bench.peers", instance, str(limit))
-    if child.code not in (0, -signal.SIGALRM):
-        return child.failure()
-    facts = {key: value for line in child.output.splitlines() for key, value in json.loads(line).items()}
+def run_peer(method: Method, instance: Path, limit: float) -> Run:
+    peer = sys.executable, "-P", "-m", "bench.peers", method.module, method.function
+    child = watch(limit, *peer, instance, str(limit), **PEER_THREADS)
+    if child.code == -signal.SIGALRM:
+        return Run("unfinished", child.peak_bytes, limit, method=method.name)
     if child.code:
-        return Run("unfinished", child.peak_bytes, limit, method=facts["method"])
-    return Run("skipped" if "reason" in facts else "solved", child.peak_bytes, **facts)
+        return child.failure()
+    facts = json.loads(child.output.splitlines()[-1])
+    return Run("skipped" if "reason" in facts else "solved", child.peak_bytes, method=method.name, **facts)
+
+
+def fastest(runs: list[Run]) -> Run:
+    """The quickest run that solved; failing that, the first that was stopped; failing that, the first."""
+    solved, stopped = ([run for run in runs if run.status == status] for status in ("solved", "unfinished"))
+    return min(solved, key=lambda run: run.seconds) if solved else (stopped or runs)[0]
 
 
 def minimizer_names(binary: Path) -> list[str]:

@@ -1,12 +1,7 @@
 """A peer's stopwatch and time limit."""
 
-import json
 import signal
 import time
-
-
-def announce(**facts: object) -> None:
-    print(json.dumps(facts), flush=True)
 
 
 class Clock:
@@ -14,9 +9,8 @@ class Clock:
         self.limit = limit
         self.started = self.stopped = 0.0
 
-    def start(self, method: str) -> None:
+    def start(self) -> None:
         """The alarm has no handler, so it ends the process even in the middle of native code."""
-        announce(method=method)
         signal.setitimer(signal.ITIMER_REAL, self.limit)
         self.started = time.perf_counter()
 

@@ -75,19 +75,28 @@ class Names(dict[str, int]):
 
 class Network:
     def __init__(self, config: Config) -> None:
-        config.allow("network", "edges", "nodes", "terminals", "defaults")
+        config.allow("network", "edges", "nodes", "terminals", "defaults", "columns")
         problem = config.problem
         tables = read_steiner(config.folder / problem["network"]) if "network" in problem else {}
         tables |= {key: config.rows(problem[key]) for key in ("edges", "nodes", "terminals") if key in problem}
+        for name, heading in problem.get("columns", {}).items():
+            for row in (row for table in tables.values() for row in table if heading.lower() in row):
+                row[name] = row[heading.lower()]
         self.edges, self.nodes, self.sites = (tables.get(key, []) for key in ("edges", "nodes", "terminals"))
         self.defaults: dict[str, object] = problem.get("defaults", {})
         self.names = Names()
         u, v = self.names.of(column(self.edges, "u")), self.names.of(column(self.edges, "v"))
         self.terminals = self.names.of(column(self.sites, "node"))
+        self.listed = self.names.of(column(self.nodes, "node"))
         self.tails, self.heads = np.append(u, v), np.append(v, u)
 
     def values(self, rows: list[Row], heading: str, default: object = None) -> Floats:
         return numbers(rows, heading, self.defaults.get(heading, default))
+
+    def node_capacities(self) -> Floats:
+        capacities = np.repeat(self.values([{}], "capacity", 1), len(self.names))
+        capacities[self.listed] = self.values(self.nodes, "capacity", 1)
+        return capacities
 
 
 def read_steiner(path: Path) -> dict[str, list[Row]]:
@@ -122,7 +131,7 @@ class Labeling:
 
 def whole(values: Floats) -> Ints:
     if not np.isfinite(values).all() or (values % 1).any():
-        raise Unsupported("weights or distances that are not whole numbers")
+        raise Unsupported("weights, capacities or distances that are not whole numbers")
     return values.astype(np.int64)
 
 

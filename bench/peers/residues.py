@@ -1,40 +1,63 @@
-"""Linear phase unwrapping as a minimum-cost flow between residues, by OR-Tools."""
+"""Phase unwrapping as a minimum-cost flow between residues, by LEMON's capacity scaling."""
 
 import numpy as np
-from ortools.graph.python import min_cost_flow
+from pylmcf.pylmcf_cpp import lmcf_capacity_scaling
 
-from bench.arrays import totals
+from bench.arrays import Ints, totals
 from bench.peers.clock import Clock
-from bench.peers.reading import Config, read_picture
+from bench.peers.reading import Config, Unsupported, read_picture
+
+STEEP = 8
+"""A slope is steep from a period over this."""
 
 
 def unwrapping(config: Config, clock: Clock) -> int:
-    """A unit of flow across a pair of pixels adds a period to their difference, until no cell has a curl left."""
+    """A unit of flow across a pair of pixels adds a period to their difference, until no cell has a curl left.
+
+    A crossing is a few arcs of one unit, and then one of any amount at the price of the next unit. That never
+    overcharges, so a flow that it charges in full is optimal. Otherwise crossings get more arcs.
+    """
     config.allow("image", "smooth", "period")
-    picture = read_picture(config)
+    picture, smooth = read_picture(config), config.problem.get("smooth", "linear")
+    if smooth not in ("linear", "square"):
+        raise Unsupported(f"the function {smooth!r}")
     period, (height, width) = config.whole("period", 2**picture.depth), picture.grey.shape
-    clock.start("OR-Tools, residue flow")
+    clock.start()
+
+    def penalty(slopes: Ints) -> Ints:
+        return np.abs(slopes) if smooth == "linear" else slopes * slopes
 
     # Cell (row, column) lies up and left of that pixel. All cells beyond the border are cell 0.
     count = 1 + (height - 1) * (width - 1)
     cells = np.zeros((height + 1, width + 1), np.int64)
     cells[1:height, 1:width] = np.arange(1, count).reshape(height - 1, width - 1)
-    row, column = np.divmod(picture.v, width)
-    is_vertical = picture.v - picture.u == width
-    right = np.where(is_vertical, cells[row, column], cells[row + 1, column])
-    left = np.where(is_vertical, cells[row, column + 1], cells[row, column])
-
-    grey = picture.grey.ravel()
-    slopes = (grey[picture.v] - grey[picture.u] + period // 2) % period - period // 2
+    right = np.append(cells[1:-1, :-1], cells[1:, 1:-1])
+    left = np.append(cells[1:-1, 1:], cells[:-1, 1:-1])
+    slopes = np.append(np.diff(picture.grey, axis=0), np.diff(picture.grey, axis=1))
+    slopes = (slopes + period // 2) % period - period // 2
     supplies = (totals(left, slopes, count) - totals(right, slopes, count)) // period
+    wrapped_cost = int(penalty(slopes).sum())
+    if not supplies.any():
+        return wrapped_cost
 
-    # The first period against a slope is cheaper than the rest, which all cost in full.
-    solver, ones = min_cost_flow.SimpleMinCostFlow(), np.ones_like(slopes)
-    add_arcs, plenty = solver.add_arcs_with_capacity_and_unit_cost, int(np.abs(supplies).sum())
-    add_arcs(np.where(slopes < 0, right, left), np.where(slopes < 0, left, right), ones, period - 2 * np.abs(slopes))
-    add_arcs(right, left, plenty * ones, period * ones)
-    add_arcs(left, right, plenty * ones, period * ones)
-    solver.set_nodes_supplies(np.arange(count), supplies)
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise RuntimeError(f"OR-Tools ended with {status}")
-    return int(np.abs(slopes).sum() + solver.optimal_cost())
+    # LEMON takes the arcs in the order of their ends.
+    tails, heads = np.append(right, left), np.append(left, right)
+    order = np.argsort(tails * count + heads, kind="stable")
+    tails, heads, slopes = tails[order], heads[order], np.append(slopes, -slopes)[order]
+    # A second unit is likely only where the first is cheap: against a steep slope.
+    pieces = 1 + (slopes < -period // STEEP)
+    while True:
+        ends = pieces.cumsum()
+        starts = ends - pieces
+        before = np.repeat(slopes - period * starts, pieces) + period * np.arange(ends[-1])
+        prices, capacities = penalty(before + period) - penalty(before), np.ones_like(before)
+        capacities[ends - 1] = np.abs(supplies).sum()
+        flows = lmcf_capacity_scaling(supplies, tails.repeat(pieces), heads.repeat(pieces), capacities, prices)
+        crowded = np.flatnonzero(flows > 1)
+        units = flows[crowded]
+        fair = penalty(before[crowded] + period * units) - penalty(before[crowded])
+        undercharged = crowded[fair > prices[crowded] * units]
+        if not len(undercharged):
+            return wrapped_cost + int(prices @ flows)
+        pieces[np.searchsorted(ends, undercharged, side="right")] += flows[undercharged]
+        pieces = np.maximum(pieces, 1 + (slopes < 0))

@@ -1,4 +1,4 @@
-"""Linear programs for the simplex method of HiGHS."""
+"""The node multiflow as one compact linear program, for the simplex method of HiGHS."""
 
 import math
 
@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 
 from bench.arrays import Floats, Ints
 from bench.peers.clock import Clock
-from bench.peers.reading import Config, Labeling, Network, Unsupported, column
+from bench.peers.reading import Config, Network, Unsupported
 
 # Past this, the model alone takes gigabytes.
 MOST_COLUMNS = 12_000_000
@@ -34,7 +34,7 @@ class Program:
     def add(self, rows: Ints, columns: Ints, coefficient: int) -> None:
         self.entries.append(np.array(np.broadcast_arrays(rows, columns, coefficient)).reshape(3, -1))
 
-    def minimum(self, clock: Clock, method: str) -> float:
+    def minimum(self, clock: Clock) -> float:
         model = highspy.HighsLp()
         model.col_cost_, model.col_lower_, model.col_upper_ = costs = np.hstack(self.column_blocks)
         model.row_lower_, model.row_upper_ = limits = np.hstack(self.row_blocks)
@@ -45,8 +45,9 @@ class Program:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("threads", 1)
         highs.passModel(model)
-        clock.start(f"HiGHS, {method}")
+        clock.start()
         highs.run()
         clock.stop()
         match highs.getModelStatus():
@@ -64,39 +65,10 @@ def append_block(blocks: list[Floats], count: int, *attributes: ArrayLike) -> In
     return np.arange(first, first + count)
 
 
-def multiflow(config: Config, clock: Clock) -> float:
-    """Buys capacity in which each terminal, on its own, can send its demand to the others."""
-    network = Network(config)
-    edges, nodes, tails, heads = len(network.edges), len(network.names), network.tails, network.heads
-    program = Program(len(tails) * len(network.terminals))
-    cost, capacity = network.values(network.edges, "cost"), network.values(network.edges, "capacity", math.inf)
-    bought = program.columns(edges, cost, upper=capacity)
-    is_inner = ~np.isin(np.arange(nodes), network.terminals)
-    for source, demand in zip(network.terminals, network.values(network.sites, "demand", 1), strict=True):
-        is_source = np.arange(nodes) == source
-        conserves = is_inner | is_source
-        arcs = np.flatnonzero(conserves[tails] & ~is_source[heads])
-        flow = program.columns(len(arcs))
-
-        supply, balance = demand * is_source[conserves], np.zeros(nodes, np.int64)
-        balance[conserves] = program.rows(len(supply), supply, supply)
-        goes_on = is_inner[heads[arcs]]
-        program.add(balance[tails[arcs]], flow, 1)
-        program.add(balance[heads[arcs[goes_on]]], flow[goes_on], -1)
-
-        room = program.rows(edges, 0, math.inf)
-        program.add(room, bought, 1)
-        program.add(room[arcs % edges], flow, -1)
-    return program.minimum(clock, "a flow per terminal")
-
-
 def node_multiflow(config: Config, clock: Clock) -> float:
     """The dual: node weights that keep the terminals 1 apart. One potential a bit of their numbers parts them all."""
     network = Network(config)
-    listed = network.names.of(column(network.nodes, "node"))
-    nodes, terminals = len(network.names), network.terminals
-    capacity = np.repeat(network.values([{}], "capacity", 1), nodes)
-    capacity[listed] = network.values(network.nodes, "capacity", 1)
+    nodes, terminals, capacity = len(network.names), network.terminals, network.node_capacities()
     can_cut = np.isfinite(capacity) & ~np.isin(np.arange(nodes), terminals)
 
     bits = (len(terminals) - 1).bit_length()
@@ -110,23 +82,4 @@ def node_multiflow(config: Config, clock: Clock) -> float:
         program.add(slack, potential[network.tails], 1)
         program.add(slack, weight[network.heads], 1)
         program.add(slack, potential[network.heads], -1)
-    return program.minimum(clock, "cut LP")
-
-
-def labeling(config: Config, clock: Clock) -> float:
-    """The basic LP, which is exact on orientable modular graphs: a distribution a variable, a coupling a link."""
-    problem = Labeling(config)
-    labels, links = len(problem.distances), len(problem.u)
-    program = Program(links * labels**2)
-    prices = np.zeros((problem.count, labels))
-    np.add.at(prices, problem.owners, problem.anchor_weights[:, None] * problem.distances[problem.targets])
-    share = program.columns(prices.size, prices.ravel()).reshape(prices.shape)
-    program.add(program.rows(problem.count, 1, 1)[:, None], share, 1)
-
-    transport = np.multiply.outer(problem.link_weights, problem.distances)
-    coupling = program.columns(transport.size, transport.ravel()).reshape(transport.shape)
-    for ends, summed_axis in ((problem.u, 2), (problem.v, 1)):
-        margin = program.rows(links * labels, 0, 0).reshape(links, labels)
-        program.add(np.expand_dims(margin, summed_axis), coupling, 1)
-        program.add(margin, share[ends], -1)
-    return program.minimum(clock, "basic LP")
+    return program.minimum(clock)

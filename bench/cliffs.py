@@ -1,0 +1,104 @@
+"""Pairs of networks of one size: an easy one, and a twin that differs only in its numbers or in its shape."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from bench import shapes
+from bench.arrays import Ints, grid_pairs
+from bench.families import Instance, Made, Writer, generate, hub_cut, write_config, write_table
+
+NARROW, WIDE = 20, 10**9
+
+
+def spread(most: int, count: int, random: Generator) -> Ints:
+    """Whole numbers up to `most`, with as many of each order of magnitude."""
+    return np.asarray(most ** random.random(count), np.int64) + 1
+
+
+def priced_grid(most: int, folder: Path, size: int, random: Generator) -> Made:
+    side = round(math.sqrt(size / 2))
+    u, v = grid_pairs(side, side)
+    sites = random.choice(side**2, min(side, 50), replace=False)
+    costs, capacities = spread(most, len(u), random), spread(most, len(u), random)
+    edges = write_table(folder / "edges.csv", u=u, v=v, cost=costs, capacity=capacities)
+    terminals = write_table(folder / "terminals.csv", node=sites)
+    write_config(folder, {"kind": "max-multiflow", "edges": edges, "terminals": terminals})
+    return len(u), f"{len(u):,} edges, {len(sites)} terminals"
+
+
+def node_network(folder: Path, u: Ints, v: Ints, sites: Ints, most: int, random: Generator) -> Made:
+    """Leaves out any edge between two terminals, which would carry any amount."""
+    kept = ~np.isin([u, v], sites).all(axis=0)
+    inner = np.setdiff1d([u, v], sites)
+    problem: dict[str, object] = {
+        "kind": "node-multiflow",
+        "edges": write_table(folder / "edges.csv", u=u[kept], v=v[kept]),
+        "nodes": write_table(folder / "nodes.csv", node=inner, capacity=spread(most, len(inner), random)),
+        "terminals": write_table(folder / "terminals.csv", node=sites),
+    }
+    write_config(folder, problem)
+    return int(kept.sum()), f"{kept.sum():,} edges, {len(sites)} terminals"
+
+
+def node_expander(most: int, folder: Path, size: int, random: Generator) -> Made:
+    nodes = size // 2
+    u, v = shapes.followers(nodes, size, 0, random)
+    return node_network(folder, u, v, random.choice(nodes, min(nodes // 20, 50), replace=False), most, random)
+
+
+def node_grid(rows: int | None, folder: Path, size: int, random: Generator) -> Made:
+    """Five terminals on a strip of so many rows, or on a square."""
+    rows = rows or round(math.sqrt(size / 2))
+    columns = size // (2 * rows - 1)
+    sites = random.choice(rows * columns, 5, replace=False)
+    return node_network(folder, *grid_pairs(rows, columns), sites, NARROW, random)
+
+
+@dataclass(frozen=True)
+class Cliff:
+    name: str
+    problem: str
+    difference: str
+    easy: Writer
+    twin: Writer
+    tiny: int
+    size: int
+
+    def generate(self, scratch: Path, size: int) -> tuple[Instance, Instance]:
+        return (
+            generate(f"{self.name} easy", self.easy, scratch, size),
+            generate(f"{self.name} twin", self.twin, scratch, size),
+        )
+
+
+CLIFFS = [
+    Cliff(
+        "wide numbers",
+        "maximum multiflow on a grid",
+        "costs and capacities up to 10⁹, not 20",
+        *(partial(priced_grid, NARROW), partial(priced_grid, WIDE), 100, 30_000),
+    ),
+    Cliff(
+        "wide node capacities",
+        "node multiflow on a random graph",
+        "capacities up to 10⁹, not 20",
+        *(partial(node_expander, NARROW), partial(node_expander, WIDE), 200, 30_000),
+    ),
+    Cliff(
+        "long node paths",
+        "node multiflow on a grid",
+        "a strip of three rows, not a square",
+        *(partial(node_grid, None), partial(node_grid, 3), 200, 30_000),
+    ),
+    Cliff(
+        "hubs",
+        "cut in a random graph",
+        "degrees by a power law, and the terminals at the top",
+        *(partial(hub_cut, 0), partial(hub_cut, shapes.SOCIAL_SKEW), 500, 300_000),
+    ),
+]
