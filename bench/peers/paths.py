@@ -14,7 +14,7 @@ from bench.peers.reading import Config, Network
 
 EPSILON = 1e-6
 PATHS_PER_PAIR = 3
-FINE_GROWTH = 1.5
+FINE_GROWTH = 1.25
 CONGESTION_LENGTH = 1e-4
 
 
@@ -118,6 +118,8 @@ class Routing:
         """The edges or nodes that have a row, in the order of the rows."""
         self.usage = csr_array((0, len(capacities)))
         """For each column, the edges or nodes that it uses."""
+        self.allowance = 500
+        """How many columns there may be beyond twice the rows."""
         self.highs.addRows(len(demands), demands, np.full(len(demands), math.inf), 0, [], [], [])
 
     def add_columns(self, costs: Floats, usage: csr_array, served: csr_array | None = None) -> None:
@@ -138,6 +140,14 @@ class Routing:
         self.highs.addRows(len(resources), *bounds, entries.nnz, entries.indptr, entries.indices, entries.data)
         self.limited = np.append(self.limited, resources)
 
+    def forget(self, reduced_costs: Floats, kept: int) -> None:
+        """Drops the paths that are furthest from paying. The allowance grows, so that this cannot go on for ever."""
+        is_stale = reduced_costs > max(np.partition(reduced_costs, kept)[kept], EPSILON)
+        is_stale[: self.terminals] = False
+        self.highs.deleteCols(int(is_stale.sum()), np.flatnonzero(is_stale).astype(np.int32))
+        self.usage = self.usage[~is_stale]
+        self.allowance += 10
+
     def solve(self) -> "Routes":
         self.highs.run()
         if (status := self.highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
@@ -148,6 +158,8 @@ class Routing:
         prices[self.limited] = (-duals[self.terminals :]).clip(min=0)
         room = self.capacities - flows @ self.usage
         routes = Routes(self.highs.getObjectiveValue(), flows, duals[: self.terminals], prices, room)
+        if len(flows) > self.allowance + 2 * len(duals):
+            self.forget(np.array(solution.col_dual), self.terminals + len(duals))
         if not routes.fit:
             self.limit(np.flatnonzero(room < -EPSILON))
         return routes
@@ -192,6 +204,7 @@ def multiflow(config: Config, clock: Clock) -> float:
         paths = search.short_paths(costs + routes.prices, routes.radii)
         is_fined = routes.flows[:count] > EPSILON
         if not paths and routes.fit and (fines[is_fined] == prohibitive).all():
+            clock.stop()
             return math.inf if is_fined.any() else routes.cost
         fines[is_fined] = (FINE_GROWTH * fines[is_fined]).clip(max=prohibitive)
         routing.highs.changeColsCost(count, each, fines)
@@ -220,5 +233,6 @@ def node_multiflow(config: Config, clock: Clock) -> float:
             routing.add_columns(np.full(len(paths), -1.0), paths.by_node(len(capacities)))
             routing.limit(np.setdiff1d(narrowest, routing.limited))
         elif routes.fit:
+            clock.stop()
             return abs(routes.cost)
         routes = routing.solve()

@@ -85,8 +85,9 @@ class Network:
         self.edges, self.nodes, self.sites = (tables.get(key, []) for key in ("edges", "nodes", "terminals"))
         self.defaults: dict[str, object] = problem.get("defaults", {})
         self.names = Names()
-        u, v = self.names.of(column(self.edges, "u")), self.names.of(column(self.edges, "v"))
+        # The terminals come first: Dinic's searches are quicker when they meet the sink early.
         self.terminals = self.names.of(column(self.sites, "node"))
+        u, v = self.names.of(column(self.edges, "u")), self.names.of(column(self.edges, "v"))
         self.listed = self.names.of(column(self.nodes, "node"))
         self.tails, self.heads = np.append(u, v), np.append(v, u)
 
