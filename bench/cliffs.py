@@ -99,6 +99,6 @@ CLIFFS = [
         "hubs",
         "cut in a random graph",
         "degrees by a power law, and the terminals at the top",
-        *(partial(hub_cut, 0), partial(hub_cut, shapes.SOCIAL_SKEW), 500, 300_000),
+        *(partial(hub_cut, 0), partial(hub_cut, shapes.SOCIAL_SKEW), 500, 150_000),
     ),
 ]
