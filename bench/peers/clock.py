@@ -1,12 +1,8 @@
 """A peer's stopwatch and time limit."""
 
-import json
+import gc
 import signal
 import time
-
-
-def announce(**facts: object) -> None:
-    print(json.dumps(facts), flush=True)
 
 
 class Clock:
@@ -14,14 +10,14 @@ class Clock:
         self.limit = limit
         self.started = self.stopped = 0.0
 
-    def start(self, method: str) -> None:
+    def start(self) -> None:
         """The alarm has no handler, so it ends the process even in the middle of native code."""
-        announce(method=method)
+        gc.disable()  # Or the peer would pay for scanning the rows that were read.
         signal.setitimer(signal.ITIMER_REAL, self.limit)
         self.started = time.perf_counter()
 
     def stop(self) -> float:
-        """The seconds from the start to the first stop."""
+        """The seconds from the start to the first stop. A peer that holds many rows stops before it frees them."""
         self.stopped = self.stopped or time.perf_counter()
         signal.setitimer(signal.ITIMER_REAL, 0)
         return self.stopped - self.started

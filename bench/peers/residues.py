@@ -1,40 +1,74 @@
-"""Linear phase unwrapping as a minimum-cost flow between residues, by OR-Tools."""
+"""Phase unwrapping as a minimum-cost flow between residues, by LEMON's capacity scaling."""
+
+from typing import Any
 
 import numpy as np
-from ortools.graph.python import min_cost_flow
+from pylmcf.pylmcf_cpp import lmcf_capacity_scaling
 
-from bench.arrays import totals
+from bench.arrays import Ints
 from bench.peers.clock import Clock
-from bench.peers.reading import Config, read_picture
+from bench.peers.reading import Config, Unsupported, read_grey
+
+NORTH, WEST, EAST, SOUTH = range(4)
+STEEP = 4
+"""A slope is steep from a period over this."""
 
 
 def unwrapping(config: Config, clock: Clock) -> int:
-    """A unit of flow across a pair of pixels adds a period to their difference, until no cell has a curl left."""
+    """A unit of flow across a pair of pixels adds a period to their difference, until no cell has a curl left.
+
+    A crossing is a few arcs of one unit, and then one of any amount at the price of the next unit. That never
+    overcharges, so a flow that it charges in full is optimal. Otherwise crossings get more arcs.
+    """
     config.allow("image", "smooth", "period")
-    picture = read_picture(config)
-    period, (height, width) = config.whole("period", 2**picture.depth), picture.grey.shape
-    clock.start("OR-Tools, residue flow")
+    grey, depth = read_grey(config.folder / config.problem["image"])
+    smooth, period = config.problem.get("smooth", "linear"), config.whole("period", 2**depth)
+    if smooth not in ("linear", "square"):
+        raise Unsupported(f"the function {smooth!r}")
+    clock.start()
 
-    # Cell (row, column) lies up and left of that pixel. All cells beyond the border are cell 0.
-    count = 1 + (height - 1) * (width - 1)
-    cells = np.zeros((height + 1, width + 1), np.int64)
-    cells[1:height, 1:width] = np.arange(1, count).reshape(height - 1, width - 1)
-    row, column = np.divmod(picture.v, width)
-    is_vertical = picture.v - picture.u == width
-    right = np.where(is_vertical, cells[row, column], cells[row + 1, column])
-    left = np.where(is_vertical, cells[row, column + 1], cells[row, column])
+    def penalty(slopes: Ints) -> Ints:
+        return np.abs(slopes) if smooth == "linear" else slopes * slopes
 
-    grey = picture.grey.ravel()
-    slopes = (grey[picture.v] - grey[picture.u] + period // 2) % period - period // 2
-    supplies = (totals(left, slopes, count) - totals(right, slopes, count)) // period
+    down, across = ((np.diff(grey, axis=axis) + period // 2) % period - period // 2 for axis in (0, 1))
+    wrapped_cost = int(penalty(down).sum() + penalty(across).sum())
 
-    # The first period against a slope is cheaper than the rest, which all cost in full.
-    solver, ones = min_cost_flow.SimpleMinCostFlow(), np.ones_like(slopes)
-    add_arcs, plenty = solver.add_arcs_with_capacity_and_unit_cost, int(np.abs(supplies).sum())
-    add_arcs(np.where(slopes < 0, right, left), np.where(slopes < 0, left, right), ones, period - 2 * np.abs(slopes))
-    add_arcs(right, left, plenty * ones, period * ones)
-    add_arcs(left, right, plenty * ones, period * ones)
-    solver.set_nodes_supplies(np.arange(count), supplies)
-    if (status := solver.solve()) != solver.OPTIMAL:
-        raise RuntimeError(f"OR-Tools ended with {status}")
-    return int(np.abs(slopes).sum() + solver.optimal_cost())
+    # Cell (row, column) lies up and left of that pixel. Its ways are in the order of their heads, as LEMON needs.
+    rows, columns = grey.shape[0] + 1, grey.shape[1] + 1
+    slopes = np.zeros((rows, columns, 4), np.int64)
+    slopes[1:, 1:-1, NORTH], slopes[:-1, 1:-1, SOUTH] = across, -across
+    slopes[1:-1, :-1, EAST], slopes[1:-1, 1:, WEST] = down, -down
+    supplies = np.pad((across[:-1] - across[1:] + down[:, 1:] - down[:, :-1]) // -period, 1).ravel()
+    supplies[0] = -supplies.sum()
+    if not supplies.any():
+        return wrapped_cost
+    # The cells around the image are one, so the ways between them are free. None leads further out.
+    is_free = np.zeros(slopes.shape, bool)
+    is_free[[0, -1], :, WEST : EAST + 1] = is_free[:, [0, -1], NORTH] = is_free[:, [0, -1], SOUTH] = True
+    # A second unit is likely only where the first is cheap: against a steep slope.
+    pieces = 1 + (slopes < -period // STEEP)
+    pieces[0, :, NORTH] = pieces[:, 0, WEST] = pieces[:, -1, EAST] = pieces[-1, :, SOUTH] = 0
+
+    while True:
+        # 32 bits are quicker. They serve if they hold any way's number, and the price of a path across the image.
+        dearest = int(penalty(period * (pieces.max() + 1)))
+        integer: Any = np.int32 if max(pieces.size, 2 * dearest * (rows + columns)) < 2**31 else np.int64
+        ways = np.arange(pieces.size, dtype=integer).repeat(pieces.ravel())
+        tails, before = ways >> 2, slopes.astype(integer).repeat(pieces.ravel())
+        heads = tails + np.array([-columns, -1, 1, columns], integer).take(ways & 3)
+        capacities = np.full_like(ways, np.abs(supplies).sum())
+        units = np.flatnonzero(ways[1:] == ways[:-1])
+        capacities[units] = 1
+        before[units + 1] += period * (units + 1 - np.searchsorted(ways, ways[units]))
+        prices = penalty(before + period) - penalty(before)
+        prices[is_free.take(ways)] = 0
+        flows = lmcf_capacity_scaling(supplies.astype(integer), tails, heads, capacities, prices)
+
+        busy = np.flatnonzero(flows > 1)
+        amounts = flows[busy].astype(np.int64)
+        fair = penalty(before[busy] + period * amounts) - penalty(before[busy])
+        undercharged = busy[(fair > prices[busy] * amounts) & ~is_free.take(ways[busy])]
+        if not len(undercharged):
+            return wrapped_cost + int(prices[flows > 0].astype(np.int64) @ flows[flows > 0])
+        pieces.flat[ways[undercharged]] += flows[undercharged]
+        pieces[(slopes < 0) & (pieces == 1)] = 2
