@@ -12,11 +12,21 @@ const KINDS: [&str; 7] = [
     "labeling",
 ];
 
+/// Shortest paths alone do not solve it, so a minimizer has work to do.
+const DETOUR: &str = r#"
+edges = [{ u = "a", v = "b", cost = 2, capacity = 1 }, { u = "a", v = "b", cost = 9, capacity = 1 }]
+terminals = [{ node = "a", demand = 2 }, { node = "b", demand = 2 }]
+"#;
+
 fn solve_with(environment: &[(&str, &str)], kind: &str) -> Run {
     let (folder, minimizer) = (Folder::new().with("c.toml", ON_A_PATH), library("faulty_minimizer"));
     let config = small_config(kind);
-    let problem: &[&str] =
-        if kind == "labeling" { &["c.toml", "--domain", "integer-lattice"] } else { &[&config] };
+    let folder = folder.with("d.toml", format!("[problem]\nkind = '{kind}'{DETOUR}"));
+    let problem: &[&str] = match kind {
+        "labeling" => &["c.toml", "--domain", "integer-lattice"],
+        "min-cost-multiflow" | "terminal-backup" => &["d.toml"],
+        _ => &[&config],
+    };
     folder.run_with(environment, &[&["solve", "--json", "--minimizer", &minimizer], problem].concat())
 }
 
@@ -33,7 +43,10 @@ fn is_caught(fault: &str, kind: &str, finding: &str) {
 
 #[test]
 fn without_a_fault_the_fixture_finds_each_optimum() {
-    for kind in &KINDS[..6] {
+    for kind in &KINDS[..2] {
+        assert_eq!(solve("", kind).exits(0).json()["objective"], 11);
+    }
+    for kind in &KINDS[2..6] {
         let expected = Folder::new().run(&["solve", &small_config(kind), "--json"]).exits(0).json();
         let found = solve("", kind).exits(0).json();
         assert_eq!(found["minimizer"], "faulty-minimizer");

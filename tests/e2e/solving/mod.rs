@@ -31,6 +31,7 @@ fn verified(text: &str, settings: &[&str]) -> Report {
     let outcome = lconvex::solve(&config).and_then(|report| Ok((lconvex::verify(&config, &report)?, report)));
     let (findings, report) = outcome.unwrap_or_else(|error| panic!("{error}\n{settings:?}\n{text}"));
     assert!(findings.unchecked.is_empty(), "{findings:?}\n{settings:?}\n{text}");
+    assert!(findings.confirmed.iter().all(|finding| !finding.contains("lacked")), "{settings:?}\n{text}");
     report
 }
 

@@ -39,6 +39,21 @@ impl Instance {
         }
     }
 
+    /// A grid with some streets missing and one in `free` at no cost. Costs and capacities go up to `most`.
+    fn streets(rng: &mut Rng, side: usize, terminals: usize, most: i128, free: u32) -> Self {
+        let mut names = Vec::from_iter(0..side * side);
+        rng.shuffle(&mut names);
+        let grid = (0..side * side).flat_map(|at| [[at, at + 1], [at, at + side]]);
+        let mut edges = Vec::new();
+        for pair in grid.filter(|pair| pair[1] < side * side) {
+            let cost = if rng.u32(..free) == 0 { 0 } else { rng.i128(1..=most) };
+            let edge = (pair.map(|at| names[at]), cost, Some(rng.i128(most / 2..=most)));
+            edges.extend((pair[1] == pair[0] + 1 || rng.u8(..3) > 0).then_some(edge));
+        }
+        let demands = (0..terminals).map(|_| rng.i128(0..=most)).collect();
+        Self { edges, node_capacities: vec![None; side * side], demands }
+    }
+
     fn solve(&self, kind: &str, settings: &[&str]) -> Report {
         let limit = |capacity: &Option<i128>| capacity.map_or("inf".into(), |finite| finite.to_string());
         let edges = rows(self.edges.iter().map(|([u, v], cost, capacity)| {
@@ -119,6 +134,35 @@ fn a_cheapest_multiflow_meets_its_dual_or_else_a_cut_forbids_it() {
         solved += usize::from(is_feasible);
     }
     assert!((20..75).contains(&solved), "{solved}");
+}
+
+#[test]
+fn path_generation_meets_its_dual_in_few_iterations_whatever_the_numbers() {
+    let (mut rng, mut solved) = (Rng::with_seed(7), 0);
+    for most in [2, 100, 1_000_000_000].repeat(12) {
+        let (side, terminals, free) = (rng.usize(4..14), rng.usize(2..12), [3, 1000][rng.usize(..2)]);
+        let instance = Instance::streets(&mut rng, side, terminals, most, free);
+        for kind in ["min-cost-multiflow", "max-multiflow"] {
+            let report = instance.solve(kind, &["solver.long_steps=false"]);
+            assert!(report.iterations < 1000, "{}: {instance:?}", report.iterations);
+            assert_eq!(report.objective(), instance.solve(kind, &[]).objective());
+            solved += usize::from(report.status.name() == "optimal");
+        }
+    }
+    assert!(solved > 60, "{solved}");
+}
+
+#[test]
+fn a_remote_terminal_is_reached_by_scaling() {
+    let edges = [([0, 1], 1), ([1, 2], 1), ([2, 3], 1_000_000_000)];
+    let instance = Instance {
+        edges: edges.map(|(ends, cost)| (ends, cost, None)).into(),
+        node_capacities: vec![None; 4],
+        demands: vec![1; 4],
+    };
+    let report = instance.solve("min-cost-multiflow", &["solver.long_steps=false"]);
+    assert_eq!(report.objective(), Some(1_000_000_001.into()));
+    assert!(report.iterations < 500, "{}", report.iterations);
 }
 
 #[test]

@@ -213,9 +213,10 @@ impl<'a> Generation<'a> {
         self.ceilings = nearest.iter().map(|nearest| nearest.unwrap_or(0).max(usual).min(top)).collect();
         self.contract();
         self.follow_forest();
-        for point in &mut self.points {
+        for (index, point) in self.points.iter_mut().enumerate() {
             let halfway = point.ray.and_then(|ray| nearest[ray]).unwrap_or(0) / 2;
             point.height = (halfway - (top - point.height)).max(0);
+            point.ray = point.ray.filter(|_| point.height > 0 || index < count);
         }
         // A remote terminal has a long way to go, but is not worth many phases for all the others.
         let remote = distances.last().map_or(0, |&farthest| farthest >> (2 * REACH_BITS));
