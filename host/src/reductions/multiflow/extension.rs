@@ -3,8 +3,9 @@
 //! Problem: give each node the greatest height that some terminal's height leaves it, where an edge takes away
 //! its length and its price. Where two terminals' regions overlap across an edge, the path that it closes is
 //! shorter than their heights allow: a column of the path LP with a negative reduced cost.
-//! Invariant: nodes are settled from the highest down, and a terminal always keeps its own height.
-//! Complexity: one run of Dijkstra's algorithm on a radix heap, over the nodes that get a positive height.
+//! Invariant: each node has the greatest height that the terminals so far leave it, but a terminal keeps its own.
+//! Complexity: Dijkstra's algorithm on a radix heap. Regions overlap little, so they grow one at a time, within
+//! the cache. Once that has scanned as many nodes as there are, the rest grow together: three scans a node at most.
 
 use std::cmp::Reverse;
 use std::ops::{Add, Sub};
@@ -121,6 +122,29 @@ impl<H: Height> Dijkstra<H> {
             longest,
         }
     }
+
+    /// Empties the queue, notes the arcs that may be overlaps, and returns how many nodes it scanned.
+    fn settle(&mut self, borders: &mut Vec<(Node, Arc<H>)>) -> usize {
+        let mut scanned = 0;
+        while let Some((height, node)) = self.queue.pop() {
+            let Label { height: known, region, .. } = self.labels[node];
+            if height != known {
+                continue;
+            }
+            scanned += 1;
+            for &arc in &self.arcs[self.starts[node] as usize..self.starts[node.index() + 1] as usize] {
+                let (left, label) = (height - arc.length, &mut self.labels[arc.head]);
+                if left > label.height && label.parent != ROOT {
+                    *label = Label { height: left, region, parent: arc.edge };
+                    self.queue.push(left, arc.head);
+                } else if label.region != region && left + label.height > H::default() {
+                    borders.push((node, arc));
+                }
+            }
+        }
+        self.queue.clear();
+        scanned
+    }
 }
 
 impl<H: Height> Extension for Dijkstra<H> {
@@ -131,31 +155,28 @@ impl<H: Height> Extension for Dijkstra<H> {
     }
 
     fn grow(&mut self, heights: &[i128]) -> Vec<Overlap> {
-        let mut overlaps = Vec::new();
         self.labels.fill(Label::default());
-        self.queue.clear();
         for (node, &height) in Node::zip(heights) {
             self.labels[node] = Label { height: H::of(height), region: node.0 + 1, parent: ROOT };
+        }
+        // Regions of the greatest height would each cover everything.
+        let mut budget =
+            if 2 * heights.iter().max().unwrap_or(&0) < self.longest { self.labels.len() } else { 0 };
+        let mut borders = Vec::new();
+        self.queue.clear();
+        for (node, &height) in Node::zip(heights) {
             self.queue.push(H::of(height), node);
-        }
-        while let Some((height, node)) = self.queue.pop() {
-            let Label { height: known, region, .. } = self.labels[node];
-            if height != known {
-                continue;
-            }
-            for &Arc { head, edge, length } in
-                &self.arcs[self.starts[node] as usize..self.starts[node.index() + 1] as usize]
-            {
-                let (left, label) = (height - length, &mut self.labels[head]);
-                let is_final = label.height >= height || label.parent == ROOT;
-                if !is_final && left > label.height {
-                    *label = Label { height: left, region, parent: edge };
-                    self.queue.push(left, head);
-                } else if label.region != region && is_final && left + label.height > H::default() {
-                    overlaps.push(Overlap { amount: (left + label.height).into(), edge, ends: [node, head] });
-                }
+            if budget > 0 {
+                budget = budget.saturating_sub(self.settle(&mut borders));
             }
         }
+        self.settle(&mut borders);
+        let overlap = |(node, Arc { head, edge, length }): (Node, Arc<H>)| {
+            let [u, v] = [self.labels[node], self.labels[head]];
+            let amount = (u.height - length + v.height).into();
+            (u.region != v.region && amount > 0).then_some(Overlap { amount, edge, ends: [node, head] })
+        };
+        let mut overlaps = Vec::from_iter(borders.into_iter().filter_map(overlap));
         overlaps.sort_unstable_by_key(|overlap| (Reverse(overlap.amount), overlap.edge));
         overlaps.dedup_by_key(|overlap| overlap.edge);
         overlaps
