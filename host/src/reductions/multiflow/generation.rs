@@ -22,17 +22,18 @@ use crate::model::{Edge, Network, Node};
 use crate::reductions::context::Context;
 use crate::report::Witness;
 
-/// A round makes the stride this many bits finer.
+/// A round makes the stride this many bits finer, and one more if its phase took few iterations.
 const REFINEMENT_BITS: u32 = 2;
+const QUICK_PHASE: u64 = 16;
 /// But the stride stays within this many bits of how far the potential still has to go.
 const REACH_BITS: u32 = 3;
 /// A chain with more strides of slack than this is dropped.
-const KEPT_SLACK: i128 = 4;
+const KEPT_SLACK: i128 = 2;
 /// The budget, in chains descended on for each edge of the network.
 const BUDGET: usize = 6;
-/// From this round on, it is a sign of tight demands if two ceilings in five are still reached. Those need most
+/// It is a sign of tight demands if two ceilings in five are reached in so many rounds on end. Those need most
 /// of the network, and heights far beyond the distances between terminals.
-const TIGHT_ROUND: u32 = 4;
+const TIGHT_ROUNDS: u32 = 4;
 /// From this round on, any ceiling that is reached is worth the minimum cuts that test the demands.
 const DOUBTFUL_ROUND: u32 = 11;
 
@@ -143,9 +144,11 @@ impl<'a> Generation<'a> {
     fn run(&mut self, context: &mut Context, stage: &'static str) -> Result<Outcome> {
         let places = self.network.cost_places + self.network.capacity_places;
         let unit = -0.5 / self.factor as f64 / 10_f64.powi(places as i32);
-        let (mut workspace, mut round, mut spent, mut has_restarted) = (None, 0, 0, false);
+        let (mut workspace, mut has_restarted) = (None, false);
+        let (mut round, mut tight_rounds, mut spent) = (0, 0, 0);
         loop {
             round += 1;
+            let iterations = context.solver.iterations();
             let Self { star, demands, ref ceilings, .. } = *self;
             let dual = Dual { star, edges: &self.subgraph.chains, demands, ceilings, stage, unit };
             let is_finished =
@@ -163,12 +166,14 @@ impl<'a> Generation<'a> {
             }
             let to_go = overlaps.first().map_or(0, |overlap| overlap.amount).max(rise);
             let least = if self.is_whole { 0 } else { to_go.max(1).ilog2().saturating_sub(REACH_BITS) };
-            let mut next = self.phase.saturating_sub(REFINEMENT_BITS).max(least);
+            let is_quick = context.solver.iterations() - iterations <= QUICK_PHASE;
+            let mut next = self.phase.saturating_sub(REFINEMENT_BITS + u32::from(is_quick)).max(least);
             if next >= self.phase {
                 spent += self.subgraph.chains.len() + 1;
             }
-            let is_tight = round >= TIGHT_ROUND && 5 * reached > 2 * demands.len() && rise > 0;
-            let restarts = !self.is_whole && (is_tight || spent > BUDGET * self.edges.len());
+            tight_rounds = if 5 * reached > 2 * demands.len() && rise > 0 { tight_rounds + 1 } else { 0 };
+            let restarts =
+                !self.is_whole && (tight_rounds >= TIGHT_ROUNDS || spent > BUDGET * self.edges.len());
             if (restarts || (reached > 0 && round >= DOUBTFUL_ROUND))
                 && let Some(witness) = self.bottleneck(context)?
             {
