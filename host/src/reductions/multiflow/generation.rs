@@ -161,6 +161,10 @@ impl<'a> Generation<'a> {
                 return Ok(Outcome::Stopped);
             }
             let (reached, rise) = self.raise_ceilings()?;
+            let (phase, size, short) = (self.phase, self.subgraph.chains.len(), overlaps.len());
+            log::debug!(
+                "phase {phase} on {size} chains: {short} paths too short, {reached} ceilings reached"
+            );
             if self.phase == 0 && reached == 0 && overlaps.is_empty() {
                 return Ok(Outcome::Optimal);
             }
