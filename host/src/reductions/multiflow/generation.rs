@@ -7,18 +7,18 @@
 //! subgraph need not be feasible. A ceiling grows whenever it is reached. Once an exact phase reaches none, and
 //! no path is too short, the extension is as good as the subgraph's optimum, and so is optimal.
 //! Complexity: one phase and one run of Dijkstra's algorithm a round. Rounds that refine nothing have a budget,
-//! linear in the network. When it is spent, scaling starts again from all edges; the second time, all of them stay.
+//! linear in the network. When it is spent, plain scaling takes over on all edges.
 
 use lconvex_sdk::{Error, Result};
 
 use super::columns;
-use super::extension::{self, Extension};
+use super::extension::{self, Extension, Overlap};
 use super::isolation::Isolation;
 use super::phase::Dual;
 use super::prices::Prices;
 use super::star::{RayPoint, Star};
 use super::subgraph::Subgraph;
-use crate::model::{Edge, Network, Node};
+use crate::model::{Edge, EdgeId, Network, Node};
 use crate::reductions::context::Context;
 use crate::report::Witness;
 
@@ -61,7 +61,7 @@ pub(super) struct Generation<'a> {
     forest: Box<dyn Extension>,
     prices: Prices,
     pub subgraph: Subgraph<'a>,
-    /// Whether the subgraph has every edge that may be used.
+    /// Whether the subgraph has every edge that may be used, and keeps them.
     is_whole: bool,
     /// Chains are dropped only at a phase finer than this, so that none comes and goes for ever.
     pruned_at: u32,
@@ -128,7 +128,7 @@ impl<'a> Generation<'a> {
         (self.factor, self.highest) = (factor, highest(edges, factor)?);
         let length = |edge| subgraph.contains(edge).then(|| 2 * cost(&edges[edge], factor));
         self.forest = extension::new(edges, self.node_count, length, self.highest);
-        (self.prices, self.is_whole, self.pruned_at) = (Prices::default(), true, 0);
+        (self.prices, self.is_whole) = (Prices::default(), true);
         self.ceilings.fill(self.highest);
         let mut points = vec![RayPoint { ray: None, height: 0 }; self.node_count];
         for (&node, point) in subgraph.junctions.iter().zip(&self.points) {
@@ -144,27 +144,21 @@ impl<'a> Generation<'a> {
     fn run(&mut self, context: &mut Context, stage: &'static str) -> Result<Outcome> {
         let places = self.network.cost_places + self.network.capacity_places;
         let unit = -0.5 / self.factor as f64 / 10_f64.powi(places as i32);
-        let (mut workspace, mut has_restarted) = (None, false);
-        let (mut round, mut tight_rounds, mut spent) = (0, 0, 0);
+        let (mut workspace, mut round, mut tight_rounds, mut spent) = (None, 0, 0, 0);
         loop {
             round += 1;
             let iterations = context.solver.iterations();
             let Self { star, demands, ref ceilings, .. } = *self;
             let dual = Dual { star, edges: &self.subgraph.chains, demands, ceilings, stage, unit };
-            let is_finished =
-                dual.improve(&mut context.solver, &mut workspace, &mut self.points, self.phase)?;
+            let tight = dual.improve(&mut context.solver, &mut workspace, &mut self.points, self.phase)?;
             let length = |edge: &Edge| 2 * cost(edge, self.factor);
             self.prices.update(&mut *self.forest, &self.subgraph, self.edges, length, &self.points);
             let heights = Vec::from_iter(self.points[..demands.len()].iter().map(|point| point.height));
             let overlaps = self.forest.grow(&heights);
-            if !is_finished {
-                return Ok(Outcome::Stopped);
-            }
+            let Some(tight) = tight else { return Ok(Outcome::Stopped) };
             let (reached, rise) = self.raise_ceilings()?;
             let (phase, size, short) = (self.phase, self.subgraph.chains.len(), overlaps.len());
-            log::debug!(
-                "phase {phase} on {size} chains: {short} paths too short, {reached} ceilings reached"
-            );
+            log::debug!("phase {phase}, {size} chains: {short} paths too short, {reached} ceilings reached");
             if self.phase == 0 && reached == 0 && overlaps.is_empty() {
                 return Ok(Outcome::Optimal);
             }
@@ -183,20 +177,12 @@ impl<'a> Generation<'a> {
             {
                 return Ok(Outcome::Infeasible(witness));
             }
-            let mut has_changed = restarts || (!overlaps.is_empty() && !self.is_whole);
             if restarts {
                 self.take_all_edges();
-                self.pruned_at = if has_restarted { 0 } else { u32::MAX };
                 // Strides of a few edges move the potential across the network in few iterations.
                 next = next.max((2 * self.highest / self.edges.len().max(1) as i128).ilog2());
-                (spent, has_restarted) = (0, true);
-            } else {
-                has_changed |= reached == 0 && self.prune(!overlaps.is_empty());
-                if has_changed {
-                    columns::add(&mut self.subgraph, self.edges, &*self.forest, &overlaps, demands);
-                }
             }
-            if has_changed {
+            if restarts || (!self.is_whole && self.revise(&overlaps, &tight, reached == 0)) {
                 self.contract();
                 workspace = None;
             }
@@ -249,20 +235,23 @@ impl<'a> Generation<'a> {
         Ok((reached, most))
     }
 
-    /// Drops the slack chains, if there are enough to pay for a new subgraph, or one is due anyway.
-    fn prune(&mut self, is_due: bool) -> bool {
+    /// Adds paths that are too short, and drops slack chains. Returns whether it has changed anything.
+    fn revise(&mut self, overlaps: &[Overlap], tight: &[bool], meets_demands: bool) -> bool {
         let (points, chains) = (&self.points, &self.subgraph.chains);
-        let is_slack = |chain: &Edge| {
-            2 * chain.cost - points[chain.u].distance(points[chain.v]) > KEPT_SLACK << self.phase
-        };
-        let least = if is_due { 0 } else { chains.len() / 20 };
-        let prunes =
-            self.phase < self.pruned_at && chains.iter().filter(|chain| is_slack(chain)).count() > least;
+        let may_prune = meets_demands && self.phase < self.pruned_at;
+        let slack = EdgeId::zip(chains).filter(|&(index, chain)| {
+            let slack = || 2 * chain.cost - points[chain.u].distance(points[chain.v]);
+            may_prune && !tight[index] && slack() > KEPT_SLACK << self.phase
+        });
+        let slack = Vec::from_iter(slack.map(|(index, _)| index));
+        // A few slack chains alone do not pay for the flow that the minimizer loses with the old subgraph.
+        let prunes = slack.len() > if overlaps.is_empty() { chains.len() / 20 } else { 0 };
         if prunes {
-            self.subgraph.remove_chains(is_slack);
-            (self.pruned_at, self.is_whole) = (self.phase, false);
+            self.subgraph.remove_chains(&slack);
+            self.pruned_at = self.phase;
         }
-        prunes
+        columns::add(&mut self.subgraph, self.edges, &*self.forest, overlaps, self.demands);
+        prunes || !overlaps.is_empty()
     }
 
     /// The demands must be feasible, since no ceiling is left.

@@ -25,23 +25,25 @@ pub(super) struct Dual<'a> {
 }
 
 impl Dual<'_> {
-    /// Returns false if the descent was stopped. The stride is 2^`phase`; at 1 nothing is rounded.
+    /// The stride is 2^`phase`; at 1 nothing is rounded. Unless the descent was stopped, returns which edges are
+    /// tight after rounding. They carry a flow that meets each demand whose ceiling is not reached.
     pub fn improve(
         &self,
         solver: &mut Solver,
         workspace: &mut Option<Workspace>,
         points: &mut [RayPoint],
         phase: u32,
-    ) -> Result<bool> {
+    ) -> Result<Option<Vec<bool>>> {
         // A length must be an even number of steps, or its term would not be L-convex.
         let even_steps =
             |length: i128| if phase == 0 { length } else { (length + (1 << phase)) >> (phase + 1) << 1 };
-        let rounded: Vec<RayPoint> =
+        let mut rounded: Vec<RayPoint> =
             points.iter().map(|&point| RayPoint { height: even_steps(point.height), ..point }).collect();
-        let edges = self.edges.iter().filter(|edge| edge.is_usable()).map(|edge| {
+        let lengths = Vec::from_iter(self.edges.iter().map(|edge| {
             let slack = 2 * edge.cost - points[edge.u].distance(points[edge.v]);
-            (edge, (rounded[edge.u].distance(rounded[edge.v]) + even_steps(slack)).max(0))
-        });
+            (rounded[edge.u].distance(rounded[edge.v]) + even_steps(slack)).max(0)
+        }));
+        let edges = self.edges.iter().zip(lengths.iter().copied()).filter(|(edge, _)| edge.is_usable());
         let ceiling =
             |at: usize| rounded[at].height + ((self.ceilings[at] - points[at].height).max(0) >> phase);
         let terminals = (0..).zip(self.demands).map(|(at, &demand)| (at, demand, ceiling(at as usize)));
@@ -61,7 +63,9 @@ impl Dual<'_> {
                 (false, height) => RayPoint { height: height - remainder, ..end },
             };
             point.ray = point.ray.filter(|_| point.height > 0 || index < self.demands.len());
+            rounded[index] = end;
         }
-        Ok(minimum.finished)
+        let is_tight = |(edge, length): (&Edge, i128)| rounded[edge.u].distance(rounded[edge.v]) >= length;
+        Ok(minimum.finished.then(|| self.edges.iter().zip(lengths).map(is_tight).collect()))
     }
 }

@@ -72,11 +72,9 @@ impl<'a> Subgraph<'a> {
         usable.for_each(|(edge, _)| self.insert(edge));
     }
 
-    pub fn remove_chains(&mut self, is_needless: impl Fn(&Edge) -> bool) {
-        for (index, chain) in EdgeId::zip(&std::mem::take(&mut self.chains)) {
-            if is_needless(chain) {
-                self.span(index).for_each(|at| self.toggle(self.routes[at]));
-            }
+    pub fn remove_chains(&mut self, chains: &[EdgeId]) {
+        for &chain in chains {
+            self.span(chain).for_each(|at| self.toggle(self.routes[at]));
         }
         self.members.retain(|&edge| self.is_member[edge]);
     }
