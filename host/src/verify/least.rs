@@ -74,7 +74,9 @@ fn representatives(terms: &Terms, side: Side, ends: [&Choices; 2]) -> Result<Opt
             // The best two different rays are among the best two of each end.
             Relation::Together => {
                 let best = most(end, &|label| label > 0);
-                pairs = labels(0).map(|label| [label; 2]).collect();
+                let to_both =
+                    |&label: &u32| ends[0].sent[label as usize].saturating_add(ends[1].sent[label as usize]);
+                pairs = Vec::from_iter(labels(0).skip(1).max_by_key(to_both).map(|label| [label; 2]));
                 [Some(0), best, most(end, &|label| label > 0 && Some(label) != best)]
                     .into_iter()
                     .flatten()

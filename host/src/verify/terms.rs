@@ -148,7 +148,13 @@ impl<'a> Terms<'a> {
         require!(size <= MAX_COMBINATIONS, "a term has too many values in one neighbourhood to check");
         let of_pair = |penalty: u32, others: &[Vertex]| {
             let measures = self.domain.tabulate(self.measure(), choices[0], others)?;
-            measures.into_iter().map(|t| cost(self.costs[penalty as usize].at(t)?, self.places)).collect()
+            let mut values = Vec::with_capacity(measures.len());
+            // Around a hub nearly all neighbours are equally far.
+            for run in measures.chunk_by(|a, b| a == b) {
+                let value = cost(self.costs[penalty as usize].at(run[0])?, self.places)?;
+                values.resize(values.len() + run.len(), value);
+            }
+            Ok(values)
         };
         match term {
             Term::Anchor { vertex, penalty, .. } => of_pair(penalty, &[vertex]),
