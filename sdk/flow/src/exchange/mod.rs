@@ -1,4 +1,4 @@
-//! Maximum submodular flow by shortest augmenting paths.
+//! Maximum submodular flow.
 //!
 //! Besides its arcs the network has *blocks*: a submodular function h on a few nodes, with a base x of it
 //! that has been taken out of their excesses: x(X) ≤ h(X) on every set, with equality on the whole. Flow may
@@ -12,42 +12,27 @@
 //! searches start where a block leads out of the source forest, and end on meeting the sink forest. If all
 //! of them fail, the nodes that they saw and the source forest are the least minimum cut.
 //!
-//! Complexity: an augmentation takes O(m) and the exchange capacities that it asks for. Capacities are
-//! integers, so there are at most as many augmentations as there is excess.
+//! Complexity: an augmentation takes O(m) and the exchange capacities that it asks for. Capacities of very
+//! different sizes can call for thousands, so once the searches have cost a pass over the network,
+//! [`push_relabel`] sends the rest.
 //!
 //! Source: the augmenting-path method for submodular flows in Fujishige, "Submodular Functions and
 //! Optimization".
 
+mod blocks;
+mod push_relabel;
+#[cfg(test)]
+mod tests;
+
 use std::mem::replace;
 
+use blocks::Via;
+pub use blocks::{BlockId, Exchanges};
 use lconvex_sdk::{Control, Result};
+use push_relabel::PushRelabel;
 
 use crate::forest::Tree;
-use crate::{ArcId, Capacity, Forest, IdVec, LazyArcs, Network, NodeId};
-
-/// The number of a block, in whatever scheme its owner likes.
-pub type BlockId = u32;
-
-/// The blocks of a network.
-pub trait Exchanges<C>: LazyArcs<C> {
-    /// Whether `node` may have any [exits](Self::exits).
-    fn is_in_block(&self, node: NodeId) -> bool;
-
-    /// Names each node that flow can get to from `node` through a block other than `except`.
-    fn exchange_arcs(&self, node: NodeId, except: Option<BlockId>, visit: impl FnMut(BlockId, NodeId));
-
-    /// The exchange capacity.
-    fn capacity(&self, block: BlockId, ends: [NodeId; 2]) -> C;
-
-    /// Raises the block's base at the first node and lowers it at the second.
-    fn exchange(&mut self, block: BlockId, ends: [NodeId; 2], amount: C);
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Via {
-    Arc(ArcId),
-    Block(BlockId),
-}
+use crate::{ArcId, Capacity, Forest, IdVec, Network, NodeId};
 
 /// A node of the breadth-first tree.
 #[derive(Clone, Copy, Debug)]
@@ -79,6 +64,7 @@ impl ExchangeSearch {
         control: &Control,
     ) -> Result<&[NodeId]> {
         self.forest.augment_all(network, blocks, control)?;
+        let mut visits = 0;
         loop {
             self.cut.clear();
             let starts: Vec<NodeId> =
@@ -89,6 +75,10 @@ impl ExchangeSearch {
                     control.check()?;
                     let Some(end) = self.search(network, blocks, start) else { break };
                     self.augment(network, blocks, end);
+                    visits += self.queue.len();
+                    if visits > network.node_count() {
+                        PushRelabel::run(network, blocks, self.forest.reached(), control)?;
+                    }
                     self.forest.augment_all(network, blocks, control)?;
                     has_augmented = true;
                 }
@@ -117,19 +107,13 @@ impl ExchangeSearch {
             while !blocks.expand(network, node) {}
             self.is_seen.resize(network.node_count(), false);
             let known = self.queue.len();
-            let mut reach = |via: Via, node: NodeId| {
+            // Exchanges are transitive: the block that led here leads nowhere new.
+            let came_through = if let Via::Block(block) = via { Some(block) } else { None };
+            Via::each_from(network, blocks, node, came_through, |via, node| {
                 if self.forest.tree(node) != Tree::Source && !replace(&mut self.is_seen[node], true) {
                     self.queue.push(Visit { node, from: next as u32, via });
                 }
-            };
-            for (arc, data) in network.arcs_from(node).filter(|(_, data)| data.residual > C::ZERO) {
-                reach(Via::Arc(arc), data.head);
-            }
-            if blocks.is_in_block(node) {
-                // Exchanges are transitive: the block that led here leads nowhere new.
-                let came_through = if let Via::Block(block) = via { Some(block) } else { None };
-                blocks.exchange_arcs(node, came_through, |block, exit| reach(Via::Block(block), exit));
-            }
+            });
             let is_end =
                 |node: NodeId| self.forest.tree(node) == Tree::Sink || network.excess(node) < C::ZERO;
             if let Some(end) = (known..self.queue.len()).find(|&index| is_end(self.queue[index].node)) {
@@ -149,10 +133,7 @@ impl ExchangeSearch {
             let Visit { node, from, via } = self.queue[index];
             (via, [self.queue[from as usize].node, node])
         });
-        let capacities = steps.clone().map(|(via, ends)| match via {
-            Via::Arc(arc) => network.residual(arc),
-            Via::Block(block) => blocks.capacity(block, ends),
-        });
+        let capacities = steps.clone().map(|(via, ends)| via.capacity(network, blocks, ends));
         let tree_paths = [0, end].map(|index| self.forest.path_to_root(self.queue[index].node));
         let mut amount = capacities.fold(C::MAX, C::min);
         for (arcs, root) in &tree_paths {
@@ -160,15 +141,6 @@ impl ExchangeSearch {
             amount = arcs.iter().map(|&arc| network.residual(arc)).fold(amount.min(supply), C::min);
         }
         tree_paths.into_iter().flat_map(|(arcs, _)| arcs).for_each(|arc| network.send(arc, amount));
-        for (via, ends) in steps {
-            match via {
-                Via::Arc(arc) => network.send(arc, amount),
-                Via::Block(block) => {
-                    blocks.exchange(block, ends, amount);
-                    network.add_excess(ends[0], -amount);
-                    network.add_excess(ends[1], amount);
-                }
-            }
-        }
+        steps.for_each(|(via, ends)| via.send(network, blocks, ends, amount));
     }
 }
