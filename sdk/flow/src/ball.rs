@@ -48,6 +48,8 @@ pub struct Ball<C> {
 }
 
 impl<C: Capacity> Ball<C> {
+    const NO_PORTS: Tightest<C> = [(C::MAX, usize::MAX); 3];
+
     /// Its ports, in the order of adding.
     pub fn ports(&self) -> &[BallPort<C>] {
         &self.ports
@@ -172,7 +174,7 @@ impl<C: Capacity> Ball<C> {
     /// others is among them.
     #[inline]
     fn tightest(&self) -> Tightest<C> {
-        let mut tightest = [(C::MAX, usize::MAX); 3];
+        let mut tightest = Self::NO_PORTS;
         for (index, port) in self.ports.iter().enumerate() {
             if self.bypassing(port) < tightest[2].0 {
                 tightest[2] = (self.bypassing(port), index);
@@ -188,7 +190,12 @@ impl<C: Capacity> Ball<C> {
     }
 
     /// The most that can be sent back to an entry from the exit of another port, and that exit's element.
+    #[inline]
     pub fn best_reverse_exchange(&self, entry: usize) -> Option<(C, usize)> {
+        if let [_, _] = self.ports[..] {
+            let exit = 3 - entry;
+            return Some((self.capacity_given([exit, entry], || Self::NO_PORTS), exit));
+        }
         let tightest = self.tightest();
         let exits = (1..2 * self.ports.len()).step_by(2).filter(|&exit| exit != entry + 1);
         exits.map(|exit| (self.capacity_given([exit, entry], || tightest), exit)).max()
@@ -220,7 +227,7 @@ impl<C: Capacity> Ball<C> {
     pub fn exchange_arcs(&self, from: usize, mut visit: impl FnMut(NodeId)) {
         let flow = self.ports[from / 2].flows[from % 2];
         if self.is_block() && flow != if from % 2 == ENTRY { self.capacity } else { C::ZERO } {
-            let tightest = self.tightest();
+            let tightest = if from % 2 == EXIT { self.tightest() } else { Self::NO_PORTS };
             let open = (0..2 * self.ports.len())
                 .filter(|&to| to != from && self.capacity_given([from, to], || tightest) > C::ZERO);
             open.for_each(|to| visit(self.node(to)));

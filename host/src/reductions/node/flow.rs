@@ -30,10 +30,11 @@ struct DirectedEdge {
 }
 
 struct Balls<C> {
-    /// For each node of the input.
     balls: Vec<Ball<C>>,
-    /// For each node of the flow network but the hub, its ball and its index there.
-    members: Vec<(Node, usize)>,
+    /// For each node of the input, its ball, if it has a tight edge.
+    ball_of: Vec<Option<BlockId>>,
+    /// For each node of the flow network but the hub, its ball and its element there.
+    members: Vec<(BlockId, u32)>,
 }
 
 /// The multiflow along the edges `pairs`, if the potential is optimal.
@@ -57,19 +58,24 @@ fn paths_in<C: Capacity>(
     potential: &Potential,
     control: &Control,
 ) -> Result<Option<Vec<HalfPath>>> {
-    let (mut relations, slots) =
-        ([Vec::new(), Vec::new()], Vec::from_iter(pairs.iter().map(|[u, v]| [u.0, v.0])));
+    let (mut gaps, mut slots) = (Vec::new(), Vec::from_iter(pairs.iter().map(|[u, v]| [u.0, v.0])));
+    tree.domain.measure(tree.gap, &potential.balls, &slots, &mut gaps)?;
+    let tight: Vec<EdgeId> =
+        (0..).zip(gaps).filter(|(_, gap)| gap.0 == EDGE_GAP).map(|(edge, _)| EdgeId(edge)).collect();
+    slots = tight.iter().map(|&edge| slots[edge]).collect();
+    let mut relations = [Vec::new(), Vec::new()];
     for (side, relations) in Side::BOTH.into_iter().zip(&mut relations) {
         tree.domain.relate(tree.gap, side, &potential.balls, &slots, relations)?;
     }
     let (mut flows, mut arcs) = (FlowNetwork::with_nodes(1), Vec::new());
     let mut balls =
-        Balls { balls: vec![Ball::default(); potential.balls.len()], members: vec![(Node(0), 0)] };
+        Balls { balls: Vec::new(), ball_of: vec![None; potential.balls.len()], members: vec![(0, 0)] };
     let unlimited = C::narrow(nodes.capacities.iter().max().map_or(0, |largest| largest + 1));
-    for (edge, &[u, v]) in EdgeId::zip(pairs).filter(|&(edge, _)| relations[0][edge].value.0 == EDGE_GAP) {
+    for (index, edge) in tight.into_iter().enumerate() {
+        let [u, v] = pairs[edge];
         // A tight edge's ports move on one of the two sides.
         let port = |end: usize| {
-            relations.iter().find_map(|side| match side[edge].relation {
+            relations.iter().find_map(|side| match side[index].relation {
                 Relation::Apart(first, second) => Port::ray([first, second][end]),
                 _ => None,
             })
@@ -91,14 +97,16 @@ fn paths_in<C: Capacity>(
             });
         }
     }
-    for ((ball, &capacity), &diameter) in
-        balls.balls.iter_mut().zip(&nodes.capacities).zip(&potential.diameters)
-    {
-        let is_saturated = diameter > 0 && capacity > 0;
-        if is_saturated && ball.ports().len() < 2 {
-            return Ok(None);
+    drop(relations);
+    for (node, &capacity) in Node::zip(&nodes.capacities) {
+        let is_saturated = potential.diameters[node] > 0 && capacity > 0;
+        match balls.ball_of[node].map(|ball| &mut balls.balls[ball as usize]) {
+            Some(ball) if ball.ports().len() >= 2 => {
+                ball.configure(&mut flows, C::narrow(capacity), is_saturated)
+            }
+            _ if is_saturated => return Ok(None),
+            _ => {}
         }
-        ball.configure(&mut flows, C::narrow(capacity), is_saturated);
     }
     let is_feasible = ExchangeSearch::default().max_flow(&mut flows, &mut balls, control)?.is_empty();
     let left = arcs.iter().map(|arc| unlimited - flows.residual(arc.arc)).collect();
@@ -108,17 +116,21 @@ fn paths_in<C: Capacity>(
 impl<C: Capacity> Balls<C> {
     /// The entry and the exit of a node's port.
     fn port(&mut self, flows: &mut FlowNetwork<C>, node: Node, direction: u32) -> [NodeId; 2] {
-        let ball = &mut self.balls[node];
+        let block = *self.ball_of[node].get_or_insert_with(|| {
+            self.balls.push(Ball::default());
+            self.balls.len() as BlockId - 1
+        });
+        let ball = &mut self.balls[block as usize];
         ball.port(direction).unwrap_or_else(|| {
             let ends = [flows.add_node(), flows.add_node()];
-            let entry = ball.add_port(direction, ends);
-            self.members.extend([(node, entry), (node, entry + 1)]);
+            let entry = ball.add_port(direction, ends) as u32;
+            self.members.extend([(block, entry), (block, entry + 1)]);
             ends
         })
     }
 
     fn indices(&self, ends: [NodeId; 2]) -> [usize; 2] {
-        ends.map(|end| self.members[end as usize].1)
+        ends.map(|end| self.members[end as usize].1 as usize)
     }
 
     /// Splits the flow into paths. Each is a way to send flow back from an exit to an entry of every ball
@@ -130,34 +142,36 @@ impl<C: Capacity> Balls<C> {
         mut left: Vec<C>,
     ) -> Option<Vec<HalfPath>> {
         self.balls.iter_mut().for_each(|ball| ball.detach(flows));
-        let mut leaving: Vec<Vec<usize>> = vec![Vec::new(); flows.node_count()];
+        // The arcs with flow left, in a linked list for each tail.
+        let (mut leaving, mut later) = (vec![None; flows.node_count()], vec![None; arcs.len()]);
         for (index, arc) in arcs.iter().enumerate().filter(|&(index, _)| left[index] > C::ZERO) {
-            leaving[flows.ends(arc.arc)[0] as usize].push(index);
+            later[index] = leaving[flows.ends(arc.arc)[0] as usize].replace(index as u32);
         }
-        let mut paths = Vec::new();
-        while let Some(&first) = leaving[HUB as usize].last() {
-            let (mut walk, mut crossings, mut halves) = (vec![first], Vec::new(), left[first]);
+        let (mut paths, mut walk, mut crossings) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(first) = leaving[HUB as usize] {
+            let (first, mut halves) = (first as usize, left[first as usize]);
+            walk.push(first);
             while let entry @ 1.. = flows.ends(arcs[walk[walk.len() - 1]].arc)[1] {
-                let (node, element) = self.members[entry as usize];
-                let ball = &self.balls[node];
+                let (block, element) = self.members[entry as usize];
+                let (ball, element) = (&self.balls[block as usize], element as usize);
                 let (room, exit) = ball.best_reverse_exchange(element)?;
                 let index =
-                    *leaving[ball.ports()[exit / 2].nodes[1] as usize].last().filter(|_| room > C::ZERO)?;
+                    leaving[ball.ports()[exit / 2].nodes[1] as usize].filter(|_| room > C::ZERO)? as usize;
                 halves = halves.min(room).min(left[index]);
-                crossings.push((node, [exit, element]));
+                crossings.push((block as usize, [exit, element]));
                 walk.push(index);
             }
-            crossings.into_iter().for_each(|(node, indices)| self.balls[node].exchange(indices, halves));
+            crossings.drain(..).for_each(|(block, indices)| self.balls[block].exchange(indices, halves));
             for &index in &walk {
                 left[index] -= halves;
                 if left[index] == C::ZERO {
-                    leaving[flows.ends(arcs[index].arc)[0] as usize].pop();
+                    leaving[flows.ends(arcs[index].arc)[0] as usize] = later[index];
                 }
             }
             let ends = [arcs[first].from, arcs[walk[walk.len() - 1]].to];
             paths.push(HalfPath {
                 ends,
-                edges: walk.into_iter().map(|index| arcs[index].edge).collect(),
+                edges: walk.drain(..).map(|index| arcs[index].edge).collect(),
                 halves: halves.into(),
             });
         }
@@ -175,13 +189,13 @@ impl<C: Capacity> LazyArcs<C> for Balls<C> {
 
 impl<C: Capacity> Exchanges<C> for Balls<C> {
     fn is_in_block(&self, node: NodeId) -> bool {
-        node != HUB && self.balls[self.members[node as usize].0].is_block()
+        node != HUB && self.balls[self.members[node as usize].0 as usize].is_block()
     }
 
     fn exchange_arcs(&self, node: NodeId, except: Option<BlockId>, mut visit: impl FnMut(BlockId, NodeId)) {
         let (ball, element) = self.members[node as usize];
-        if except != Some(ball.0) {
-            self.balls[ball].exchange_arcs(element, |exit| visit(ball.0, exit));
+        if except != Some(ball) {
+            self.balls[ball as usize].exchange_arcs(element as usize, |exit| visit(ball, exit));
         }
     }
 

@@ -7,11 +7,13 @@ use lconvex_sdk::{Measure, Options, Result, Table, Vertex};
 use crate::model::width::Headroom;
 use crate::model::{Network, Plugin, TerminalId};
 
-/// The most that the balls of an edge's ends may be apart. It must be even.
-pub(super) const EDGE_GAP: i128 = 2;
+/// The most that the balls of an edge's ends may be apart. It must be even, and the paper has 2. At twice that, a
+/// long step repeats each move an even number of times, and so ends on vertices of the colour that it left. The
+/// local problem then changes only where a ball meets another or the centre, and the minimizer keeps the rest.
+pub(super) const EDGE_GAP: i128 = 4;
 
 /// Beyond the product of capacities and heights: a diameter is two radii, and an unlimited node counts double.
-const HEADROOM_BITS: u32 = 8;
+const HEADROOM_BITS: u32 = 7;
 
 pub(in crate::reductions) struct RayTree {
     pub domain: DomainHandle,
@@ -32,13 +34,18 @@ impl RayTree {
         let (options, root, diameter, height) = if network.is_trivalent {
             let (edges, diameter) = trivalent_core(terminals);
             let options = options.with_table("first", Table::of_edges(edges)).with_list("rays", 0..terminals);
-            (options, Coordinates::Number(0), diameter, (2 * network.edges.len() as i128 + 1) * diameter)
+            (
+                options,
+                Coordinates::Number(0),
+                diameter,
+                (EDGE_GAP * network.edges.len() as i128 + 2) * diameter,
+            )
         } else {
             (
                 options.with_list("first", 0..terminals),
                 Coordinates::Centre,
                 0,
-                2 * network.node_count() as i128 + 4,
+                EDGE_GAP * (network.node_count() as i128 + 2),
             )
         };
         let unlimited = network.node_capacities.iter().filter(|capacity| capacity.is_none()).count();
@@ -66,13 +73,13 @@ impl RayTree {
         self.domain.ball(self.root, radius)
     }
 
-    /// A ball that holds the core and comes within an edge's gap of the terminal on `ray`, and on a star no more.
+    /// A ball within an edge's gap of the terminal on `ray` and within half of one of the root; on a star, the least.
     pub fn reaching(&self, ray: TerminalId) -> Result<Vertex> {
         if self.diameter > 0 {
             return self.reaching_all();
         }
-        let radius = (self.height - EDGE_GAP) / 2;
-        self.domain.ball(Coordinates::Ray(ray.0, radius), radius)
+        let (inner, outer) = (EDGE_GAP / 2, self.height - EDGE_GAP);
+        self.domain.ball(Coordinates::Ray(ray.0, inner.midpoint(outer)), (outer - inner) / 2)
     }
 
     /// A ball that holds every terminal.

@@ -86,6 +86,20 @@ impl Factor {
         self.tree.straight(from, direction, halves).filter(|end| end.beyond < MAX_HALVES)
     }
 
+    /// Where the way from one point to another leads, if it is gone `times` over in a straight line.
+    #[inline(always)]
+    pub fn repeat(&self, from: Point, to: Point, times: i128) -> Option<Point> {
+        // Most moves stay on one ray, or are none.
+        if from.site == to.site && (0..MAX_HALVES).contains(&times) {
+            let beyond = from.beyond + (to.beyond - from.beyond) * times;
+            if (0..MAX_HALVES).contains(&beyond) {
+                return Some(Point { beyond, ..from });
+            }
+        }
+        let route = self.tree.route(from, to);
+        self.straight(from, route.directions[0], route.distance.checked_mul(times)?)
+    }
+
     /// On the line, twice the integer.
     #[inline]
     pub fn coordinate(&self, point: Point) -> i128 {

@@ -267,10 +267,7 @@ impl Domain for TwistedTreeGrid {
     #[inline]
     fn repeat(&self, from: Vertex, to: Vertex, times: i128) -> Option<Vertex> {
         let (from, to) = (decode(from), decode(to));
-        let onward = |i: usize| {
-            let route = self.factors[i].tree.route(from[i], to[i]);
-            self.factors[i].straight(from[i], route.directions[0], route.distance.checked_mul(times)?)
-        };
+        let onward = |i: usize| self.factors[i].repeat(from[i], to[i], times);
         Some(encode([onward(0)?, onward(1)?]))
     }
 }
