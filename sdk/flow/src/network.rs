@@ -188,6 +188,12 @@ impl<C: Capacity> Network<C> {
         std::iter::successors(lookup(self.nodes[node].first), move |(_, arc)| lookup(arc.next))
     }
 
+    /// The nodes that `node` can send flow to along one arc.
+    #[inline]
+    pub fn residual_heads(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        self.arcs_from(node).filter(|(_, arc)| arc.residual > C::ZERO).map(|(_, arc)| arc.head)
+    }
+
     /// Sends flow along an arc, from the excess of its tail to that of its head.
     pub(crate) fn send(&mut self, arc: ArcId, amount: C) {
         let [tail, head] = self.ends(arc);

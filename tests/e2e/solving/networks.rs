@@ -200,7 +200,7 @@ fn a_long_chain_of_free_edges_takes_few_iterations() {
 }
 
 #[test]
-fn eliminating_nodes_keeps_the_flow_of_a_grid_feasible_and_greatest() {
+fn contraction_and_elimination_keep_the_flow_of_a_grid_feasible_and_greatest() {
     const SIDE: usize = 12;
     let mut rng = Rng::with_seed(5);
     for terminals in [2, 3, 5, 8].repeat(5) {
@@ -234,6 +234,43 @@ fn a_line_of_wide_junctions_takes_few_iterations() {
     let report = ladder.solve("node-multiflow", &[]);
     assert_eq!(report.objective(), Some(3.into()));
     assert!(report.iterations < RUNGS as u64, "{}", report.iterations);
+}
+
+#[test]
+fn a_long_strip_is_contracted_up_to_its_last_narrow_place() {
+    const TERMINALS: usize = 4;
+    const COLUMNS: usize = 600;
+    let mut rng = Rng::with_seed(6);
+    let along = (0..3 * (COLUMNS - 1)).map(|at| [at, at + 3]);
+    let across = (0..3 * COLUMNS).filter(|at| at % 3 < 2).map(|at| [at, at + 1]);
+    let mut ends: Vec<_> = along.chain(across).map(|pair| pair.map(|at| TERMINALS + at)).collect();
+    for terminal in 0..TERMINALS {
+        let column = terminal * (COLUMNS - 1) / (TERMINALS - 1);
+        ends.extend((0..3).map(|row| [terminal, TERMINALS + 3 * column + row]));
+    }
+    let strip = Instance {
+        edges: ends.into_iter().map(|ends| (ends, 0, None)).collect(),
+        node_capacities: (0..TERMINALS + 3 * COLUMNS).map(|_| Some(rng.i128(2..=5))).collect(),
+        demands: vec![0; TERMINALS],
+    };
+    let report = strip.solve("node-multiflow", &[]);
+    assert_eq!(report.status.name(), "optimal");
+    assert!(report.iterations < 100, "{}", report.iterations);
+}
+
+#[test]
+fn node_capacities_of_every_size_give_a_verified_flow_on_random_graphs() {
+    const NODES: usize = 400;
+    let mut rng = Rng::with_seed(7);
+    for terminals in [3, 10, 40] {
+        let edges = (0..2 * NODES).map(|_| ([rng.usize(..NODES), rng.usize(terminals..NODES)], 0, None));
+        let instance = Instance {
+            edges: edges.collect(),
+            node_capacities: (0..NODES).map(|_| Some(rng.i128(1..10) << rng.u32(..30))).collect(),
+            demands: vec![0; terminals],
+        };
+        assert_eq!(instance.solve("node-multiflow", &[]).status.name(), "optimal");
+    }
 }
 
 #[test]

@@ -6,8 +6,9 @@ use crate::reductions::network::Adjacency;
 pub(super) struct NodeNetwork<'a> {
     pub network: &'a Network,
     pub adjacency: Adjacency,
-    /// An unlimited capacity is one that no cut can afford half of.
     pub capacities: Vec<i128>,
+    /// What stands for an unlimited capacity: one that no cut can afford half of.
+    pub unlimited: i128,
 }
 
 impl<'a> NodeNetwork<'a> {
@@ -15,7 +16,7 @@ impl<'a> NodeNetwork<'a> {
         let unlimited = 2 * network.node_capacities.iter().flatten().sum::<i128>() + 1;
         let capacities =
             network.node_capacities.iter().map(|capacity| capacity.unwrap_or(unlimited)).collect();
-        Self { network, adjacency: Adjacency::of(network), capacities }
+        Self { network, adjacency: Adjacency::of(network), capacities, unlimited }
     }
 
     /// Σ capacity × weight.

@@ -5,8 +5,9 @@
 //! whose neighbours are all adjacent, since paths can skip it. The descent takes about one iteration for each
 //! edge of a path, so this shortens it as well as making each iteration cheaper.
 //!
-//! Invariant: during elimination, two nodes are adjacent just if the input joins them through eliminated ones.
-//! An optimal multiflow pays for each edge and so takes no detours; hence its paths are simple in the input too.
+//! Invariant: during elimination, two nodes are adjacent just if the input joins them through eliminated ones,
+//! unless a path between them could end sooner, at a terminal. An optimal multiflow pays for each edge and so
+//! takes no detours; hence its paths are simple in the input too.
 //! Complexity: constant for each node tried, since only those of small degree are.
 
 use std::collections::VecDeque;
@@ -15,6 +16,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::capacities::NodeNetwork;
+use super::contacts::Contacts;
 use crate::model::{EdgeId, Node};
 use crate::reductions::network::HalfPath;
 
@@ -46,22 +48,18 @@ pub(super) struct Reduced {
 }
 
 impl Reduced {
-    pub fn of(nodes: &NodeNetwork) -> Self {
-        let mut graph = Graph::of(nodes);
+    pub fn of(nodes: &NodeNetwork, edges: Vec<[Node; 2]>) -> Self {
+        let mut graph = Graph::of(nodes, edges);
         for degree in DEGREES {
-            let mut pending: VecDeque<Node> = nodes.network.nodes().collect();
+            let mut pending: VecDeque<Node> =
+                nodes.network.nodes().filter(|&node| graph.degrees[node] > 0).collect();
             while let Some(node) = pending.pop_front() {
                 if graph.degrees[node] <= degree && graph.try_eliminate(node) {
                     pending.extend(graph.around[node].iter().map(|&(_, next)| next));
                 }
             }
         }
-        let beside = graph.terminals_beside();
-        // A path can end at a terminal as soon as it is beside it, and needs no shortcut between two such nodes.
-        let is_needed = |[u, v]: [Node; 2]| beside[u].is_none() || beside[u] != beside[v];
-        let is_left = |shortcut: &Shortcut| {
-            shortcut.ends.iter().all(|&end| !graph.is_eliminated[end]) && is_needed(shortcut.ends)
-        };
+        let is_left = |shortcut: &Shortcut| shortcut.ends.iter().all(|&end| !graph.is_eliminated[end]);
         let left = (0..).zip(&graph.shortcuts).filter(|(_, shortcut)| is_left(shortcut));
         // In the order of the nodes, so that what moves together lies together in memory.
         let mut left: Vec<([Node; 2], u32)> = left.map(|(index, shortcut)| (shortcut.ends, index)).collect();
@@ -93,6 +91,7 @@ impl Reduced {
 /// A simple graph under elimination.
 struct Graph<'a> {
     nodes: &'a NodeNetwork<'a>,
+    contacts: Contacts,
     shortcuts: Vec<Shortcut>,
     /// The ends of every shortcut, the lesser first.
     adjacent: FxHashSet<[Node; 2]>,
@@ -103,20 +102,28 @@ struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    fn of(nodes: &'a NodeNetwork) -> Self {
-        let (count, edges) = (nodes.network.node_count(), &nodes.network.edges);
+    fn of(nodes: &'a NodeNetwork, edges: Vec<[Node; 2]>) -> Self {
+        let count = nodes.network.node_count();
         let mut graph = Self {
             nodes,
+            contacts: Contacts::of(nodes.network, edges.iter().copied()),
             shortcuts: Vec::with_capacity(2 * edges.len()),
             adjacent: FxHashSet::with_capacity_and_hasher(2 * edges.len(), Default::default()),
             around: vec![SmallVec::new(); count],
             degrees: vec![0; count],
             is_eliminated: vec![false; count],
         };
-        for (index, edge) in EdgeId::zip(edges).filter(|(_, edge)| edge.u != edge.v) {
-            graph.join([edge.u.min(edge.v), edge.u.max(edge.v)], Route::Edge(index));
+        for (index, [u, v]) in EdgeId::zip(edges) {
+            if graph.is_needed([u, v]) {
+                graph.join([u.min(v), u.max(v)], Route::Edge(index));
+            }
         }
         graph
+    }
+
+    /// Whether some path would miss an edge between these nodes.
+    fn is_needed(&self, ends: [Node; 2]) -> bool {
+        !self.contacts.make_needless(ends) || ends.iter().any(|&end| self.nodes.network.is_terminal(end))
     }
 
     /// Adds a shortcut, unless its ends have one.
@@ -142,7 +149,10 @@ impl<'a> Graph<'a> {
             (0..around.len()).flat_map(|last| around[..last].iter().map(move |&first| [first, around[last]]));
         let allowed = if self.can_bind(node) { 0 } else { around.len() + MAX_GROWTH };
         let missing: SmallVec<[_; 9]> = pairs
-            .filter(|pair| !self.adjacent.contains(&pair.map(|(_, end)| end)))
+            .filter(|pair| {
+                let ends = pair.map(|(_, end)| end);
+                !self.adjacent.contains(&ends) && self.is_needed(ends)
+            })
             .take(allowed + 1)
             .collect();
         if missing.len() > allowed {
@@ -154,15 +164,6 @@ impl<'a> Graph<'a> {
             self.join(pair.map(|(_, end)| end), Route::Through(pair.map(|(shortcut, _)| shortcut)));
         }
         true
-    }
-
-    /// For each node, a terminal that it is adjacent to.
-    fn terminals_beside(&self) -> Vec<Option<Node>> {
-        let mut beside = vec![None; self.around.len()];
-        for terminal in self.nodes.network.terminals.iter().map(|terminal| terminal.node) {
-            self.around[terminal].iter().for_each(|&(_, next)| beside[next] = Some(terminal));
-        }
-        beside
     }
 
     /// Whether its neighbours can carry more through a node than it can.

@@ -1,20 +1,29 @@
 //! `node-multiflow` and `node-multiway-cut`, through their dual on a twisted tree-grid.
 //!
 //! A potential gives each node a ball in a tree that has the terminals far out on its rays. The balls of an
-//! edge's ends may be at most 2 apart, and Σ capacity × diameter is to be least. That is the dual of a
-//! multiflow that earns the distance between its terminals and pays 2 for each edge; with long enough rays,
-//! such a multiflow is a maximum one (Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic
+//! edge's ends may be at most a fixed gap apart, and Σ capacity × diameter is to be least. That is the dual of a
+//! multiflow that earns the distance between its terminals and pays that gap for each edge; with long enough
+//! rays, such a multiflow is a maximum one (Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic
 //! Applications", §3.2).
+//!
+//! The descent takes an iteration for each edge of a path, so the network is first made smaller, by
+//! [`contraction`] and then [`elimination`]. Weights found on what is left are optimal as they are; paths are
+//! expanded again.
 
 mod capacities;
+mod contacts;
+mod contraction;
 mod cut;
 mod elimination;
 mod flow;
+mod isolation;
 mod potential;
+mod spokes;
 mod tree;
 mod weights;
 
 use capacities::NodeNetwork;
+use contraction::Contracted;
 use elimination::Reduced;
 use lconvex_sdk::{Decimal, ErrorKind, Result};
 use potential::Potential;
@@ -43,7 +52,8 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         };
         return Ok(Report::new(kind, status));
     }
-    let reduced = Reduced::of(&nodes);
+    let (contracted, edges) = Contracted::of(&nodes, &context.solver.control())?;
+    let reduced = Reduced::of(&nodes, edges);
     let potential = Potential::best(context, &nodes, &reduced.edges, &tree)?;
     let fault = |what| context.solver.minimizers.stopped_short(what);
     let paths = match potential
@@ -60,8 +70,10 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         .ok_or_else(|| fault("no weights match its multiflow"))?;
     let (halves, places) = (nodes.weigh(&weights), network.capacity_places);
 
-    let named =
-        |paths: Vec<HalfPath>| paths.into_iter().map(|path| reduced.expand(path).named(network)).collect();
+    let named = |paths: Vec<HalfPath>| {
+        let paths = contracted.expand(paths.into_iter().map(|path| reduced.expand(path)));
+        paths.into_iter().map(|path| path.named(network)).collect()
+    };
     let mut paths: Option<Vec<Path>> = paths.map(named).transpose()?;
 
     let status = match kind {

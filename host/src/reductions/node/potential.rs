@@ -1,7 +1,8 @@
 //! The dual of the node multiflow, as an L-convex function of balls.
 //!
 //! Problem: minimise Σ capacity × diameter, while the balls of each edge's ends are at most [`EDGE_GAP`] apart.
-//! Complexity: no scaling; in practice about one iteration for each edge of the longest path.
+//! Complexity: no scaling; in practice about one iteration for each edge of the longest path between two
+//! terminals.
 
 use lconvex_sdk::{Result, Vertex};
 use rustc_hash::FxHashMap;
