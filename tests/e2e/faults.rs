@@ -15,8 +15,12 @@ const KINDS: [&str; 7] = [
 fn solve_with(environment: &[(&str, &str)], kind: &str) -> Run {
     let (folder, minimizer) = (Folder::new().with("c.toml", ON_A_PATH), library("faulty_minimizer"));
     let config = small_config(kind);
-    let problem: &[&str] =
-        if kind == "labeling" { &["c.toml", "--domain", "integer-lattice"] } else { &[&config] };
+    let problem: &[&str] = match kind {
+        "labeling" => &["c.toml", "--domain", "integer-lattice"],
+        // On the star their start is optimal, which leaves no step to get wrong.
+        "node-multiflow" | "node-multiway-cut" => &[&config, "--set", "problem.tree=trivalent"],
+        _ => &[&config],
+    };
     folder.run_with(environment, &[&["solve", "--json", "--minimizer", &minimizer], problem].concat())
 }
 
