@@ -25,6 +25,8 @@ fn solve_with(environment: &[(&str, &str)], kind: &str) -> Run {
     let problem: &[&str] = match kind {
         "labeling" => &["c.toml", "--domain", "integer-lattice"],
         "min-cost-multiflow" | "terminal-backup" => &["d.toml"],
+        // On the star their start is optimal, which leaves no step to get wrong.
+        "node-multiflow" | "node-multiway-cut" => &[&config, "--set", "problem.tree=trivalent"],
         _ => &[&config],
     };
     folder.run_with(environment, &[&["solve", "--json", "--minimizer", &minimizer], problem].concat())

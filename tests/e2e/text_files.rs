@@ -215,6 +215,19 @@ fn two_columns_of_floats_are_rounded_with_a_note() {
 }
 
 #[test]
+fn a_float_residue_among_the_costs_is_rounded_away() {
+    let keys = FLOW.replace("max-", "min-cost-");
+    saved(&keys, "g.csv", "u,v,cost\n1,2,5.551115123125783e-17\n2,3,12.5\n").gives(12.5, &["the costs to"]);
+}
+
+#[test]
+fn a_name_that_may_be_a_gap_and_a_table_without_rows_get_a_note() {
+    saved(FLOW, "g.csv", "u,v\n1,2\n1,#N/A\n#N/A,3\n").gives(1.0, &["g.csv:3", "#N/A"]);
+    let keys = "kind = 'node-multiflow'\nedges = [{ u = 1, v = 2 }, { u = 2, v = 3 }]\nterminals = [1, 3]\nnodes = FILE";
+    saved(keys, "n.csv", "node,capacity\n").gives(1.0, &["no rows"]);
+}
+
+#[test]
 fn a_vast_cell_is_not_echoed_whole() {
     let vast = "7".repeat(1_000_000);
     let files = [

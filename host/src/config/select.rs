@@ -7,7 +7,7 @@ use lconvex_sdk::{Column, Error, Result, Table};
 
 use super::rules::{Rules, folded};
 use super::unused;
-use crate::formats::table::{Numbers, Sheet, UNLIMITED, exact};
+use crate::formats::table::{Numbers, Sheet, UNLIMITED, exact, is_missing};
 use crate::model::abridged;
 
 /// Columns of several tables of one problem, so that a heading given for them may suit only one.
@@ -37,7 +37,7 @@ pub(super) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result
     }
     let mut table = Table::new(&sheet.source, columns.len());
     let mut cells = vec![Cow::Borrowed(""); columns.len()];
-    let (mut gaps, mut largest_float) = (vec![0; columns.len()], None);
+    let (mut gaps, mut largest_float, mut missing_name) = (vec![0; columns.len()], None, None);
     for row in 0..sheet.row_count() {
         rules.section.config.check_stop(row)?;
         cells.fill(Cow::Borrowed(""));
@@ -50,6 +50,9 @@ pub(super) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result
             cells[target] = if columns[target].numeric {
                 numbers.normalise(cell).map_err(|cause| sheet.invalid(row, cause.at(name)))?
             } else {
+                if !sheet.is_inline && columns[target].default.is_none() && is_missing(cell) {
+                    missing_name.get_or_insert((row, cell));
+                }
                 cell.into()
             };
             if cells[target] == UNLIMITED && cell.starts_with(|c: char| c.is_ascii_digit()) {
@@ -64,6 +67,15 @@ pub(super) fn select(sheet: &Sheet, columns: &[Column], rules: &Rules) -> Result
             }
         }
         table.push(sheet.line(row), &cells);
+    }
+    if let Some((row, cell)) = missing_name {
+        let place = format!("{}:{}", sheet.source, sheet.line(row));
+        rules
+            .journal
+            .note(format!("{place}: {cell:?} is taken as a name, though it may mean that one is missing"));
+    }
+    if sheet.row_count() == 0 && sheet.header_line.is_some() {
+        rules.journal.note(format!("{}: the table has a header, but no rows", sheet.source));
     }
     if let Some(cell) = largest_float {
         rules.journal.note(format!("{}: the largest float, {cell:?}, is taken as unlimited", sheet.source));

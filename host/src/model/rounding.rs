@@ -2,6 +2,8 @@
 
 use super::width::{Magnitude, fits};
 
+/// A vertex of the star also names its ray, which leaves this many bits fewer for a height.
+const RAY_BITS: u32 = 17;
 /// Down to this width only costs are rounded, since that leaves every flow exactly feasible.
 const AMPLE_COST_BITS: f64 = 48.0;
 /// Numbers are not rounded to less than this; the user must ask for that.
@@ -16,13 +18,20 @@ pub(crate) fn multiflow_headroom(free: usize) -> u32 {
 /// The places to keep of the costs and of the capacities, unless they fit as they are or no rounding will do.
 /// `free` of the `edges` can carry flow at no cost.
 pub(super) fn places_that_fit(mut numbers: [Magnitude; 2], free: usize, edges: usize) -> Option<[u32; 2]> {
-    if fits(&numbers, u32::MAX, multiflow_headroom(free)) {
+    let heights_fit = |costs: Magnitude, headroom: u32| fits(&[costs], u32::MAX, headroom + RAY_BITS);
+    let all_fit = |numbers: &[Magnitude], headroom: u32| {
+        fits(numbers, u32::MAX, headroom) && heights_fit(numbers[0], headroom)
+    };
+    if all_fit(&numbers, multiflow_headroom(free)) {
         return None;
     }
     // Rounding may take the cost from any edge, and add to a sum.
-    while !fits(&numbers, u32::MAX, multiflow_headroom(edges) + 1) {
+    let headroom = multiflow_headroom(edges) + 1;
+    while !all_fit(&numbers, headroom) {
         let spare = numbers.map(|them| if them.places == 0 { 0.0 } else { them.bits(them.places - 1) });
-        let wider = usize::from(spare[0] < AMPLE_COST_BITS && spare[1] > spare[0]);
+        let wider = usize::from(
+            spare[0] < AMPLE_COST_BITS && spare[1] > spare[0] && heights_fit(numbers[0], headroom),
+        );
         if spare[wider] < LEAST_BITS {
             return None;
         }

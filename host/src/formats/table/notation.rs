@@ -15,7 +15,7 @@ const PLAIN_DIGITS: usize = 30;
 
 /// Whether the cell is how R, pandas, igraph or a spreadsheet writes that a number is missing.
 pub(crate) fn is_missing(cell: &str) -> bool {
-    matches!(cell, "NA" | "<NA>" | "N/A" | "#N/A" | "NaN" | "nan" | "None" | "NULL" | "null")
+    matches!(cell, "NA" | "<NA>" | "N/A" | "n/a" | "#N/A" | "NaN" | "nan" | "None" | "NULL" | "null")
 }
 
 /// Whether the cell is a number under either decimal mark.

@@ -20,30 +20,32 @@ pub(super) fn add(
     demands: &[i128],
 ) {
     let mut wanted = demands.to_vec();
-    // What each edge of a chosen path can still take. An edge below a full one can take nothing.
+    // What each edge of a chosen path can still take. One whose way to the terminal is full can take nothing.
     let mut rooms = FxHashMap::<EdgeId, i128>::default();
-    let (mut pairs, mut path) = (FxHashSet::default(), Vec::new());
+    let (mut pairs, mut halves) = (FxHashSet::default(), [Vec::new(), Vec::new()]);
     let capacity = |edge: EdgeId| edges[edge].capacity.unwrap_or(i128::MAX);
     for overlap in overlaps {
         let [Some(s), Some(t)] = overlap.ends.map(|end| forest.point(end).ray) else { continue };
         let is_best = pairs.insert([s.min(t), s.max(t)]);
         let mut amount = wanted[s].max(wanted[t]).min(capacity(overlap.edge));
-        path.clear();
-        for mut node in overlap.ends {
-            let start = path.len();
-            while let Some(edge) = forest.parent(node).filter(|_| is_best || amount > 0) {
-                let room = rooms.get(&edge).copied().unwrap_or_else(|| capacity(edge));
-                if room == 0 && amount > 0 {
-                    rooms.extend(path[start..].iter().map(|&(below, _)| (below, 0)));
-                }
-                path.push((edge, room));
-                (amount, node) = (amount.min(room), edges[edge].other_end(node));
+        let mut ends = overlap.ends;
+        halves.iter_mut().for_each(Vec::clear);
+        // The two halves advance in turn, so a path that is given up costs no more than the edges that it blocks.
+        while is_best || amount > 0 {
+            let open = (0..2).filter_map(|side| Some((side, forest.parent(ends[side])?)));
+            let Some((side, edge)) = open.min_by_key(|&(side, _)| halves[side].len()) else { break };
+            let room = rooms.get(&edge).copied().unwrap_or_else(|| capacity(edge));
+            if room == 0 && amount > 0 {
+                rooms.extend(halves[side].iter().map(|&(further, _)| (further, 0)));
             }
+            halves[side].push((edge, room));
+            (amount, ends[side]) = (amount.min(room), edges[edge].other_end(ends[side]));
         }
         if is_best || amount > 0 {
+            let path = halves.iter().flatten();
             subgraph.insert(overlap.edge);
-            path.iter().for_each(|&(edge, _)| subgraph.insert(edge));
-            rooms.extend(path.iter().filter(|_| amount > 0).map(|&(edge, room)| (edge, room - amount)));
+            path.clone().for_each(|&(edge, _)| subgraph.insert(edge));
+            rooms.extend(path.filter(|_| amount > 0).map(|&(edge, room)| (edge, room - amount)));
             [s, t].into_iter().for_each(|end| wanted[end] = (wanted[end] - amount).max(0));
         }
     }

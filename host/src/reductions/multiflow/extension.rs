@@ -5,7 +5,7 @@
 //! shorter than their heights allow: a column of the path LP with a negative reduced cost.
 //! Invariant: each node has the greatest height that the terminals so far leave it, but a terminal keeps its own.
 //! Complexity: Dijkstra's algorithm on a radix heap. Regions overlap little, so they grow one at a time, within
-//! the cache. Once that has scanned as many nodes as there are, the rest grow together: three scans a node at most.
+//! the cache. Once that has scanned as many nodes as there are, the rest grow together: 3n scans at most.
 
 use std::cmp::Reverse;
 use std::ops::{Add, Sub};
@@ -54,7 +54,9 @@ pub(super) fn new(
 trait Height:
     Radix + Ord + Copy + Default + Add<Output = Self> + Sub<Output = Self> + TryFrom<i128> + Into<i128>
 {
+    /// The type is chosen to hold twice the greatest height, and no length is taken as more.
     fn of(height: i128) -> Self {
+        debug_assert!(Self::try_from(height).is_ok());
         height.try_into().unwrap_or_default()
     }
 }

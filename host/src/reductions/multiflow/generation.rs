@@ -6,8 +6,9 @@
 //! Invariant: each terminal has a ceiling on its height, which is the price of leaving demand unmet, so that the
 //! subgraph need not be feasible. A ceiling grows whenever it is reached. Once an exact phase reaches none, and
 //! no path is too short, the extension is as good as the subgraph's optimum, and so is optimal.
-//! Complexity: one phase and one run of Dijkstra's algorithm a round. Rounds that refine nothing have a budget,
-//! linear in the network. When it is spent, plain scaling takes over on all edges.
+//! Complexity: one phase and one run of Dijkstra's algorithm a round. Rounds that refine nothing have a budget;
+//! when it is spent, plain scaling takes over on all edges.
+//! Heights and lengths count half units of cost.
 
 use lconvex_sdk::{Error, Result};
 
@@ -31,9 +32,11 @@ const REACH_BITS: u32 = 3;
 const KEPT_SLACK: i128 = 2;
 /// The budget, in chains descended on for each edge of the network.
 const BUDGET: usize = 6;
-/// It is a sign of tight demands if two ceilings in five are reached in so many rounds on end. Those need most
-/// of the network, and heights far beyond the distances between terminals.
-const TIGHT_ROUNDS: u32 = 4;
+/// Extending the potential along this many edges costs as much as descending on one chain.
+const EXTENSION_SPEED: usize = 32;
+/// If over two ceilings in five are reached in this many successive rounds, the demands probably fill their cuts.
+/// Such demands need most of the network, and heights far beyond the distances between terminals.
+const CEILING_ROUNDS: u32 = 4;
 /// From this round on, any ceiling that is reached is worth the minimum cuts that test the demands.
 const DOUBTFUL_ROUND: u32 = 11;
 
@@ -53,7 +56,7 @@ pub(super) struct Generation<'a> {
     demands: &'a [i128],
     /// Whether the demands are known to be feasible.
     is_feasible: bool,
-    /// Costs are this many times the network's, and at least 1 unless the factor is.
+    /// Costs are multiplied by this. If it exceeds 1, a free edge costs 1.
     factor: i128,
     /// No terminal of a feasible network needs to rise this far.
     highest: i128,
@@ -136,6 +139,7 @@ impl<'a> Generation<'a> {
         }
         self.contract();
         self.points = self.subgraph.junctions.iter().map(|&node| points[node]).collect();
+        // The remainder counts a chain's free edges.
         let most_free = self.subgraph.chains.iter().map(|chain| chain.cost % factor).max().unwrap_or(0);
         self.phase = if context.settings.scaling { most_free.max(1).ilog2() } else { 0 };
         self.run(context, "free edges")
@@ -144,7 +148,7 @@ impl<'a> Generation<'a> {
     fn run(&mut self, context: &mut Context, stage: &'static str) -> Result<Outcome> {
         let places = self.network.cost_places + self.network.capacity_places;
         let unit = -0.5 / self.factor as f64 / 10_f64.powi(places as i32);
-        let (mut workspace, mut round, mut tight_rounds, mut spent) = (None, 0, 0, 0);
+        let (mut workspace, mut round, mut ceiling_rounds, mut spent) = (None, 0, 0, 0);
         loop {
             round += 1;
             let iterations = context.solver.iterations();
@@ -163,15 +167,13 @@ impl<'a> Generation<'a> {
                 return Ok(Outcome::Optimal);
             }
             let to_go = overlaps.first().map_or(0, |overlap| overlap.amount).max(rise);
-            let least = if self.is_whole { 0 } else { to_go.max(1).ilog2().saturating_sub(REACH_BITS) };
-            let is_quick = context.solver.iterations() - iterations <= QUICK_PHASE;
-            let mut next = self.phase.saturating_sub(REFINEMENT_BITS + u32::from(is_quick)).max(least);
+            let mut next = self.next_phase(context.solver.iterations() - iterations, to_go);
             if next >= self.phase {
-                spent += self.subgraph.chains.len() + 1;
+                spent += self.subgraph.chains.len() + self.edges.len() / EXTENSION_SPEED + 1;
             }
-            tight_rounds = if 5 * reached > 2 * demands.len() && rise > 0 { tight_rounds + 1 } else { 0 };
+            ceiling_rounds = if 5 * reached > 2 * demands.len() && rise > 0 { ceiling_rounds + 1 } else { 0 };
             let restarts =
-                !self.is_whole && (tight_rounds >= TIGHT_ROUNDS || spent > BUDGET * self.edges.len());
+                !self.is_whole && (ceiling_rounds >= CEILING_ROUNDS || spent > BUDGET * self.edges.len());
             if (restarts || (reached > 0 && round >= DOUBTFUL_ROUND))
                 && let Some(witness) = self.bottleneck(context)?
             {
@@ -189,6 +191,12 @@ impl<'a> Generation<'a> {
             self.follow_forest();
             self.phase = next;
         }
+    }
+
+    /// After a phase of so many iterations, which has left the potential a distance `to_go`.
+    fn next_phase(&self, iterations: u64, to_go: i128) -> u32 {
+        let least = if self.is_whole { 0 } else { to_go.max(1).ilog2().saturating_sub(REACH_BITS) };
+        self.phase.saturating_sub(REFINEMENT_BITS + u32::from(iterations <= QUICK_PHASE)).max(least)
     }
 
     /// Joins the terminals whose Voronoi regions touch, and lets each rise halfway to its nearest.
@@ -283,7 +291,8 @@ fn cost(edge: &Edge, factor: i128) -> i128 {
     if factor == 1 { edge.cost } else { (edge.cost * factor).max(1) }
 }
 
-/// Some best potential has every level of a ray crossed by an edge that is no longer than its cost.
+/// A height that no terminal of a feasible network needs. Some best potential has every level of a ray crossed by
+/// an edge that is not stretched, so its heights are within the total length.
 fn highest(edges: &[Edge], factor: i128) -> Result<i128> {
     let total = edges.iter().map(|edge| edge.cost).sum::<i128>().checked_mul(factor);
     let total = total.filter(|&total| total < 1 << 120).ok_or_else(Error::overflow)?;

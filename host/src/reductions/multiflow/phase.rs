@@ -25,7 +25,7 @@ pub(super) struct Dual<'a> {
 }
 
 impl Dual<'_> {
-    /// The stride is 2^`phase`; at 1 nothing is rounded. Unless the descent was stopped, returns which edges are
+    /// The stride is 2^`phase`; phase 0 rounds nothing. Unless the descent was stopped, returns which edges are
     /// tight after rounding. They carry a flow that meets each demand whose ceiling is not reached.
     pub fn improve(
         &self,

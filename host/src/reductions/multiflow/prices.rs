@@ -1,8 +1,8 @@
 //! The dual prices of the capacities, which shortest paths add to the lengths of saturated edges.
 //!
-//! What a potential stretches a chain by is the price of its narrowest edges, and any division of it among them
-//! is as good for the subgraph. They keep the prices that they had, as far as that goes, so that a detour that
-//! was dropped does not come back. The rest is spread by length, which leaves the least to gain by a short detour.
+//! If a chain's ends lie further apart than its length, the excess is its price, which may be split in any way
+//! among its edges of least capacity. They keep their old prices as far as that goes, so that a detour that was
+//! dropped does not come back. The rest is spread by length, which leaves the least to gain by a short detour.
 
 use rustc_hash::FxHashMap;
 

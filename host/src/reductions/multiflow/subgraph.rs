@@ -13,7 +13,7 @@ pub(super) struct Subgraph<'a> {
     is_member: Vec<bool>,
     nodes: Vec<Incidence>,
     terminal_count: usize,
-    /// The nodes that chains end at: the terminals, in order, and then those whose degree is not 2.
+    /// The nodes that chains end at: the terminals, in order, and then those of degree 3 or more, or pinned.
     pub junctions: Vec<Node>,
     /// Their ends are indices of `junctions`. Each has the sum of its edges' costs and their least capacity.
     pub chains: Vec<Edge>,
