@@ -90,3 +90,46 @@ impl<I, T> DerefMut for IdVec<I, T> {
         &mut self.0
     }
 }
+
+/// Like an [`IdVec`] of equal items, but an item takes room only once it is written to.
+#[derive(Clone, Debug)]
+pub(crate) struct SparseVec<I, T> {
+    /// Where each item is. Those that were never written to share the place 0.
+    places: IdVec<I, u32>,
+    items: Vec<T>,
+}
+
+impl<I: Into<u32>, T> SparseVec<I, T> {
+    pub fn new(item: T, count: usize) -> Self {
+        // Room that is never touched costs nothing, and growing would copy.
+        let mut items = Vec::with_capacity(count + 1);
+        items.push(item);
+        Self { places: IdVec::new(vec![0; count]), items }
+    }
+
+    /// The items that have been written to.
+    pub fn written_mut(&mut self) -> &mut [T] {
+        &mut self.items[1..]
+    }
+}
+
+impl<I: Into<u32>, T> Index<I> for SparseVec<I, T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, id: I) -> &T {
+        &self.items[self.places[id] as usize]
+    }
+}
+
+impl<I: Into<u32>, T: Copy> IndexMut<I> for SparseVec<I, T> {
+    #[inline(always)]
+    fn index_mut(&mut self, id: I) -> &mut T {
+        let place = &mut self.places[id];
+        if *place == 0 {
+            *place = self.items.len() as u32;
+            self.items.push(self.items[0]);
+        }
+        &mut self.items[*place as usize]
+    }
+}

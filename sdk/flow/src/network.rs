@@ -41,7 +41,8 @@ pub trait LazyArcs<C> {
     /// Whether there is never anything to add.
     const IS_COMPLETE: bool = false;
 
-    /// Adds some more of the arcs out of `node`, and nodes with no excess. Says whether it now has them all.
+    /// Adds some more of the arcs out of `node`, with no flow, and the nodes that they lead to, which may have
+    /// a deficit. Changes nothing else. Says whether `node` now has all its arcs.
     fn expand(&mut self, network: &mut Network<C>, node: NodeId) -> bool;
 }
 
@@ -60,6 +61,16 @@ impl<C: Capacity> Network<C> {
     pub fn with_nodes(count: usize) -> Self {
         let nodes = IdVec::new(vec![Node { first: ArcId::NONE, excess: C::ZERO }; count]);
         Self { nodes, is_edited: IdVec::new(vec![false; count]), all_edited: true, ..Self::default() }
+    }
+
+    /// Removes all nodes and arcs, but keeps their memory.
+    pub(crate) fn clear(&mut self) {
+        self.edit_all();
+        self.nodes.clear();
+        self.is_edited.clear();
+        self.arcs.clear();
+        self.previous.clear();
+        self.free_arcs.clear();
     }
 
     /// Makes room for this many more calls of [`add_arc`](Self::add_arc).

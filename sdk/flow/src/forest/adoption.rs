@@ -88,6 +88,7 @@ impl<C: Capacity> Search<'_, C> {
             }
             (arc, scanned) = (data.next, scanned + 1);
         }
+        self.work.effort.count_repair(scanned);
         best
     }
 
@@ -103,6 +104,7 @@ impl<C: Capacity> Search<'_, C> {
                 state => (node, steps) = (state.parent, steps + 1),
             }
         };
+        self.work.effort.count_walk(steps as usize);
         // The second walk records the answer at each node of the first.
         node = start;
         for above in 0..steps + u32::from(depth.is_some()) {
@@ -131,7 +133,7 @@ impl<C: Capacity> Search<'_, C> {
         self.work.queue.push(top);
         let mut next = 0;
         while let Some(&parent) = self.work.queue.get(next) {
-            let (mut arc, depth) = (self.part.node(parent).first, self.state(parent).depth);
+            let (mut arc, depth, mut scanned) = (self.part.node(parent).first, self.state(parent).depth, 0);
             while let Some(data) = self.part.arc(arc) {
                 if self.state(data.head).mark == Mark::Visited
                     && self.part.residual(tree.flow_arc(arc.reverse())) > C::ZERO
@@ -139,8 +141,9 @@ impl<C: Capacity> Search<'_, C> {
                     self.set_parent(data.head, Candidate { arc: arc.reverse(), parent, depth });
                     self.work.queue.push(data.head);
                 }
-                arc = data.next;
+                (arc, scanned) = (data.next, scanned + 1);
             }
+            self.work.effort.count_repair(scanned);
             next += 1;
         }
     }

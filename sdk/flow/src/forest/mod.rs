@@ -1,4 +1,4 @@
-//! Maximum flow and the least minimum cut, by Boykov–Kolmogorov search trees that are kept through edits.
+//! Maximum flow and the least minimum cut, by search trees that are kept through edits.
 //!
 //! Every node with excess is the root of a *source* tree, whose arcs have residual capacity away from the
 //! root; every deficit is the root of a *sink* tree, with capacity towards it. Other nodes are *free*. The
@@ -7,21 +7,31 @@
 //! solved in parts that fit the cache. The parts do not depend on the number of threads, so the flow does
 //! not.
 //!
+//! These trees are the cheapest to keep through small edits and along long paths, but nothing bounds their
+//! work, and on hubs and expanders it explodes. So that work is counted, and once it is [too much](effort),
+//! [breadth-first trees](ibfs) finish the flow and take their place.
+//!
 //! Invariant: every residual arc out of a source node that is not active stays in the source forest. So when
 //! none is active, that forest is the least minimum cut. The sink forest only shortens the search, and is
 //! grown no faster than the other, so the work after an edit stays near the edit.
 //!
-//! Complexity: O(m n² × cut value) at worst, but close to linear on grids and other sparse networks.
+//! Complexity: O(n² m), but close to linear on most networks. Where arcs are added lazily, the breadth-first
+//! search may run again after each addition.
 //!
 //! Source: Boykov and Kolmogorov, IEEE TPAMI 26 (2004). The reuse after edits is Kohli and Torr's, TPAMI 29
 //! (2007), and the solving in parts is Liu and Sun's, CVPR 2010.
 
 mod adoption;
+mod effort;
+mod ibfs;
+mod packed;
+mod roots;
 mod search;
 mod state;
 #[cfg(test)]
 mod tests;
 
+use effort::Effort;
 use lconvex_sdk::{Control, Result};
 use search::Search;
 pub(crate) use state::Tree;
@@ -68,10 +78,9 @@ impl Forest {
         });
         let worklists = control.map(jobs, |(states, mut part, editor)| {
             edit(editor, &mut part)?;
-            part.cancel_neighbours();
             let mut work = Worklists::default();
             let mut search = Search { part, states, work: &mut work };
-            search.init_roots();
+            search.plant_roots();
             search.run(control).map(|()| work)
         });
         self.work = Worklists::joined(worklists.into_iter().collect::<Result<Vec<_>>>()?);
@@ -89,10 +98,13 @@ impl Forest {
         frontier: &mut F,
         control: &Control,
     ) -> Result<()> {
+        self.work.effort = Effort::default();
         if network.take_all_edited() {
-            network.whole().cancel_neighbours();
             self.states.resize(network.node_count(), State::default());
-            self.search(network).init_roots();
+            self.search(network).plant_roots();
+            if !F::IS_COMPLETE {
+                self.search(network).activate_reached();
+            }
         }
         self.repair(network);
         if F::IS_COMPLETE {
@@ -103,13 +115,51 @@ impl Forest {
             self.search(network).grow_both(node);
             // Only excess that the arcs so far could not take needs more of them.
             if self.tree(node) == Tree::Source {
-                if !frontier.expand(network, node) {
-                    network.note_edit(node);
-                }
-                self.repair(network);
+                self.expand(network, frontier, node);
+            }
+            if self.search(network).is_too_slow() {
+                self.expand_all(network, frontier);
+                self.search(network).finish_breadth_first(control)?;
+                self.search(network).activate_reached();
             }
         }
         Ok(())
+    }
+
+    /// Gives a source node more arcs, and scans those. They carry no flow, so no tree needs repair.
+    #[inline(always)]
+    fn expand<C: Capacity>(
+        &mut self,
+        network: &mut Network<C>,
+        frontier: &mut impl LazyArcs<C>,
+        node: NodeId,
+    ) {
+        let scanned = network.whole().node(node).first;
+        if !frontier.expand(network, node) {
+            self.search(network).activate(node, Tree::Source);
+        }
+        if network.has_edits() {
+            self.states.resize(network.node_count(), State::default());
+            while let Some(head) = network.take_edit() {
+                if self.states[head].tree == Tree::Free {
+                    self.search(network).repair_node(head);
+                }
+            }
+            self.search(network).grow(node, Tree::Source, scanned);
+        }
+    }
+
+    /// Expands every node that flow may want to leave. The breadth-first search adds no arcs itself, and would
+    /// otherwise be needed again after every few. It needs no log of the edits.
+    #[cold]
+    fn expand_all<C: Capacity>(&mut self, network: &mut Network<C>, frontier: &mut impl LazyArcs<C>) {
+        for node in 0..network.node_count() as NodeId {
+            if network.excess(node) >= C::ZERO && network.arcs_from(node).next().is_some() {
+                frontier.expand(network, node);
+            }
+        }
+        while network.take_edit().is_some() {}
+        self.states.resize(network.node_count(), State::default());
     }
 
     #[inline(always)]

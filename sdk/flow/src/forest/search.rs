@@ -19,44 +19,30 @@ impl<C: Capacity> Search<'_, C> {
         &mut self.states[(node - self.part.first_node) as usize]
     }
 
-    /// Makes each node with an excess or a deficit a tree of its own, and all others free.
-    pub fn init_roots(&mut self) {
-        *self.work = Worklists::default();
-        // Where deficits are everywhere, sources find them unaided.
-        let sinks = self.part.nodes.iter().filter(|node| node.excess < C::ZERO).count();
-        let are_sinks_rare = 8 * sinks < self.states.len();
-        for (node, (state, data)) in
-            (self.part.first_node..).zip(self.states.iter_mut().zip(&*self.part.nodes))
-        {
-            let tree = Tree::rooted_by(data.excess);
-            *state = State { arc: ROOT, parent: node, tree, ..State::default() };
-            if tree == Tree::Source {
-                state.lists.enter(Membership::REACHED);
-            }
-            if tree == Tree::Source || (tree == Tree::Sink && are_sinks_rare) {
-                state.lists.enter(Membership::active(tree));
-                self.work.active[tree as usize].push_back(node);
-            }
-        }
-        self.work.reached.extend(&self.work.active[Tree::Source as usize]);
-    }
-
     /// Grows the source forest and augments until no residual arc leaves it.
     #[inline(never)]
     pub fn run(&mut self, control: &Control) -> Result<()> {
         while let Some(node) = self.next_active(Tree::Source) {
             control.check()?;
             self.grow_both(node);
+            if self.is_too_slow() {
+                self.finish_breadth_first(control)?;
+            }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    pub fn is_too_slow(&self) -> bool {
+        self.work.effort.is_excessive(self.part.nodes.len() + self.part.arcs.len())
     }
 
     /// Scans a source node, and one sink node to keep pace.
     #[inline(always)]
     pub fn grow_both(&mut self, source: NodeId) {
-        self.grow(source, Tree::Source);
+        self.grow(source, Tree::Source, ArcId::NONE);
         if let Some(sink) = self.next_active(Tree::Sink) {
-            self.grow(sink, Tree::Sink);
+            self.grow(sink, Tree::Sink, ArcId::NONE);
         }
     }
 
@@ -86,17 +72,31 @@ impl<C: Capacity> Search<'_, C> {
     }
 
     #[inline(always)]
-    fn attach(&mut self, node: NodeId, tree: Tree, arc: ArcId, parent: NodeId, (stamp, depth): (u32, u32)) {
+    pub fn attach(
+        &mut self,
+        node: NodeId,
+        tree: Tree,
+        arc: ArcId,
+        parent: NodeId,
+        (stamp, depth): (u32, u32),
+    ) {
         let state = self.state(node);
         *state = State { tree, arc, parent, stamp, depth, ..*state };
-        if tree == Tree::Source && state.lists.enter(Membership::REACHED) {
-            self.work.reached.push(node);
+        if tree == Tree::Source {
+            self.note_reached(node);
         }
         self.activate(node, tree);
     }
 
     #[inline(always)]
-    fn activate(&mut self, node: NodeId, tree: Tree) {
+    pub fn note_reached(&mut self, node: NodeId) {
+        if self.state(node).lists.enter(Membership::REACHED) {
+            self.work.reached.push(node);
+        }
+    }
+
+    #[inline(always)]
+    pub fn activate(&mut self, node: NodeId, tree: Tree) {
         if self.state(node).lists.enter(Membership::active(tree)) {
             self.work.active[tree as usize].push_back(node);
         }
@@ -132,10 +132,11 @@ impl<C: Capacity> Search<'_, C> {
     }
 
     /// Claims the free neighbours of `node` for its tree, and augments wherever it meets the other forest.
+    /// The scan stops at the arc `end`, or at the end of the list.
     #[inline(always)]
-    fn grow(&mut self, node: NodeId, tree: Tree) {
-        let (mut arc, mut own) = (self.part.node(node).first, *self.state(node));
-        while let Some(data) = self.part.arc(arc).filter(|_| own.tree == tree) {
+    pub fn grow(&mut self, node: NodeId, tree: Tree, end: ArcId) {
+        let (mut arc, mut own, mut scanned) = (self.part.node(node).first, *self.state(node), 0);
+        while let Some(data) = self.part.arc(arc).filter(|_| own.tree == tree && arc != end) {
             let flow_arc = tree.flow_arc(arc.reverse());
             if self.part.residual(flow_arc) > C::ZERO {
                 let other = self.state(data.head);
@@ -144,6 +145,9 @@ impl<C: Capacity> Search<'_, C> {
                 } else if other.tree != tree {
                     self.augment(flow_arc);
                     own = *self.state(node);
+                    if own.tree == tree && self.is_too_slow() {
+                        return self.activate(node, tree);
+                    }
                     // The same arc may have capacity left, so it is scanned again.
                     continue;
                 } else if other.stamp <= own.stamp && other.depth > own.depth + 1 {
@@ -152,8 +156,9 @@ impl<C: Capacity> Search<'_, C> {
                         (arc.reverse(), node, own.stamp, own.depth + 1);
                 }
             }
-            arc = data.next;
+            (arc, scanned) = (data.next, scanned + 1);
         }
+        self.work.effort.count_growth(scanned);
     }
 
     /// Sends as much as fits from a source root, over `bridge`, to a sink root.
@@ -164,6 +169,7 @@ impl<C: Capacity> Search<'_, C> {
         let middle = self.work.path.len();
         let (sink, demand) = self.trace(self.part.head(bridge), Tree::Sink);
         let amount = self.part.residual(bridge).min(supply).min(demand);
+        self.work.effort.count_augmentation(self.work.path.len());
         self.advance_clock();
         self.part.push(bridge, amount);
         self.part.add_excess(source, -amount);

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::effort::Effort;
 use crate::{ArcId, Capacity, NodeId};
 
 /// Values of [`State::arc`] that are no arcs.
@@ -89,6 +90,7 @@ pub(super) struct Worklists {
     /// Holds every node of the source forest.
     pub reached: Vec<NodeId>,
     pub clock: u32,
+    pub effort: Effort,
     /// Scratch space of an augmentation: the nodes of its path, each with the arc that carries its flow.
     pub path: Vec<(NodeId, ArcId)>,
     /// Scratch space of an adoption: every node with a [`Mark`], and its breadth-first queue.

@@ -136,3 +136,99 @@ fn large_trees_with_few_roots_stay_right_through_edits() {
         }
     }
 }
+
+impl Reference {
+    /// A sparse random network, with parallel arcs, whose first nodes are hubs.
+    fn with_hubs(nodes: usize, random: &mut Rng) -> Self {
+        let mut reference = Self::new(nodes);
+        for _ in 0..random.usize(nodes..4 * nodes) {
+            let tail = random.usize(1..nodes);
+            reference.add_arc([tail, random.usize(..tail) * random.usize(..=tail) / tail], random);
+        }
+        (0..nodes / 4 + 1).for_each(|_| reference.add_excess(random.usize(..nodes), random.i64(-40..=40)));
+        reference
+    }
+
+    /// The nodes that excess can reach, by a plain search of the residual network.
+    fn reachable(&self) -> Vec<NodeId> {
+        let nodes = 0..self.excesses.len() as NodeId;
+        let mut is_reached: Vec<bool> = nodes.clone().map(|node| self.network.excess(node) > 0).collect();
+        let mut stack: Vec<NodeId> = nodes.clone().filter(|&node| is_reached[node as usize]).collect();
+        while let Some(node) = stack.pop() {
+            for (_, arc) in self.network.arcs_from(node).filter(|(_, arc)| arc.residual > 0) {
+                if !std::mem::replace(&mut is_reached[arc.head as usize], true) {
+                    stack.push(arc.head);
+                }
+            }
+        }
+        nodes.filter(|&node| is_reached[node as usize]).collect()
+    }
+}
+
+#[test]
+fn breadth_first_trees_finish_the_flow_and_can_be_edited() {
+    let (mut random, control) = (Rng::with_seed(3), Control::default());
+    for _ in 0..400 {
+        let nodes = random.usize(2..120);
+        let (mut reference, mut forest) = (Reference::with_hubs(nodes, &mut random), Forest::default());
+        reference.network.take_all_edited();
+        forest.states.resize(nodes, State::default());
+        forest.search(&mut reference.network).finish_breadth_first(&control).unwrap();
+        for _ in 0..5 {
+            assert_eq!(reference.proved_cut(&mut forest, &control), reference.reachable());
+            reference.add_excess(random.usize(..nodes), random.i64(-20..=20));
+            let (arc, _, [forward, _]) = reference.arcs.swap_remove(random.usize(..reference.arcs.len()));
+            reference.network.remove_arc(arc, forward);
+            reference.add_arc([0, random.usize(1..nodes)], &mut random);
+        }
+    }
+}
+
+/// For each node, the heads and capacities of the arcs that it has yet to get.
+struct Withheld(Vec<Vec<(NodeId, i64)>>);
+
+impl LazyArcs<i64> for Withheld {
+    fn expand(&mut self, network: &mut Network<i64>, node: NodeId) -> bool {
+        let arcs = &mut self.0[node as usize];
+        for (head, capacity) in arcs.drain(arcs.len().saturating_sub(4)..) {
+            network.add_arc([node, head], [capacity, 0], 0);
+        }
+        arcs.is_empty()
+    }
+}
+
+/// These are large enough for the first trees to give way, in the whole network and in a part.
+#[test]
+fn hubs_have_the_same_cut_whether_whole_in_parts_or_lazy() {
+    const NODES: usize = 2000;
+    let control = Control::default();
+    for seed in 0..6 {
+        let (mut random, mut reference) = (Rng::with_seed(seed), Reference::new(2 * NODES));
+        let (mut withheld, mut borders) = (Withheld(vec![Vec::new(); 2 * NODES]), Vec::new());
+        let mut add_arc = |reference: &mut Reference, ends: [usize; 2], capacity: i64| {
+            let ends = ends.map(|end| end as NodeId);
+            reference.arcs.push((reference.network.add_arc(ends, [capacity; 2], 0), ends, [capacity; 2]));
+            withheld.0[ends[0] as usize].push((ends[1], capacity));
+            withheld.0[ends[1] as usize].push((ends[0], capacity));
+        };
+        (0..50).for_each(|node| add_arc(&mut reference, [node, NODES + node], 1000));
+        for first in [0, NODES] {
+            borders.push((first as NodeId, reference.network.next_arc()));
+            for tail in (1..NODES).cycle().take(8 * NODES) {
+                let head = random.usize(..tail) * random.usize(..=tail) / tail;
+                add_arc(&mut reference, [first + tail, first + head], 1 << random.u32(..20));
+            }
+            (0..8).for_each(|hub| reference.add_excess(first + hub, [1 << 40, -1 << 40][hub % 2]));
+        }
+        let mut lazy = Network::with_nodes(2 * NODES);
+        (0..).zip(&reference.excesses).for_each(|(node, &excess)| lazy.add_excess(node, excess));
+        let mut cut = Forest::default().max_flow(&mut lazy, &mut withheld, &control).unwrap().to_vec();
+        cut.sort_unstable();
+
+        let (mut divided, mut forest) = (reference.clone(), Forest::default());
+        forest.max_flow_in_parts(&mut divided.network, &borders, 0.., |_, _| Ok(()), &control).unwrap();
+        assert_eq!(divided.proved_cut(&mut forest, &control), cut);
+        assert_eq!(reference.proved_cut(&mut Forest::default(), &control), cut);
+        assert_eq!(reference.reachable(), cut);
+    }
+}

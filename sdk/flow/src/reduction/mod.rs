@@ -157,7 +157,8 @@ impl<C: Capacity> State<C> {
                     return Ok(false);
                 }
                 self.layout.forget_all(&self.network, (self.stride / problem.stride()).ilog2());
-                (self.network, self.stride) = (Network::with_nodes(0), problem.stride());
+                self.network.clear();
+                self.stride = problem.stride();
                 self.install(problem, variables, terms, control)?;
             }
             Changes::Only { variables, terms, .. } => {

@@ -12,8 +12,8 @@ const NO_NODE: NodeId = NodeId::MAX;
 /// How far a node has been expanded when nothing is left to add.
 pub(super) const ALL_TERMS: u32 = u32::MAX;
 
-/// The nodes of larger stars are looked up by hashing, the others in their variable's list.
-const MAX_LISTED_RAYS: u32 = 8;
+/// A star that has more nodes than this finds them by hashing. Most have one or two, however many rays.
+const MAX_LISTED: u32 = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct NodeState {
@@ -33,6 +33,7 @@ pub(super) struct NodeState {
 struct VariableState<C> {
     shape: Shape,
     first: NodeId,
+    node_count: u32,
     /// The unary cost of every label but 0, including those that have no node yet.
     common_cost: C,
     pending: bool,
@@ -44,7 +45,7 @@ pub(super) struct Nodes<C> {
     variables: IdVec<Variable, VariableState<C>>,
     /// One for each variable, once any is a ball.
     balls: IdVec<Variable, BallState<C>>,
-    of_large_stars: FxHashMap<(Variable, Label), NodeId>,
+    hashed: FxHashMap<(Variable, Label), NodeId>,
     free: Vec<NodeId>,
     /// The variables to look at when all terms are in.
     pending: Vec<Variable>,
@@ -52,13 +53,18 @@ pub(super) struct Nodes<C> {
 }
 
 impl<C: Capacity> Nodes<C> {
-    const FIXED: VariableState<C> =
-        VariableState { shape: Shape::FIXED, first: NO_NODE, common_cost: C::ZERO, pending: false };
+    const FIXED: VariableState<C> = VariableState {
+        shape: Shape::FIXED,
+        first: NO_NODE,
+        node_count: 0,
+        common_cost: C::ZERO,
+        pending: false,
+    };
 
     pub fn new(variables: usize, blocks: Blocks) -> Self {
-        let (states, balls, of_large_stars, free, pending) = Default::default();
+        let (states, balls, hashed, free, pending) = Default::default();
         let variables = IdVec::new(vec![Self::FIXED; variables]);
-        Self { states, variables, balls, of_large_stars, free, pending, blocks }
+        Self { states, variables, balls, hashed, free, pending, blocks }
     }
 
     /// Starts over, for a network that does.
@@ -66,7 +72,7 @@ impl<C: Capacity> Nodes<C> {
         self.variables.fill(Self::FIXED);
         self.states.clear();
         self.balls.clear();
-        self.of_large_stars.clear();
+        self.hashed.clear();
         self.free.clear();
     }
 
@@ -99,8 +105,8 @@ impl<C: Capacity> Nodes<C> {
         let mut node = old.first;
         while node != NO_NODE {
             debug_assert_eq!(network.excess(node), C::ZERO);
-            if old.shape.label_count() > MAX_LISTED_RAYS + 1 {
-                self.of_large_stars.remove(&(variable, self.states[node].element));
+            if old.node_count > MAX_LISTED {
+                self.hashed.remove(&(variable, self.states[node].element));
             }
             self.free.push(node);
             node = self.states[node].next;
@@ -136,10 +142,9 @@ impl<C: Capacity> Nodes<C> {
     /// The node of a star's label.
     #[inline]
     pub fn of_label(&mut self, network: &mut Network<C>, variable: Variable, label: Label) -> NodeId {
-        let VariableState { shape, first, common_cost, .. } = self.variables[variable];
-        let is_large = shape.label_count() > MAX_LISTED_RAYS + 1;
-        if is_large {
-            if let Some(&node) = self.of_large_stars.get(&(variable, label)) {
+        let VariableState { first, node_count, .. } = self.variables[variable];
+        if node_count > MAX_LISTED {
+            if let Some(&node) = self.hashed.get(&(variable, label)) {
                 return node;
             }
         } else {
@@ -151,12 +156,21 @@ impl<C: Capacity> Nodes<C> {
                 node = state.next;
             }
         }
+        self.create_label(network, variable, label)
+    }
+
+    fn create_label(&mut self, network: &mut Network<C>, variable: Variable, label: Label) -> NodeId {
+        let VariableState { first, node_count, common_cost, .. } = self.variables[variable];
         let state =
             NodeState { variable, element: label, next: first, expanded: 0, in_ball: false, in_block: false };
         let node = self.create(network, state);
-        self.variables[variable].first = node;
-        if is_large {
-            self.of_large_stars.insert((variable, label), node);
+        (self.variables[variable].first, self.variables[variable].node_count) = (node, node_count + 1);
+        if node_count >= MAX_LISTED {
+            let unhashed = if node_count == MAX_LISTED { MAX_LISTED + 1 } else { 1 };
+            let list = std::iter::successors(Some(node), |&node| Some(self.states[node].next));
+            self.hashed.extend(
+                list.take(unhashed as usize).map(|node| ((variable, self.states[node].element), node)),
+            );
         }
         network.add_excess(node, -common_cost);
         node

@@ -11,7 +11,7 @@ use super::Blocks;
 use super::kink::{Away, Target, halves, unary_costs};
 use super::nodes::Nodes;
 use crate::set_function::SetFunction;
-use crate::{ArcId, Budget, Capacity, IdVec, Network, NodeId, Rows};
+use crate::{ArcId, Budget, Capacity, Network, NodeId, Rows, SparseVec};
 
 /// A term as it stands in the network.
 #[derive(Clone, Copy, Debug)]
@@ -74,7 +74,8 @@ struct ArcState<C> {
 #[derive(Debug)]
 pub(super) struct Layout<C> {
     pub nodes: Nodes<C>,
-    installed: IdVec<TermId, Installed<C>>,
+    /// Many terms are flat all along.
+    installed: SparseVec<TermId, Installed<C>>,
     /// One for each pair of arcs.
     arcs: Vec<ArcState<C>>,
     table_costs: FxHashMap<TermId, Vec<(NodeId, C)>>,
@@ -92,14 +93,14 @@ impl<C: Capacity> Layout<C> {
         let incident = Rows::new(problem.variable_count(), || shared().flat_map(mentions));
         let absent = Installed { form: Form::Absent, first_arc: ArcId::NONE, last_flows: [C::ZERO; 2] };
         let (arcs, table_costs, set_functions) = Default::default();
-        let installed = IdVec::new(vec![absent; problem.term_count() as usize]);
+        let installed = SparseVec::new(absent, problem.term_count() as usize);
         let nodes = Nodes::new(problem.variable_count(), blocks);
         Self { nodes, installed, arcs, table_costs, set_functions, incident, budget, blocks }
     }
 
     /// Starts over, for a network that does. Flows are remembered, and halved as often as the stride is.
     pub fn forget_all(&mut self, network: &Network<C>, halvings: u32) {
-        for installed in self.installed.iter_mut() {
+        for installed in self.installed.written_mut() {
             installed.take_arcs(&self.arcs, |arc, forward| forward - network.residual(arc));
             installed.form = Form::Absent;
             installed.last_flows = installed.last_flows.map(|flow| flow.halved(halvings));
@@ -131,6 +132,9 @@ impl<C: Capacity> Layout<C> {
 
     /// Takes a term out, while its variables still have the shapes that it was put in with.
     pub fn uninstall(&mut self, network: &mut Network<C>, term: TermId) {
+        if matches!(self.installed[term].form, Form::Absent) {
+            return;
+        }
         let installed = &mut self.installed[term];
         installed.take_arcs(&self.arcs, |arc, forward| network.remove_arc(arc, forward));
         match std::mem::replace(&mut installed.form, Form::Absent) {
