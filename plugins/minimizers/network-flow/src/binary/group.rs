@@ -107,7 +107,15 @@ impl<C: Capacity> Group<C> {
                 };
                 (u, C::ZERO, capacities, orientation)
             }
-            _ => installer.any_term(term)?,
+            _ => match installer.problem.piece(term) {
+                Piece::Flat => (installer.problem.scope(term)[0], C::ZERO, [C::ZERO; 2], false),
+                Piece::Tie { pair: [u, v], weight }
+                    if weight.is_finite() && installer.moves(u) && installer.moves(v) =>
+                {
+                    (u, C::ZERO, [installer.budget.convert(weight); 2], false)
+                }
+                _ => installer.any_term(term)?,
+            },
         };
         if capacities[0] + capacities[1] < C::ZERO {
             return Err(not_submodular());

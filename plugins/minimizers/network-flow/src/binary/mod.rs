@@ -185,14 +185,11 @@ impl<C: Capacity> BinaryCut for Cut<C> {
         let moves = |variable: u32| problem.shapes()[variable as usize] != Shape::FIXED;
         let mut cursors = [0; 2];
         for term in terms {
-            if let scope @ &[u, v] = problem.scope(term)
-                && moves(u)
-                && moves(v)
-            {
+            if let scope @ &[u, v] = problem.scope(term) {
                 let group = group_of(scope, self.part_bits);
                 let (cost, flow) = self.groups[group].dual(&self.network, term, &mut cursors[group.min(1)]);
                 for (variable, amount) in [(u, cost + flow), (v, -flow)] {
-                    if amount != C::ZERO {
+                    if amount != C::ZERO && moves(u) && moves(v) {
                         out.push(Message { term, variable, label: 1, amount: Cost::new(amount.into())? });
                     }
                 }

@@ -42,11 +42,13 @@ impl<'a> Batch<'a> {
         let mut batch = Self { problem, denominator, bound: Cost::ZERO, increments, scratch };
         for term in terms {
             let (own, rest) = messages.split_at(messages.iter().take_while(|m| m.term == term).count());
-            match batch.binary_kink(term, own) {
+            match batch.binary_term(term, own) {
+                Some((_, [0, 0], 0)) => {}
                 Some((pair, sent, least)) => {
                     batch.increments.add_to_binaries(pair, sent);
                     batch.bound = batch.bound.minus(-least)?;
                 }
+                None if own.is_empty() && problem.piece(term) == Piece::Flat => {}
                 None => batch.add_term(term, own)?,
             }
             messages = rest;
@@ -68,12 +70,19 @@ impl<'a> Batch<'a> {
         if self.denominator == 1 { Ok(cost) } else { cost.times(self.denominator) }
     }
 
-    /// The variables, what they are sent and what is left at least, for a term of an image: a kink on
-    /// variables of two labels, with all numbers within 64 bits.
+    /// The variables, what they are sent and what is left at least, for a term of an image or a cut: a kink
+    /// or a tie on variables of two labels, with all numbers within 64 bits.
     #[inline(always)]
-    fn binary_kink(&self, term: TermId, messages: &[Message]) -> Option<([Variable; 2], [i128; 2], i128)> {
+    fn binary_term(&self, term: TermId, messages: &[Message]) -> Option<([Variable; 2], [i128; 2], i128)> {
         const BINARY: Shape = Shape::Star { rays: 1 };
-        let ([u, v], ports, [closer, farther]) = self.problem.narrow_kink(term)?;
+        let ([u, v], ports, [closer, farther]) = match self.problem.narrow_kink(term) {
+            Some(kink) => kink,
+            None => {
+                // On two labels a tie is the kink of a difference.
+                let Piece::Tie { pair, weight } = self.problem.piece(term) else { return None };
+                (pair, [Port::AWAY, Port(1)], [i64::try_from(weight.finite()?).ok()?; 2])
+            }
+        };
         if self.denominator != 1 || self.shape(u) != BINARY || self.shape(v) != BINARY || messages.len() > 2 {
             return None;
         }
@@ -107,7 +116,6 @@ impl<'a> Batch<'a> {
         }
         let mut movable = scope.iter().filter(|&&v| problem.shapes()[v as usize].label_count() > 1);
         match (movable.next(), movable.next()) {
-            _ if messages.is_empty() && problem.piece(term) == Piece::Flat => Ok(()),
             (None, _) => Ok(()),
             (Some(&variable), None) => self.move_to_variable(term, variable),
             _ => {
@@ -136,9 +144,6 @@ impl<'a> Batch<'a> {
         messages: &[Message],
     ) -> Result<()> {
         let (piece, mut sent) = (self.problem.piece(term), [[Cost::ZERO; MAX_DENSE_RAYS as usize + 1]; 2]);
-        if messages.is_empty() && piece == Piece::Flat {
-            return Ok(());
-        }
         for message in messages {
             let end = usize::from(message.variable != pair[0]);
             let labels = if message.label == Message::EVERY_MOVE {
