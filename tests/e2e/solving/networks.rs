@@ -138,6 +138,27 @@ fn the_greatest_multiflow_is_half_the_isolating_cuts_and_bounds_the_multiway_cut
     }
 }
 
+/// The verifier finds each terminal's maximum flow by itself, and compares the certificate's cuts with them.
+#[test]
+fn the_cuts_around_many_terminals_are_minimum_cuts() {
+    let mut rng = Rng::with_seed(4);
+    for most_bits in [1, 4, 30].repeat(8) {
+        let terminals = rng.usize(5..30);
+        let nodes = terminals + rng.usize(10..100);
+        let edges = (0..rng.usize(nodes..3 * nodes)).map(|_| {
+            let (u, capacity) = (rng.usize(..nodes), rng.i128(0..4) << rng.u32(..most_bits));
+            let v = rng.usize(..nodes);
+            ([u, v], 0, (u.min(v) < terminals || rng.u8(..10) > 0).then_some(capacity))
+        });
+        let instance = Instance {
+            edges: edges.collect(),
+            node_capacities: vec![None; nodes],
+            demands: vec![0; terminals],
+        };
+        assert!(instance.solve("multiway-cut", &[]).objective().is_some(), "{instance:?}");
+    }
+}
+
 #[test]
 fn both_trees_give_the_least_node_weights_and_a_cut_within_its_ratio() {
     let (mut rng, mut fractional) = (Rng::with_seed(3), 0);

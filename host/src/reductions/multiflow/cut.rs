@@ -3,7 +3,7 @@
 //! All isolating cuts but the heaviest separate every pair of terminals, and together the k cuts weigh twice
 //! the maximum multiflow.
 //! Invariant: while edges are put back, no connected part holds two terminals.
-//! Complexity: one step of the descent, and sorting the cut.
+//! Complexity: the isolating cuts, and sorting the cut.
 //! Source: Dahlhaus, Johnson, Papadimitriou, Seymour and Yannakakis, SIAM J. Comput. 23 (1994).
 
 use std::cmp::Reverse;
@@ -30,15 +30,21 @@ pub(in crate::reductions) fn multiway_cut(context: &mut Context, network: &Netwo
     let is_cut = |edge: EdgeId| {
         isolation.cut_by(&network.edges[edge]).into_iter().any(|side| side.is_some() && side != heaviest)
     };
-    // Put back the uncut edges, and then every cut one that can be spared, the dearest first.
-    let (mut cut, kept): (Vec<_>, Vec<_>) = network.edge_ids().partition(|&edge| is_cut(edge));
-    cut.sort_by_key(|&edge| Reverse(capacity(edge)));
-    let mut parts = Parts::new(network);
-    let ends = |edge: EdgeId| [network.edges[edge].u, network.edges[edge].v].into_iter();
-    let mut cut: Vec<_> = kept.into_iter().chain(cut).filter(|&edge| !parts.try_join(ends(edge))).collect();
-    cut.sort_unstable();
+    let weight = |cut: &[EdgeId]| cut.iter().map(|&edge| capacity(edge)).sum::<i128>();
+    let mut cut: Vec<_> = network.edge_ids().filter(|&edge| is_cut(edge)).collect();
+    let bound = isolation.capacities.iter().sum();
+    // A cut that meets the bound can spare only edges that weigh nothing.
+    if 2 * weight(&cut) > bound || cut.iter().any(|&edge| capacity(edge) == 0) {
+        // Put back the uncut edges, and then every cut one that can be spared, the dearest first.
+        cut.sort_by_cached_key(|&edge| Reverse(capacity(edge)));
+        let mut parts = Parts::new(network);
+        let ends = |edge: EdgeId| [network.edges[edge].u, network.edges[edge].v].into_iter();
+        let kept = network.edge_ids().filter(|&edge| !is_cut(edge));
+        cut = kept.chain(cut).filter(|&edge| !parts.try_join(ends(edge))).collect();
+        cut.sort_unstable();
+    }
 
-    let (value, bound) = (cut.iter().map(|&edge| capacity(edge)).sum(), isolation.capacities.iter().sum());
+    let value = weight(&cut);
     let solution = Solution::CutEdges(cut.into_iter().map(|edge| Link::of(network, edge)).collect());
     let answer = Answer { objective: Decimal::new(value, network.capacity_places), solution };
     let prices = network.edges.iter().filter_map(|edge| edge.capacity);

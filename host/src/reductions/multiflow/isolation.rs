@@ -1,12 +1,14 @@
-//! The least cut around each terminal, all in one step of the descent.
+//! Disjoint cuts around the terminals, and the test of the demands in one step of the descent.
 //!
 //! With no costs and rays one edge long, a potential is a family of disjoint sets, one for each terminal,
 //! and is worth Σ (demand − capacity of the boundary) over the terminals inside theirs. Least isolating cuts
 //! can be chosen disjoint, so the best potential holds one for every terminal whose demand it cannot carry.
-//! Complexity: one local problem, in which a terminal has nodes and arcs only where its flow gets to.
+//! Complexity: one local problem, in which a terminal has nodes and arcs only where its flow gets to. With no
+//! demand to limit it that is too far, so the cuts of all terminals are found by [`peeling`].
 
 use lconvex_sdk::{Decimal, Error, Result};
 
+use super::peeling;
 use super::potential::{all_at_centre, negated_dual};
 use super::star::Star;
 use crate::descent::{Proof, Task};
@@ -22,55 +24,36 @@ pub(super) struct Isolation {
 }
 
 impl Isolation {
-    /// A least cut around each terminal. No path of unlimited edges may join two of them.
-    pub fn of_all(context: &mut Context, network: &Network, star: &Star) -> Result<Self> {
-        let more_than_any_cut = network.edges.iter().flat_map(|edge| edge.capacity).sum::<i128>() + 1;
-        Self::find(
-            context,
-            network,
-            star,
-            &vec![more_than_any_cut; network.terminals.len()],
-            "isolating cuts",
-            Proof::Checked,
-        )
+    /// A minimum cut around each terminal. No path of unlimited edges may join two of them.
+    pub fn of_all(context: &mut Context, network: &Network, _: &Star) -> Result<Self> {
+        Ok(Self::new(network, peeling::isolate(context, network)?))
     }
 
     /// A least cut around each terminal for which that is less than its demand. That there is none is
     /// proved later, by the multiflow.
     pub fn up_to(context: &mut Context, network: &Network, star: &Star, demands: &[i128]) -> Result<Self> {
-        Self::find(context, network, star, demands, "feasibility", Proof::Elsewhere)
-    }
-
-    fn find(
-        context: &mut Context,
-        network: &Network,
-        star: &Star,
-        demands: &[i128],
-        stage: &'static str,
-        proof: Proof,
-    ) -> Result<Self> {
         let objective = negated_dual(network, star, |_| 0, demands, 1)?;
         let task = Task {
-            proof,
+            proof: Proof::Elsewhere,
             unit: 0.1_f64.powi(network.capacity_places as i32),
-            ..Task::new(&objective, stage)
+            ..Task::new(&objective, "feasibility")
         };
         let minimum = context.solver.minimize(&star.domain, &task, all_at_centre(network, star))?;
         if !minimum.finished {
             return Err(Error::interrupted());
         }
-        let owners = star
-            .points(network, &minimum.point)?
-            .iter()
-            .map(|point| point.ray.filter(|_| point.height > 0))
-            .collect();
-        let mut isolation = Self { owners, capacities: vec![0; demands.len()] };
+        let points = star.points(network, &minimum.point)?;
+        Ok(Self::new(network, points.iter().map(|point| point.ray.filter(|_| point.height > 0)).collect()))
+    }
+
+    fn new(network: &Network, owners: Vec<Option<TerminalId>>) -> Self {
+        let mut isolation = Self { owners, capacities: vec![0; network.terminals.len()] };
         for edge in &network.edges {
             for terminal in isolation.cut_by(edge).into_iter().flatten() {
                 isolation.capacities[terminal] += edge.capacity.unwrap_or(0);
             }
         }
-        Ok(isolation)
+        isolation
     }
 
     /// The terminals on whose boundary an edge lies.

@@ -7,6 +7,7 @@ mod circulation;
 mod coarse;
 mod cut;
 mod isolation;
+mod peeling;
 mod potential;
 mod star;
 

@@ -27,6 +27,9 @@ impl Adjacency {
 
 /// A path between two terminals on which nothing has a finite capacity.
 pub(in crate::reductions) fn unlimited_path(network: &Network) -> Option<Witness> {
+    if network.edges.iter().all(|edge| edge.capacity.is_some()) {
+        return None;
+    }
     let is_open = |edge: EdgeId, node: Node| {
         let node_is_open = || network.node_capacities.get(node.index()).is_none_or(Option::is_none);
         network.edges[edge].capacity.is_none() && (network.is_terminal(node) || node_is_open())
