@@ -71,7 +71,7 @@ pub(in crate::reductions) fn greatest_flow(context: &mut Context, network: &Netw
     if let Some(witness) = unlimited_path(network) {
         return Ok(context.report(Status::Unbounded(witness)));
     }
-    let isolation = Isolation::of_all(context, network, &star)?;
+    let isolation = Isolation::of_all(context, network)?;
     let (mut report, flow, _) = cheapest(context, network, &star, &isolation.capacities, true)?;
     let objective = half_of(isolation.capacities.iter().sum(), network.capacity_places)?;
     (report.bound, report.certificate.cuts) = (Some(objective), Some(isolation.named(network)));

@@ -9,6 +9,7 @@ mod cut;
 mod extension;
 mod generation;
 mod isolation;
+mod peeling;
 mod phase;
 mod potential;
 mod prices;

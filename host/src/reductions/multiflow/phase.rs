@@ -7,7 +7,7 @@
 
 use lconvex_sdk::Result;
 
-use super::potential::negated_dual_of;
+use super::potential::negated_dual;
 use super::star::{RayPoint, Star};
 use crate::descent::{Proof, Solver, Task, Workspace};
 use crate::model::Edge;
@@ -47,7 +47,7 @@ impl Dual<'_> {
         let ceiling =
             |at: usize| rounded[at].height + ((self.ceilings[at] - points[at].height).max(0) >> phase);
         let terminals = (0..).zip(self.demands).map(|(at, &demand)| (at, demand, ceiling(at as usize)));
-        let objective = negated_dual_of(self.star, points.len(), edges, terminals)?;
+        let objective = negated_dual(self.star, points.len(), edges, terminals)?;
         let unit = self.unit * 2_f64.powi(phase as i32);
         let task = Task { phase, proof: Proof::Elsewhere, unit, ..Task::new(&objective, self.stage) };
         let start = self.star.vertices(&rounded)?;

@@ -7,10 +7,10 @@
 //! L-convexity on a tree requires.
 //! Source: Hirai, "Discrete Convex Functions on Graphs and Their Algorithmic Applications", §3.1.
 
-use lconvex_sdk::{Error, Result, Variable, Vertex};
+use lconvex_sdk::{Error, Result, Variable};
 
-use super::star::{RayPoint, Star, usable_edges};
-use crate::model::{Edge, EdgeId, Network, TerminalId};
+use super::star::{RayPoint, Star};
+use crate::model::{Edge, Network, TerminalId};
 use crate::objective::{Function, Objective, Penalty};
 
 /// Twice the value of a potential, unless it stretches an unlimited edge.
@@ -30,32 +30,9 @@ pub(super) fn value(network: &Network, demands: &[i128], points: &[RayPoint]) ->
     })
 }
 
-pub(super) fn all_at_centre(network: &Network, star: &Star) -> Vec<Vertex> {
-    vec![star.centre; network.node_count()]
-}
-
-/// The objective in which each edge may stretch to its `length` for free, and each terminal gains its
-/// demand for every step up to the height `top`.
-pub(super) fn negated_dual(
-    network: &Network,
-    star: &Star,
-    length: impl Fn(EdgeId) -> i128,
-    demands: &[i128],
-    top: i128,
-) -> Result<Objective> {
-    let terminals =
-        network.terminals.iter().zip(demands).map(|(terminal, &demand)| (terminal.node.0, demand, top));
-    negated_dual_of(
-        star,
-        network.node_count(),
-        usable_edges(network).map(|(index, edge)| (edge, length(index))),
-        terminals,
-    )
-}
-
 /// The objective in which each edge may stretch to its length for free, and each terminal gains its demand for
 /// every step up to its ceiling.
-pub(super) fn negated_dual_of<'a>(
+pub(super) fn negated_dual<'a>(
     star: &Star,
     node_count: usize,
     edges: impl Iterator<Item = (&'a Edge, i128)>,

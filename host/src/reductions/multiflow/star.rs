@@ -41,10 +41,7 @@ pub(in crate::reductions) struct Star {
 
 impl Star {
     pub fn open(plugin: &Plugin, network: &Network) -> Result<Self> {
-        let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
-        // Rounding may take the cost from any edge.
-        let [needed, advised] = [free, network.edges.len()].map(multiflow_headroom);
-        network.require_headroom(Headroom { needed, advised })?;
+        require_headroom(network)?;
         let domain =
             plugin.handle.open_domain(&Options::default().with_list("star", 0..network.terminals.len()))?;
         Ok(Self { centre: domain.vertex(Coordinates::Centre)?, domain })
@@ -104,6 +101,13 @@ impl Star {
         };
         vertices.iter().zip(&network.terminal_at).map(point).collect()
     }
+}
+
+pub(super) fn require_headroom(network: &Network) -> Result<()> {
+    let free = usable_edges(network).filter(|(_, edge)| edge.cost == 0).count();
+    // Rounding may take the cost from any edge.
+    let [needed, advised] = [free, network.edges.len()].map(multiflow_headroom);
+    network.require_headroom(Headroom { needed, advised })
 }
 
 /// The edges that can carry flow, with their indices.
