@@ -46,7 +46,9 @@ pub(super) fn new(
 ) -> Box<dyn Extension> {
     match highest {
         ..0x2000_0000 => Box::new(Dijkstra::<i32>::new(edges, node_count, length, highest)),
-        ..0x2000_0000_0000_0000 => Box::new(Dijkstra::<i64>::new(edges, node_count, length, highest)),
+        0x2000_0000..0x2000_0000_0000_0000 => {
+            Box::new(Dijkstra::<i64>::new(edges, node_count, length, highest))
+        }
         _ => Box::new(Dijkstra::<i128>::new(edges, node_count, length, highest)),
     }
 }
