@@ -10,7 +10,7 @@ use std::path::Path;
 use lconvex_sdk::{Error, Result, Shape, Side};
 
 use super::limits;
-use crate::model::{Data, Labeling, Problem};
+use crate::model::{Data, Kind, Labeling, Problem};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Task {
@@ -25,7 +25,10 @@ pub(crate) enum Task {
 type Bytes = [u64; 4];
 
 const NODE: Bytes = [550, 550, 10, 100];
+/// Path generation usually needs a third of this, but may have to descend on all edges.
 const EDGE: Bytes = [700, 700, 0, 60];
+/// An edge of a multiway cut.
+const CUT_EDGE: Bytes = [350, 350, 0, 60];
 const VARIABLE: Bytes = [500, 500, 40, 100];
 /// An anchor, a link or a table.
 const TERM: Bytes = [300, 400, 50, 60];
@@ -41,7 +44,7 @@ const BINARY_BYTE: u64 = 8;
 const TEXT_BYTE: u64 = 2;
 const COMMA: u64 = 16;
 /// A line of a table.
-const ROW: u64 = 300;
+const ROW: u64 = 420;
 /// A line of XML, GML or JSON, where an item takes several.
 const NESTED_LINE: u64 = 60;
 
@@ -59,7 +62,10 @@ pub(crate) fn require(problem: &Problem, task: Task) -> Result<u32> {
     };
     let grid = |pixels: usize, pairs: usize| sum(&[(pixels, PIXEL), (pixels * pairs, PIXEL_PAIR)]);
     let need = match &problem.data {
-        Data::Network(network) => sum(&[(network.node_count(), NODE), (network.edges.len(), EDGE)]),
+        Data::Network(network) => {
+            let edge = if problem.kind == Kind::MultiwayCut { CUT_EDGE } else { EDGE };
+            sum(&[(network.node_count(), NODE), (network.edges.len(), edge)])
+        }
         Data::Labeling(labeling) => {
             let (links, rows) = (labeling.links.len(), labeling.tables.iter().map(|table| table.rows.len()));
             let terms = labeling.anchors.len() + links + labeling.tables.len();

@@ -9,7 +9,7 @@ use lconvex_sdk::{Control, Cost, Result, TermId};
 const CHUNK: usize = 1 << 12;
 
 /// With fewer terms than this, waking a thread costs more than it saves.
-pub(super) const MIN_PARALLEL: usize = 1 << 13;
+pub(super) const MIN_PARALLEL: usize = 1 << 15;
 
 /// How many of `all` terms to give each chunk of a pass that visits `visited` of them.
 pub(super) fn chunk_size(all: usize, visited: usize) -> usize {

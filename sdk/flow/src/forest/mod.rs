@@ -80,7 +80,7 @@ impl Forest {
             edit(editor, &mut part)?;
             let mut work = Worklists::default();
             let mut search = Search { part, states, work: &mut work };
-            search.plant_roots();
+            search.find_roots();
             search.run(control).map(|()| work)
         });
         self.work = Worklists::joined(worklists.into_iter().collect::<Result<Vec<_>>>()?);
@@ -101,7 +101,7 @@ impl Forest {
         self.work.effort = Effort::default();
         if network.take_all_edited() {
             self.states.resize(network.node_count(), State::default());
-            self.search(network).plant_roots();
+            self.search(network).find_roots();
             if !F::IS_COMPLETE {
                 self.search(network).activate_reached();
             }

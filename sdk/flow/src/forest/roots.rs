@@ -11,7 +11,7 @@ const RARE_SINKS: usize = 8;
 impl<C: Capacity> Search<'_, C> {
     /// Makes each node with an excess or a deficit a tree of its own, and all others free.
     #[inline(never)]
-    pub fn plant_roots(&mut self) {
+    pub fn find_roots(&mut self) {
         // After this no residual arc leads from a source root straight to a sink root.
         self.part.cancel_neighbours();
         let mut counts = [0; 3];
