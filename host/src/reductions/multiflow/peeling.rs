@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 
 use lconvex_sdk::coordinates::Coordinates;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Cost, Error, Options, Result, Variable, Vertex};
+use lconvex_sdk::{Cost, Error, Options, Result, Table, Variable, Vertex};
 
 use super::star::usable_edges;
 use crate::descent::Task;
@@ -53,7 +53,7 @@ type Region = Option<TerminalId>;
 
 struct Peeling<'a> {
     network: &'a Network,
-    /// A star with one ray. A node is in a cut if it has left the centre.
+    /// One edge, or else one ray. A node is in a cut if it has left the centre.
     domain: DomainHandle,
     centre: Vertex,
     inside: Vertex,
@@ -79,7 +79,19 @@ enum Role {
 
 impl<'a> Peeling<'a> {
     fn new(context: &Context, network: &'a Network) -> Result<Self> {
-        let domain = context.domain.handle.open_domain(&Options::default().with_list("star", [0]))?;
+        let plugin = &context.domain.handle;
+        // On a ray a step could also lead further out, and a step of three labels is no plain cut.
+        let (options, [centre, inside]) =
+            match plugin.description().settings.iter().any(|it| it.key == "edges") {
+                true => (
+                    Options::default().with_table("edges", Table::of_edges([(0, 1)])),
+                    [0, 1].map(Coordinates::Number),
+                ),
+                false => {
+                    (Options::default().with_list("star", [0]), [Coordinates::Centre, Coordinates::Ray(0, 1)])
+                }
+            };
+        let domain = plugin.open_domain(&options)?;
         let (mut edges, mut weights) =
             (Vec::with_capacity(network.edges.len()), vec![1; network.terminals.len()]);
         let mut unlimited = 1;
@@ -92,8 +104,8 @@ impl<'a> Peeling<'a> {
         }
         Ok(Self {
             network,
-            centre: domain.vertex(Coordinates::Centre)?,
-            inside: domain.vertex(Coordinates::Ray(0, 1))?,
+            centre: domain.vertex(centre)?,
+            inside: domain.vertex(inside)?,
             domain,
             unlimited,
             weights,
