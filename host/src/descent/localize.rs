@@ -37,18 +37,30 @@ impl Stale {
         self.terms.insert_range(..);
         self.whole = true;
     }
+
+    /// In a new problem every piece is flat, as those stay whose variables cannot move. After one cut, that is
+    /// nearly all of the other side.
+    fn keep_movable(&mut self, problem: &LocalProblem, position: &Position) {
+        let movable = || (0..).zip(problem.shapes()).filter(|(_, shape)| **shape != Shape::FIXED);
+        if 4 * movable().count() < problem.variable_count() {
+            let terms = movable().flat_map(|(variable, _)| position.incidence.terms(variable));
+            self.terms.clear();
+            self.terms.extend(terms.map(|&term| term as usize));
+        }
+    }
 }
 
 pub(super) struct Localizer {
     /// Ignore the structure that the domain offers: it describes L-convex terms only.
     tabulate: bool,
+    has_written: bool,
     orders: FxHashMap<Vec<[Label; 2]>, u32>,
     order_at: FxHashMap<(Vertex, Side), u32>,
 }
 
 impl Localizer {
     pub fn new(tabulate: bool) -> Self {
-        Self { tabulate, orders: FxHashMap::default(), order_at: FxHashMap::default() }
+        Self { tabulate, has_written: false, orders: FxHashMap::default(), order_at: FxHashMap::default() }
     }
 
     pub fn refresh(
@@ -63,6 +75,9 @@ impl Localizer {
             self.order_at.clear();
         }
         self.refresh_shapes(problem, &stale.variables, position, side, control)?;
+        if !std::mem::replace(&mut self.has_written, true) {
+            stale.keep_movable(problem, position);
+        }
         let Position { objective, domain, slots, .. } = position;
         let mut tabulator = Tabulator { position, side, neighbourhoods: FxHashMap::default() };
         let (scale, mut relations) = (Scale::of(domain), Vec::new());
