@@ -59,7 +59,7 @@ struct Peeling<'a> {
     inside: Vertex,
     /// More than any minimum cut.
     unlimited: i128,
-    /// The capacity at each terminal, which is the guess at its cut.
+    /// The capacity at each terminal, which is an estimate of its cut.
     weights: Vec<i128>,
     /// For each node, the region that it is in, until it is peeled off.
     regions: Vec<Region>,
