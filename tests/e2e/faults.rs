@@ -2,15 +2,8 @@
 
 use crate::support::{Folder, ON_A_PATH, Run, library, small_config};
 
-const KINDS: [&str; 7] = [
-    "min-cost-multiflow",
-    "terminal-backup",
-    "max-multiflow",
-    "multiway-cut",
-    "node-multiflow",
-    "node-multiway-cut",
-    "labeling",
-];
+/// The networks and the labeling.
+const KINDS: &[&str] = crate::support::KINDS.split_at(7).0;
 
 /// Shortest paths alone do not solve it, so a minimizer has work to do.
 const DETOUR: &str = r#"

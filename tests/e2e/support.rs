@@ -107,3 +107,16 @@ anchors = [{ variable = "x", vertex = 3, weight = 5 }, { variable = "y", vertex 
 links = [{ u = "x", v = "y", weight = 2 }]
 start = [{ variable = "x", vertex = 0 }, { variable = "y", vertex = 9 }]
 "#;
+
+/// The six network kinds come first, and the two image kinds last.
+pub const KINDS: [&str; 9] = [
+    "min-cost-multiflow",
+    "terminal-backup",
+    "max-multiflow",
+    "multiway-cut",
+    "node-multiflow",
+    "node-multiway-cut",
+    "labeling",
+    "image-restoration",
+    "phase-unwrapping",
+];

@@ -9,19 +9,8 @@ use std::path::{Path, PathBuf};
 use lconvex::{Config, ErrorKind, Report};
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, KINDS, Run};
 
-const KINDS: [&str; 9] = [
-    "min-cost-multiflow",
-    "terminal-backup",
-    "max-multiflow",
-    "multiway-cut",
-    "node-multiflow",
-    "node-multiway-cut",
-    "labeling",
-    "image-restoration",
-    "phase-unwrapping",
-];
 const OTHER_STATUSES: [&str; 6] = [
     "short-of-capacity",
     "adjacent-terminals",

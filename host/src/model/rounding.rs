@@ -9,10 +9,20 @@ const AMPLE_COST_BITS: f64 = 48.0;
 /// Numbers are not rounded to less than this; the user must ask for that.
 const LEAST_BITS: f64 = 30.0;
 
+/// A path is read off the heights that it passes, so an edge of no cost is given the cost 1, and the other
+/// costs are multiplied by this factor.
+///
+/// A half-integral multiflow that is not cheapest can be improved by half a unit of cost without adding more
+/// than 1 to any edge: within such bounds on the loads, the problem is still half-integral. So no saving on
+/// the free edges outweighs a true one, whatever the capacities.
+pub(crate) fn free_edge_factor(free: usize) -> Option<i128> {
+    (free > 0).then_some(2 + 2 * free as i128)
+}
+
 /// The bits that a multiflow needs beyond its numbers, if so many edges are free. Heights double the costs,
 /// terminals are drawn to points beyond them, halves are written as fifths, and ties are broken by a factor.
 pub(crate) fn multiflow_headroom(free: usize) -> u32 {
-    10 + if free == 0 { 0 } else { (2 + 2 * free).ilog2() }
+    10 + free_edge_factor(free).map_or(0, i128::ilog2)
 }
 
 /// The places to keep of the costs and of the capacities, unless they fit as they are or no rounding will do.

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
 use super::{WAYS, least, rows, verified};
+use crate::support::KINDS;
 use lconvex::report::{Report, Status};
 
 /// The terminals are the first nodes. A capacity of `None` is unlimited.
@@ -223,15 +224,7 @@ fn both_trees_give_the_least_node_weights_and_a_cut_within_its_ratio() {
 
 #[test]
 fn a_solve_stopped_at_any_iteration_claims_only_what_it_proves() {
-    let kinds = [
-        "min-cost-multiflow",
-        "terminal-backup",
-        "max-multiflow",
-        "multiway-cut",
-        "node-multiflow",
-        "node-multiway-cut",
-    ]
-    .into_iter();
+    let kinds = KINDS[..6].iter();
     for (instance, kind) in instances(4, 48).zip(kinds.cycle()) {
         for limit in 1..instance.solve(kind, &[]).iterations {
             let report = instance.solve(kind, &[&format!("solver.max_iterations={limit}")]);

@@ -7,9 +7,10 @@ use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 
 use super::generation::{Generation, Outcome};
 use super::isolation::Isolation;
-use super::star::{RayPoint, Star, free_edge_factor, usable_edges};
+use super::star::{RayPoint, Star, usable_edges};
 use super::subgraph::Subgraph;
 use super::{circulation, potential};
+use crate::model::rounding::free_edge_factor;
 use crate::model::{EdgeId, Network, Node};
 use crate::reductions::context::Context;
 use crate::reductions::network::{HalfPath, half_of, unlimited_path};
@@ -106,16 +107,14 @@ fn cheapest(
         reduced.pin(edge.v);
     }
     reduced.contract(|edge| edge.cost);
-    let mut generation =
-        Generation::new(network, &reduced, star, demands, is_feasible, if is_free { 2 } else { 1 })?;
+    let factor = if is_free { 2 } else { 1 };
+    let mut generation = Generation::new(network, &reduced, star, demands, is_feasible, factor)?;
     let outcome = match generation.solve(context)? {
         Outcome::Infeasible(witness) => return Ok((context.report(Status::Infeasible(witness)), None, None)),
         outcome => outcome,
     };
-    let (mut report, points) = (
-        context.report(Status::Stopped(None)),
-        reduced.expand_potential(&generation.extension(), if is_free { 2 } else { 1 }),
-    );
+    let mut report = context.report(Status::Stopped(None));
+    let points = reduced.expand_potential(&generation.extension(), factor);
     let bound = potential::value(network, demands, &points).filter(|&value| value > 0 && !is_free);
     let named = |(node, point): (Node, &RayPoint)| {
         let terminal = point.ray.map(|ray| network.terminal_name(ray));
@@ -150,7 +149,8 @@ fn flow_of(
     has_no_ties: bool,
 ) -> Result<Multiflow> {
     let subgraph = EdgeId::zip(&reduced.chains).filter(|&(edge, _)| generation.subgraph.contains(edge));
-    if let Some(factor) = free_edge_factor(subgraph.map(|(_, edge)| edge)).filter(|_| !has_no_ties) {
+    let free = subgraph.filter(|(_, edge)| edge.cost == 0).count();
+    if let Some(factor) = free_edge_factor(free).filter(|_| !has_no_ties) {
         let Outcome::Optimal = generation.break_ties(context, factor)? else {
             return Err(Error::interrupted());
         };

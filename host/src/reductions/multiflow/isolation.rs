@@ -45,8 +45,8 @@ impl Isolation {
         if !minimum.finished {
             return Err(Error::interrupted());
         }
-        let points = star.points(network, &minimum.point)?;
-        Ok(Self::new(network, points.iter().map(|point| point.ray.filter(|_| point.height > 0)).collect()))
+        let owners = minimum.point.iter().map(|&vertex| Ok(star.point(vertex)?.ray));
+        Ok(Self::new(network, owners.collect::<Result<_>>()?))
     }
 
     fn new(network: &Network, owners: Vec<Option<TerminalId>>) -> Self {

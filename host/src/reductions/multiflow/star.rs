@@ -80,26 +80,18 @@ impl Star {
         {
             return Ok(RayPoint { height, ..point });
         }
-        match self.domain.coordinates(to)? {
+        self.point(to)
+    }
+
+    /// The inverse of [`vertex`](Self::vertex).
+    pub fn point(&self, vertex: Vertex) -> Result<RayPoint> {
+        if vertex == self.centre {
+            return Ok(RayPoint { ray: None, height: 0 });
+        }
+        match self.domain.coordinates(vertex)? {
             Coordinates::Ray(ray, height) => Ok(RayPoint { ray: Some(TerminalId(ray)), height }),
             other => Err(self.domain.fault(format_args!("{other} is no point of the star"))),
         }
-    }
-
-    /// The point of each node, given its vertex.
-    pub fn points(&self, network: &Network, vertices: &[Vertex]) -> Result<Vec<RayPoint>> {
-        let mut known = FxHashMap::default();
-        let point = |(&vertex, &own_ray): (&Vertex, &Option<TerminalId>)| match known.get(&vertex) {
-            _ if vertex == self.centre => Ok(RayPoint { ray: own_ray, height: 0 }),
-            Some(&point) => Ok(point),
-            None => match self.domain.coordinates(vertex)? {
-                Coordinates::Ray(ray, height) => {
-                    Ok(*known.entry(vertex).or_insert(RayPoint { ray: Some(TerminalId(ray)), height }))
-                }
-                other => Err(self.domain.fault(format_args!("{other} is no point of the star"))),
-            },
-        };
-        vertices.iter().zip(&network.terminal_at).map(point).collect()
     }
 }
 
@@ -113,15 +105,4 @@ pub(super) fn require_headroom(network: &Network) -> Result<()> {
 /// The edges that can carry flow, with their indices.
 pub(super) fn usable_edges(network: &Network) -> impl Iterator<Item = (EdgeId, &Edge)> {
     EdgeId::zip(&network.edges).filter(|(_, edge)| edge.is_usable())
-}
-
-/// A path is read off the heights that it passes, so an edge of no cost is given the cost 1, and the other
-/// costs are multiplied by this factor.
-///
-/// A half-integral multiflow that is not cheapest can be improved by half a unit of cost without adding more
-/// than 1 to any edge: within such bounds on the loads, the problem is still half-integral. So no saving on
-/// the free edges outweighs a true one, whatever the capacities.
-pub(super) fn free_edge_factor<'a>(edges: impl Iterator<Item = &'a Edge>) -> Option<i128> {
-    let free = edges.filter(|edge| edge.cost == 0).count();
-    (free > 0).then_some(2 + 2 * free as i128)
 }
