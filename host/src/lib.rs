@@ -30,6 +30,7 @@ mod output;
 mod plugins;
 mod reductions;
 pub mod report;
+mod search;
 #[cfg(test)]
 mod theorems;
 mod verify;

@@ -2,7 +2,7 @@
 //!
 //! If a test of `abi_1_0` fails, the SDK has broken every released plugin: mend the SDK, not the fixture.
 
-use abi_1_1::{PluginRef as LaterPlugin, no_options};
+use abi_next::{PluginRef as LaterPlugin, no_options};
 use lconvex_sdk::abi::{Header, SYMBOL, enter};
 
 use crate::loading::patched;
@@ -40,7 +40,7 @@ fn a_plugin_built_on_abi_1_0_goes_on_working() {
 
 #[test]
 fn a_later_plugin_works_on_this_host() {
-    works_as_a_domain_and_as_a_minimizer("abi_1_1");
+    works_as_a_domain_and_as_a_minimizer("abi_next");
 }
 
 /// Loads a library as a host of the later interface would, with the check that this one uses.
@@ -59,19 +59,19 @@ fn a_later_host_gets_the_defaults_from_an_earlier_plugin() {
         assert!(earlier.licence().is_none());
         let domain = domain_of(earlier);
         assert!(domain.diameter().is_none());
-        assert_eq!(domain.length(abi_1_1::Vertex(2), abi_1_1::Vertex(7)).ok().unwrap().0, 5);
+        assert_eq!(domain.length(abi_next::Vertex(2), abi_next::Vertex(7)).ok().unwrap().0, 5);
     }
     let open = on_a_later_host("faulty_minimizer").open_minimizer().unwrap();
     assert!(!open(&no_options()).ok().unwrap().reads_new_pieces());
 
-    let later = on_a_later_host("abi_1_1");
+    let later = on_a_later_host("abi_next");
     assert_eq!(later.licence().unwrap()(), "MIT");
     assert_eq!(domain_of(later).diameter().unwrap().edges, 9);
 }
 
 #[test]
 fn another_major_version_is_refused() {
-    let folder = Folder::new().with("next", patched("abi_1_1", "1.1.4242", "2.0.4242"));
+    let folder = Folder::new().with("next", patched("abi_next", "1.9.4242", "2.0.4242"));
     folder
         .run(&["plugins", "info", "./next"])
         .exits(1)

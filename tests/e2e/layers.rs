@@ -7,7 +7,7 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 
 /// Each folder, and the others that it may use. `api` and `cli` may use all.
-const LAYERS: [(&str, &str); 11] = [
+const LAYERS: [(&str, &str); 12] = [
     ("model", ""),
     ("report", "model"),
     ("formats", ""),
@@ -17,6 +17,7 @@ const LAYERS: [(&str, &str); 11] = [
     ("descent", "objective"),
     ("convexity", "objective"),
     ("reductions", "model report objective plugins descent convexity"),
+    ("search", "model report objective plugins descent convexity reductions"),
     ("verify", "model report convexity"),
     ("output", "model report formats"),
 ];

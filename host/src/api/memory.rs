@@ -84,6 +84,11 @@ pub(crate) fn require(problem: &Problem, task: Task) -> Result<u32> {
     Ok(u32::try_from(1 + spare / 2 / THREAD).unwrap_or(u32::MAX))
 }
 
+/// The bytes that the process may still take.
+pub(super) fn room() -> u64 {
+    limits::room().map_or(u64::MAX, |room| room.bytes)
+}
+
 /// Fails unless these files can be read into memory. One that cannot be opened is left to its reader.
 pub(crate) fn require_to_read(paths: &[impl AsRef<Path>]) -> Result<()> {
     let mut paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();

@@ -30,6 +30,18 @@ impl Plugin {
     ) -> Result<Self> {
         Self::named("oriented-modular", with_edges(edges)?)
     }
+
+    /// The domain `any-graph`, on these edges with their lengths.
+    pub fn any_graph(
+        edges: impl IntoIterator<Item = (impl Display, impl Display, impl Number)>,
+    ) -> Result<Self> {
+        Self::named("any-graph", with_edges(edges)?)
+    }
+
+    /// The domain `any-graph`, on labels that are all 1 apart: the Potts model.
+    pub fn labels(labels: impl IntoIterator<Item: Display>) -> Result<Self> {
+        Self::named("any-graph", Options::default().with_list("labels", labels))
+    }
 }
 
 fn with_edges(edges: impl IntoIterator<Item = (impl Display, impl Display, impl Number)>) -> Result<Options> {

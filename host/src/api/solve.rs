@@ -13,8 +13,9 @@ use super::read::with_advice;
 use crate::config::Config;
 use crate::descent::Monitor;
 use crate::model::{Problem, Settings};
-use crate::reductions::{self, Context};
+use crate::reductions::Context;
 use crate::report::{LocalDuals, Report, Status};
+use crate::search;
 
 /// How often a solve with a time limit looks at the clock and at its caller's flag.
 const POLL: Duration = Duration::from_millis(10);
@@ -34,7 +35,14 @@ impl Problem {
         let task = if settings.certificate { Task::Certify } else { Task::Solve };
         let threads = memory::require(self, task)?.min(settings.threads);
         let settings = &Settings { threads, ..settings.clone() };
-        let mut report = reductions::solve(self, Context::new(self, settings, monitor, stop)?)?;
+        if let Some(gap) = settings.gap.filter(|gap| gap.is_nan() || *gap < 0.0) {
+            return Err(Error::invalid(format_args!("the gap must be 0 or more, not {gap}")));
+        }
+        let mut context = Context::new(self, settings, monitor, stop)?;
+        if settings.gap.is_some() || settings.allow_nonconvex {
+            context.room = memory::room();
+        }
+        let mut report = search::solve(context)?;
         if !settings.certificate && report.certificate.local_duals.take_if(|duals| duals.is_large()).is_some()
         {
             report.notes.push(LocalDuals::LEFT_OUT.into());

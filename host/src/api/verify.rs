@@ -6,6 +6,7 @@ use super::memory::{self, Task};
 use super::read::with_advice;
 use crate::config::Config;
 use crate::descent::Monitor;
+use crate::model::width::approximately;
 use crate::model::{Problem, Settings};
 use crate::reductions::{self, Context};
 use crate::report::{Certificate, Report, Status};
@@ -56,6 +57,9 @@ impl Problem {
     fn find_evidence(&self, report: &Report) -> Result<Report> {
         let (mut settings, monitor) =
             (Settings { certificate: true, ..Settings::default() }, Monitor::default());
+        if report.nodes.is_some() {
+            return self.search_as_far_as(report, settings);
+        }
         let Some(solution) = report.solution().filter(|_| !self.kind.is_network()) else {
             return self.solve_with(&settings, &monitor);
         };
@@ -63,6 +67,25 @@ impl Problem {
         settings.threads = settings.threads.min(memory::require(self, Task::Certify)?);
         let context = Context::new(self, &settings, &monitor, &monitor.stop)?;
         reductions::descend_from(context, solution, matches!(report.status, Status::Optimal(_)))
+    }
+
+    /// Searches to the report's gap. A better solution raises the bound that a gap needs, so that may take several.
+    fn search_as_far_as(&self, report: &Report, settings: Settings) -> Result<Report> {
+        let (claim, mut best) = (report.bound.or(report.objective()), report.objective());
+        let mut gap = f64::INFINITY;
+        loop {
+            gap = match (best.map(approximately), claim.map(approximately)) {
+                (None, Some(_)) if gap.is_infinite() => gap,
+                (Some(best), Some(claim)) if claim < best => ((best - claim) / best.abs()).min(gap / 2.0).min(1.0),
+                _ => 0.0,
+            };
+            let found = self.solve_with(&Settings { gap: Some(gap), ..settings.clone() }, &Monitor::default())?;
+            let is_short = found.bound.zip(claim).is_some_and(|(bound, claim)| self.kind.is_better(bound, claim));
+            if !is_short || matches!(found.status, Status::Optimal(_)) {
+                return Ok(found);
+            }
+            best = found.objective();
+        }
     }
 
     /// Fails if the solver has found a solution that the report says cannot exist.
@@ -74,11 +97,14 @@ impl Problem {
             }
             status => matches!(status, Status::Infeasible(_)),
         };
-        if !refutes {
-            return Ok(());
-        }
-        let (claim, worth) = (report.status.name(), answer.objective);
-        self.check(&Report::new(self.kind, Status::Stopped(Some(answer.clone()))))?;
+        let undercut = report.bound.filter(|&bound| self.kind.is_better(answer.objective, bound));
+        let claim = match undercut {
+            _ if refutes => report.status.name().into(),
+            Some(bound) if report.nodes.is_some() => format!("that the bound is {bound}"),
+            _ => return Ok(()),
+        };
+        let (stopped, worth) = (Report::new(self.kind, Status::Stopped(Some(answer.clone()))), answer.objective);
+        self.check(&Report { nodes: report.nodes, ..stopped })?;
         Err(Error::failed(format_args!(
             "the result says {claim}, but there is a better solution, worth {worth}"
         )))
@@ -101,5 +127,6 @@ fn completed(own: &Certificate, found: Certificate) -> Certificate {
         paths: own.paths.or(found.paths),
         nearest_miss: local.0,
         local_duals: local.1,
+        tree: own.tree.or(found.tree),
     }
 }

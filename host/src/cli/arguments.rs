@@ -25,6 +25,7 @@ Examples:
   lconvex solve configs/germany50.toml --json
   lconvex solve configs/germany50.toml --minimizer basic-lp --set solver.time_limit=10
   lconvex solve configs/germany50.toml --output paths.csv --plot flows.svg
+  lconvex solve configs/multiway-cut.toml --gap 0
   lconvex solve configs/denoise.toml --output clean.png";
 
 /// An exact solver for L-convex functions on graphs: multiflows, cuts, facility location and images
@@ -103,6 +104,9 @@ pub(super) struct ConfigArguments {
     /// Use this minimizer: a plugin's name, or the path of a library
     #[arg(long, value_name = "PLUGIN")]
     minimizer: Option<String>,
+    /// On an NP-hard problem, search until the answer is proved within this fraction of the optimum
+    #[arg(long, value_name = "FRACTION", allow_negative_numbers = true)]
+    gap: Option<String>,
     /// Override a key of the config, such as solver.scaling=false (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -114,6 +118,9 @@ impl ConfigArguments {
         let mut config = Config::from_file(&self.config)?;
         for assignment in &self.set {
             config.set(assignment)?;
+        }
+        if let Some(gap) = &self.gap {
+            config.set_text("solver.gap", gap, "--gap")?;
         }
         for (section, plugin) in [("domain", &self.domain), ("minimizer", &self.minimizer)] {
             let Some(plugin) = plugin else { continue };

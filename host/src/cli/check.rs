@@ -9,7 +9,7 @@ use super::terminal;
 use crate::api::memory::{self, Task};
 use crate::api::with_advice;
 use crate::convexity::Verdict;
-use crate::model::Opened;
+use crate::model::{Kind, Opened};
 use crate::output::text::{counted, printable};
 use crate::reductions::{self, Checked, Statement};
 
@@ -18,9 +18,9 @@ const MAX_COUNTED: usize = 1 << 20;
 
 pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
     let config = arguments.load()?;
-    let problem = config.read()?.0;
+    let (problem, settings) = config.read()?;
     memory::require(&problem, Task::Check)?;
-    let (exit, lines) = match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
+    let (mut exit, mut lines) = match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
         Checked::InvalidDomain(refusal) => {
             (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])
         }
@@ -39,17 +39,23 @@ pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
             (Exit::Success, lines)
         }
         Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
-        Checked::AtOddsWithLengths { statement, term } => {
+        Checked::Obstructed { statement, obstacle } => {
             let lines = vec![
                 ("domain", format!("valid: {}", describe(&statement.domain)?)),
                 ("objective", "not reducible to an L-convex function".into()),
-                ("term", term),
-                ("witness", "the edges differ in length, and this term is no linear anchor or link".into()),
-                ("note", Opened::LENGTHS_REMEDY.into()),
+                ("witness", obstacle),
             ];
             (Exit::Fault, lines)
         }
     };
+    if problem.kind == Kind::Labeling && lines.iter().any(|line| line.0 == "objective") && exit == Exit::Fault {
+        let (verdict, note) = match settings.gap {
+            Some(_) => (Exit::Success, "solver.gap is set, so solve will search"),
+            None => (exit, Opened::SEARCH_ADVICE),
+        };
+        exit = verdict;
+        lines.push(("note", note.into()));
+    }
     terminal::print(|out| {
         lines.iter().try_for_each(|(topic, text)| writeln!(out, "{topic:<11}{}", printable(text)))
     })?;
@@ -71,7 +77,7 @@ fn judgement(statement: &Statement, verdict: Verdict) -> Result<(Exit, Vec<(&'st
                 "only sampled: no violation was found, but a term is too large to be proved L-convex".into(),
             ),
             ("term", (statement.describe)(term)),
-            ("note", "solve needs solver.allow_nonconvex = true, and then reports a local minimum".into()),
+            ("note", "solve needs solver.gap, or solver.allow_nonconvex = true for a local minimum".into()),
         ]),
         Verdict::Violated { term, witness } => {
             lines.extend([
@@ -90,6 +96,10 @@ fn describe(domain: &DomainHandle) -> Result<String> {
         Some(count) => format!("{count} vertices, "),
         None => String::new(),
     };
-    let negation = if domain.properties().well_oriented { "" } else { "not " };
-    Ok(format!("{}, {size}{negation}well-oriented", domain.plugin()))
+    let order = match (domain.is_modular()?, domain.properties().well_oriented) {
+        (false, _) => "not orientable modular",
+        (true, false) => "not well-oriented",
+        (true, true) => "well-oriented",
+    };
+    Ok(format!("{}, {size}{order}", domain.plugin()))
 }

@@ -22,10 +22,13 @@ pub(super) fn watch<T>(mut monitor: Monitor, verbose: bool, solve: impl FnOnce(&
     if verbose || !io::stderr().is_terminal() {
         return solve(&monitor);
     }
-    monitor.on_progress = Some(Box::new(|Progress { stage, phase, iteration, objective }| {
+    monitor.on_progress = Some(Box::new(|progress| {
+        let Progress { stage, phase, iteration, objective, .. } = progress;
         let objective = figure(objective);
-        PROGRESS_LINE
-            .set_message(format!("{stage}: phase {phase}, iteration {iteration}, objective {objective}"));
+        PROGRESS_LINE.set_message(match bound_and_gap(progress) {
+            Some(bound) => format!("{stage}: best {objective}, {bound}, iteration {iteration}"),
+            None => format!("{stage}: phase {phase}, iteration {iteration}, objective {objective}"),
+        });
     }));
     thread::scope(|scope| {
         let (_solving, finished) = mpsc::channel();
@@ -51,13 +54,21 @@ fn show_progress(finished: &Receiver<()>) {
 
 fn iteration_log() -> impl Fn(Progress) {
     let (start, headed) = (Instant::now(), Cell::new(false));
-    move |Progress { stage, phase, iteration, objective }| {
+    move |progress| {
+        let Progress { stage, phase, iteration, objective, .. } = progress;
+        let bound = bound_and_gap(progress).map_or(String::new(), |bound| format!(": {bound}"));
         if !headed.replace(true) {
             tell(format_args!("iteration  phase  {:>22}  {:>9}  stage", "objective", "seconds"));
         }
         let (objective, seconds) = (figure(objective), start.elapsed().as_secs_f64());
-        tell(format_args!("{iteration:>9}  {phase:>5}  {objective:>22}  {seconds:>9.3}  {stage}"));
+        tell(format_args!("{iteration:>9}  {phase:>5}  {objective:>22}  {seconds:>9.3}  {stage}{bound}"));
     }
+}
+
+fn bound_and_gap(Progress { objective, bound, .. }: Progress) -> Option<String> {
+    let gap = if bound? < objective { 100.0 * (objective - bound?) / objective.abs() } else { 0.0 };
+    let gap = if gap.is_finite() { format!(", gap {gap:.3}%") } else { String::new() };
+    Some(format!("bound {}{gap}", figure(bound?)))
 }
 
 /// A float without the noise in its last digits.

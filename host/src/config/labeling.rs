@@ -13,7 +13,7 @@ use super::{table, uai};
 use crate::model::{Labeling, Location, Plugin};
 
 pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Result<Labeling> {
-    problem.allow(&["anchors", "links", "start", "model", "tables", "functions"])?;
+    problem.allow(&["anchors", "links", "costs", "start", "model", "tables", "functions"])?;
     let (mut labeling, functions) = (Labeling::new(domain), Functions::of(problem)?);
     // A model comes first, so that its variables keep their numbers.
     labeling.here = problem.location("model").clone();
@@ -26,11 +26,12 @@ pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Resu
     }
     let [variable, vertex, u, v] = ["variable", "vertex", "u", "v"].map(Column::name);
     let (weight, function) = (Column::number("weight").or("1"), Column::name("function").or("linear"));
+    let costs = [variable.clone(), vertex.clone(), Column::number("cost")];
     let anchors = [variable, vertex, weight.clone(), function.clone()];
     let links = [u, v, weight, function, Column::number("offset").or("0")];
     let rules = Rules::of(problem, journal)?;
     let mut known: FxHashMap<String, usize> = FxHashMap::default();
-    for (key, columns) in [("anchors", &anchors[..]), ("links", &links), ("start", &anchors[..2])] {
+    for (key, columns) in [("anchors", &anchors[..]), ("links", &links), ("costs", &costs), ("start", &anchors[..2])] {
         let Some(sheet) = table::load(key, columns, &rules)? else { continue };
         let table = select(&sheet, columns, &rules)?;
         labeling.here = Location::whole(&sheet.source);
@@ -40,6 +41,10 @@ pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Resu
                 ([0, 1].map(|column| table.cell(row, column)), |cause| table.invalid(row, cause));
             if key == "start" {
                 labeling.set_start(ends[0], ends[1]).map_err(here)?;
+                continue;
+            }
+            if key == "costs" {
+                labeling.add_cost(ends[0], ends[1], table::limit(&table, row, 2)?).map_err(here)?;
                 continue;
             }
             let name = table.cell(row, 3);

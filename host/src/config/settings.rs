@@ -25,6 +25,7 @@ impl Config {
                 .integer_in("threads", 1, MAX_THREADS)?
                 .map_or(usual.threads, |count| count as u32),
             allow_nonconvex: section.flag("allow_nonconvex")?.unwrap_or(usual.allow_nonconvex),
+            gap: gap(&section)?,
             certificate: section.flag("certificate")?.unwrap_or(usual.certificate),
             ..usual
         })
@@ -44,5 +45,15 @@ fn time_limit(section: &Section) -> Result<Option<Duration>> {
         // A limit too long for a `Duration`, such as `inf`, is no limit.
         Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).ok()),
         _ => Err(section.invalid("time_limit", format_args!("expected seconds, 0 or more, found {text:?}"))),
+    }
+}
+
+fn gap(section: &Section) -> Result<Option<f64>> {
+    let Some(text) = section.text("gap")? else { return Ok(None) };
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent.trim(), 100.0));
+    match number.parse::<f64>() {
+        Ok(gap) if gap >= 0.0 => Ok(Some(gap / whole)),
+        _ => Err(section
+            .invalid("gap", format_args!("expected a fraction such as 0, 0.01 or inf, found {text:?}"))),
     }
 }

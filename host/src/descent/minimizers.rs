@@ -53,6 +53,18 @@ impl<'a> Minimizers<'a> {
         }
     }
 
+    /// The same minimizers for other descents, which may run on another thread.
+    pub fn fork(&self, control: Control<'a>) -> Self {
+        Self { current: self.current, ..Self::new(self.candidates.clone(), self.built_ins.clone(), control) }
+    }
+
+    /// Takes over what a fork has to tell.
+    pub fn join(&mut self, fork: &Minimizers) {
+        self.spent += fork.spent;
+        self.current = self.current.max(fork.current);
+        fork.notes.iter().cloned().for_each(|note| self.note(note));
+    }
+
     /// The minimizer that solved the latest local problem.
     pub fn name(&self) -> &str {
         self.candidates[self.current].name()

@@ -18,6 +18,8 @@ pub struct Progress {
     pub iteration: u64,
     /// The stage's objective, roughly and in the user's units.
     pub objective: f64,
+    /// In a search, the proved bound on the optimum. The objective is then that of the best solution, or infinite.
+    pub bound: Option<f64>,
 }
 
 /// A caller's hold on a running solve.
@@ -30,10 +32,11 @@ pub struct Monitor {
     pub on_progress: Option<Box<dyn Fn(Progress)>>,
 }
 
-/// Evenly spaced iterations, and the latest.
+/// Evenly spaced samples, and the latest.
 #[derive(Default)]
 pub(crate) struct History {
     pub samples: Vec<Progress>,
+    recorded: u64,
     thinnings: u32,
 }
 
@@ -43,13 +46,14 @@ impl History {
     }
 
     pub fn record(&mut self, progress: Progress) {
-        let is_kept =
-            |sample: &Progress, thinnings: u32| (sample.iteration - 1).trailing_zeros() >= thinnings;
+        if self.recorded.wrapping_sub(1).trailing_zeros() < self.thinnings {
+            self.samples.pop();
+        }
         if self.samples.len() == MAX_HISTORY {
             self.thinnings += 1;
-            self.samples.retain(|sample| is_kept(sample, self.thinnings));
+            self.samples = self.samples.iter().step_by(2).copied().collect();
         }
-        self.samples.pop_if(|latest| !is_kept(latest, self.thinnings));
+        self.recorded += 1;
         self.samples.push(progress);
     }
 }
@@ -62,7 +66,7 @@ mod tests {
     fn a_long_history_is_short_even_and_ends_with_the_latest() {
         let mut history = History::default();
         (1..=100_003).for_each(|iteration| {
-            history.record(Progress { stage: "", phase: 0, iteration, objective: 0.0 })
+            history.record(Progress { stage: "", phase: 0, iteration, objective: 0.0, bound: None })
         });
         let kept: Vec<u64> = history.samples.iter().map(|sample| sample.iteration).collect();
         assert_eq!(kept, (1..100_003).step_by(256).chain([100_003]).collect::<Vec<_>>());

@@ -36,6 +36,11 @@ impl<'a> Solver<'a> {
         Self { strategy, minimizers, history: History::default(), monitor }
     }
 
+    /// The same, with no history.
+    pub fn fork(&self) -> Self {
+        Self::new(self.strategy, self.minimizers.fork(self.control()), self.monitor)
+    }
+
     /// The points at which local problems were solved.
     pub fn iterations(&self) -> u64 {
         self.history.iterations()
@@ -62,15 +67,14 @@ impl<'a> Solver<'a> {
             return Err(Error::interrupted());
         }
         let objective = value.finite().map_or(f64::INFINITY, |value| value as f64 * task.unit);
-        let progress = Progress {
-            stage: task.stage,
-            phase: task.phase + stride.ilog2(),
-            iteration: self.iterations() + 1,
-            objective,
-        };
+        let (stage, phase, iteration) = (task.stage, task.phase + stride.ilog2(), self.iterations() + 1);
+        self.announce(Progress { stage, phase, iteration, objective, bound: None });
+        Ok(())
+    }
+
+    pub fn announce(&mut self, progress: Progress) {
         self.history.record(progress);
         self.monitor.on_progress.iter().for_each(|report| report(progress));
-        Ok(())
     }
 }
 

@@ -45,6 +45,9 @@ impl Descent<'_, '_> {
             let Some(step) = step else { return Ok(()) };
             // Step 3: go there, and repeat.
             self.take(&step)?;
+            if self.task.only_side.is_some() {
+                return Ok(());
+            }
             steps += 1;
             self.recompute_value(steps)?;
         }
@@ -61,6 +64,9 @@ impl Descent<'_, '_> {
     }
 
     fn steepest_step(&mut self) -> Result<Option<Step>> {
+        if let Some(side) = self.task.only_side {
+            return self.best_step(side);
+        }
         if self.solver.strategy.is_plain() {
             let steps = [self.best_step(Side::Filter)?, self.best_step(Side::Ideal)?];
             if let Some(step) = steps.into_iter().flatten().min_by_key(|step| step.change) {

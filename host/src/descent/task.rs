@@ -26,6 +26,8 @@ pub(crate) struct Task<'a> {
     /// Whether the objective is known to be L-convex. If not, the result is a local minimum.
     pub convex: bool,
     pub proof: Proof,
+    /// A neighbourhood of the start that holds the whole domain, so that one step on that side is enough.
+    pub only_side: Option<Side>,
     /// What one unit of the objective is to the user, for the progress report.
     pub unit: f64,
 }
@@ -33,7 +35,7 @@ pub(crate) struct Task<'a> {
 impl<'a> Task<'a> {
     /// An L-convex objective to be minimised without scaling, its last step checked.
     pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
-        Self { objective, stage, spread: 0, phase: 0, convex: true, proof: Proof::Checked, unit: 1.0 }
+        Self { objective, stage, spread: 0, phase: 0, convex: true, proof: Proof::Checked, only_side: None, unit: 1.0 }
     }
 }
 

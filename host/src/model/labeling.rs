@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use indexmap::IndexSet;
 use lconvex_sdk::{Decimal, Error, Result, Variable};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
 
 use super::function::Function;
 use super::location::Location;
@@ -40,6 +41,9 @@ pub struct Labeling {
     pub(crate) anchors: Vec<PairTerm>,
     pub(crate) links: Vec<PairTerm>,
     pub(crate) tables: Vec<Table>,
+    /// The table that rows are added to, and the one that holds each variable's costs.
+    latest_table: Option<usize>,
+    cost_tables: FxHashMap<Variable, usize>,
     /// For some first variables, the vertex to start at.
     pub(crate) start: Vec<Option<u32>>,
     /// Where the terms that are now being added were written.
@@ -68,7 +72,7 @@ pub(crate) struct Table {
     /// Where it was written, and what it is.
     pub description: String,
     pub scope: Vec<Variable>,
-    pub rows: Vec<(Vec<u32>, Option<Decimal>, Location)>,
+    pub rows: Vec<(SmallVec<[u32; 2]>, Option<Decimal>, Location)>,
     pub default: Option<Decimal>,
 }
 
@@ -76,7 +80,7 @@ impl Labeling {
     /// No terms yet.
     pub fn new(domain: Plugin) -> Self {
         let (variables, vertices, vertex_locations, functions, pair_costs) = Default::default();
-        let (anchors, links, tables, start, here) = Default::default();
+        let (anchors, links, tables, latest_table, cost_tables, start, here) = Default::default();
         Self {
             domain,
             variables,
@@ -87,6 +91,8 @@ impl Labeling {
             anchors,
             links,
             tables,
+            latest_table,
+            cost_tables,
             start,
             here,
         }
@@ -128,19 +134,39 @@ impl Labeling {
         }
         let description = self.here.before(format_args!("the table on {}", names.join(", ")));
         self.tables.push(Table { description, scope, rows: Vec::new(), default: default.exact()? });
+        self.latest_table = Some(self.tables.len() - 1);
         Ok(self)
     }
 
     /// Gives the latest table a value at one vertex for each of its variables.
     pub fn add_row(&mut self, vertices: &[impl Display], value: impl Number) -> Result<&mut Self> {
-        let vertices: Vec<u32> = vertices.iter().map(|name| self.vertex(&name.to_string())).collect();
-        let table = self.tables.last_mut().ok_or_else(|| Error::invalid("there is no table yet"))?;
+        let vertices: SmallVec<_> = vertices.iter().map(|name| self.vertex(&name.to_string())).collect();
+        let table = self.latest_table.ok_or_else(|| Error::invalid("there is no table yet"))?;
+        let table = &mut self.tables[table];
         if vertices.len() != table.scope.len() {
             let count = table.scope.len();
             let cause = format_args!("a row has {count} vertices, one for each variable, and then a value");
             return Err(Error::invalid(cause));
         }
         table.rows.push((vertices, value.exact()?, self.here.clone()));
+        Ok(self)
+    }
+
+    /// Charges a variable for taking a vertex. It can then take only the vertices that it has a cost for.
+    pub fn add_cost(
+        &mut self,
+        variable: impl Display,
+        vertex: impl Display,
+        cost: impl Number,
+    ) -> Result<&mut Self> {
+        let (name, cost) = (variable.to_string(), cost.exact()?);
+        let (variable, vertex) = (self.variables.intern(&name), self.vertex(&vertex.to_string()));
+        let table = *self.cost_tables.entry(variable).or_insert_with(|| {
+            let description = self.here.before(format_args!("the table of the costs of {name:?}"));
+            self.tables.push(Table { description, scope: vec![variable], rows: Vec::new(), default: None });
+            self.tables.len() - 1
+        });
+        self.tables[table].rows.push((smallvec![vertex], cost, self.here.clone()));
         Ok(self)
     }
 

@@ -17,23 +17,31 @@ pub(crate) struct Opened {
     pub edge: Decimal,
     /// Whether they differ, and there are anchors or links to feel it.
     pub by_length: bool,
-    /// Describes a term that rules out an exact solve. Unequal lengths leave the minimizers of a sum of
-    /// distances as they are, but not those of a sum with any other term.
-    pub at_odds_with_lengths: Option<String>,
+    /// Why no descent can solve the labeling, whether or not its terms are convex.
+    pub obstacle: Option<String>,
 }
 
 impl Opened {
-    pub const LENGTHS_REMEDY: &str = "leave the lengths out, or divide the edges into equal pieces";
-
-    /// A labeling that can be solved, on its own domain.
+    /// A labeling that a descent can solve, on its own domain.
     pub fn of(labeling: &Labeling) -> Result<Self> {
         let opened = Self::on(labeling.domain.open_domain()?, labeling)?;
-        let Some(term) = &opened.at_odds_with_lengths else { return Ok(opened) };
-        Err(Error::invalid(format_args!(
-            "{term} cannot be solved: under unequal edge lengths, only sums of linear anchors and links reduce to \
-             an L-convex function; {}",
-            Self::LENGTHS_REMEDY
-        )))
+        match &opened.obstacle {
+            Some(obstacle) => Err(Self::refusal(obstacle)),
+            None => Ok(opened),
+        }
+    }
+
+    pub fn refusal(obstacle: &str) -> Error {
+        Error::invalid(format_args!("{obstacle}. {}", Self::SEARCH_ADVICE))
+    }
+
+    pub const SEARCH_ADVICE: &str =
+        "Set solver.gap to search for the optimum: 0 proves it, and inf takes the best quick answer";
+
+    /// Under unequal lengths a descent counts edges. A search counts units of length, as if each were an edge.
+    pub fn for_search(self) -> Self {
+        let unit = Decimal::new(1, self.domain.properties().length_places);
+        if self.by_length { Self { edge: unit, ..self } } else { self }
     }
 
     pub fn on(domain: DomainHandle, labeling: &Labeling) -> Result<Self> {
@@ -53,13 +61,25 @@ impl Opened {
         }
         let is_uniform = domain.properties().uniform_lengths;
         let by_length = !is_uniform && labeling.pair_terms().next().is_some();
+        // Unequal lengths leave the minimizers of a sum of distances as they are, but not those of any other sum.
         let at_odds = || {
             let mut pairs = labeling.pair_terms();
             let curved =
                 pairs.find(|pair| *labeling.function(&labeling.pair_costs[pair.0.cost]) != Function::Linear);
-            curved
+            let term = curved
                 .map(|pair| labeling.describe_pair(pair))
-                .or_else(|| Some(labeling.tables.first()?.description.clone()))
+                .or_else(|| Some(labeling.tables.first()?.description.clone()))?;
+            Some(format!(
+                "{term} is not L-convex: under unequal edge lengths only linear anchors and links are, unless you \
+                 leave the lengths out, or divide the edges into equal pieces"
+            ))
+        };
+        let obstacle = match domain.is_modular()? {
+            true => by_length.then(at_odds).flatten(),
+            false => Some(format!(
+                "the graph of {} is not an orientable modular one, so a labeling on it is NP-hard and not L-convex",
+                domain.plugin()
+            )),
         };
         let edge = if is_uniform { edge_length(&domain)? } else { 1.into() };
         Ok(Self {
@@ -67,7 +87,7 @@ impl Opened {
             vertices,
             edge,
             by_length,
-            at_odds_with_lengths: by_length.then(at_odds).flatten(),
+            obstacle,
         })
     }
 
@@ -98,15 +118,18 @@ fn parse(domain: &DomainHandle, name: &str) -> Result<Vertex> {
 
 fn edge_length(domain: &DomainHandle) -> Result<Decimal> {
     let origin = domain.origin()?;
+    let length_to = |other: Vertex| {
+        let length = domain.length(origin, other)? / domain.distance(origin, other)?.max(1);
+        Ok(Decimal::new(length, domain.properties().length_places))
+    };
+    if !domain.is_modular()? {
+        return domain.adjacent(origin)?.first().map_or(Ok(1.into()), |&other| length_to(other));
+    }
     for side in Side::BOTH {
         if domain.shape(origin, side)?.label_count() > 1 {
             let mut neighbour = [origin];
             domain.step(side, &[1], &mut neighbour)?;
-            let edges = domain.distance(origin, neighbour[0])?.max(1);
-            return Ok(Decimal::new(
-                domain.length(origin, neighbour[0])? / edges,
-                domain.properties().length_places,
-            ));
+            return length_to(neighbour[0]);
         }
     }
     Ok(1.into())

@@ -20,6 +20,9 @@ pub struct Settings {
     pub threads: u32,
     /// Descend on an objective that is not L-convex, and report a local minimum.
     pub allow_nonconvex: bool,
+    /// On an NP-hard problem, search until objective − bound ≤ `gap` × |objective|. 0 proves the optimum, and
+    /// infinity takes the first bound.
+    pub gap: Option<f64>,
     /// Keep the certificate however large it is.
     pub certificate: bool,
     /// Each takes over when the one before it declines. With none, all that can be found are tried.
@@ -35,6 +38,7 @@ impl Default for Settings {
             max_iterations: None,
             threads: std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32),
             allow_nonconvex: false,
+            gap: None,
             certificate: false,
             minimizers: Vec::new(),
         }

@@ -25,6 +25,9 @@ pub(crate) fn summary(report: &Report) -> String {
     parts.push(list("<>>", &["terminal", "demand", "connectivity"], terminals, MAX_TERMINAL_ROWS));
     parts.extend(report.solution().map(details));
     parts.push(report.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect());
+    if matches!(report.status, Status::Approximate(_)) {
+        parts.push("This is not proved optimal. To search for the optimum and prove it, add --gap 0.\n".into());
+    }
     parts.retain(|part| !part.is_empty());
     parts.join("\n")
 }
@@ -44,7 +47,7 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
     let mut facts = Vec::from_iter(report.objective().map(|value| (objective, value.to_string())));
     if let Some(bound) = report.bound.filter(|&bound| Some(bound) != report.objective()) {
         facts.push((if objective == "flow" { "upper bound" } else { "lower bound" }, bound.to_string()));
-        facts.extend(gap(&report.status, bound).map(|gap| ("gap", gap)));
+        facts.extend(gap(report, bound).map(|gap| ("gap", gap)));
     }
     if let Some(Solution::Paths { cost: Some(cost), .. }) = report.solution() {
         facts.push(("cost", cost.to_string()));
@@ -57,15 +60,18 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         .collect();
     facts.extend((!plugins.is_empty()).then(|| ("plugins", plugins.join(", "))));
     facts.push(("iterations", report.iterations.to_string()));
+    facts.extend(report.nodes.filter(|&nodes| nodes > 0).map(|nodes| ("search", counted(nodes as usize, "node"))));
     facts
 }
 
 /// How far from the optimum a solution that does not meet its bound can be.
-fn gap(status: &Status, bound: Decimal) -> Option<String> {
-    if matches!(status, Status::Optimal(_)) {
+fn gap(report: &Report, bound: Decimal) -> Option<String> {
+    if matches!(report.status, Status::Optimal(_)) {
         return Some("none: no solution lies between".into());
     }
-    let gap = (approximately(status.answer()?.objective) / approximately(bound) - 1.0).abs();
+    let (objective, bound) = (approximately(report.objective()?), approximately(bound));
+    // After a search it is the fraction that `solver.gap` limits.
+    let gap = ((objective - bound) / if report.nodes.is_some() { objective } else { bound }).abs();
     // Rounded up, so that "at most" stays true.
     gap.is_finite().then(|| format!("at most {:.2}%", ((gap * 1e4).ceil() / 100.0).max(0.01)))
 }

@@ -25,7 +25,9 @@ macro_rules! bundled {
     };
 }
 
+/// A library is entered by the first of these symbols that it has. That of `any-graph` has three.
 pub(super) const BUNDLED: &[Bundled] = bundled![
+    lconvex_any_graph,
     lconvex_tree_grid,
     lconvex_twisted_tree_grid,
     lconvex_integer_lattice,

@@ -16,8 +16,8 @@ pub(crate) enum Checked<'a> {
     Network { network: &'a Network, domain: String },
     /// The user's own terms.
     Terms { statement: Statement<'a>, verdict: Verdict },
-    /// The edges differ in length, and the term that is described is no linear anchor or link.
-    AtOddsWithLengths { statement: Statement<'a>, term: String },
+    /// The graph or its lengths rule out a descent, for this reason.
+    Obstructed { statement: Statement<'a>, obstacle: String },
 }
 
 /// Validates a problem as a solve would, and judges its convexity.
@@ -38,8 +38,8 @@ pub(crate) fn check(problem: &Problem) -> Result<Checked<'_>> {
                 }
                 domain => Opened::on(domain?, labeling)?,
             };
-            match (opened.at_odds_with_lengths.take(), labeling::state(problem, labeling, opened)?.0) {
-                (Some(term), statement) => return Ok(Checked::AtOddsWithLengths { statement, term }),
+            match (opened.obstacle.take(), labeling::state(problem, labeling, opened)?.0) {
+                (Some(obstacle), statement) => return Ok(Checked::Obstructed { statement, obstacle }),
                 (None, statement) => statement,
             }
         }

@@ -11,14 +11,21 @@ use crate::plugins::Registry;
 use crate::report::{Report, Sample, Status};
 
 pub(crate) struct Context<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) settings: &'a Settings,
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
     /// The plugin that the problem is stated on.
-    pub(super) domain: Plugin,
-    pub(super) solver: Solver<'a>,
-    pub(super) notes: Vec<String>,
+    pub domain: Plugin,
+    pub solver: Solver<'a>,
+    pub notes: Vec<String>,
+    pub stop: &'a AtomicBool,
+    /// The bytes that a search may take.
+    pub room: u64,
     started: Instant,
 }
+
+/// What a search takes for each label of a variable or of a factor's end, besides its open subproblems.
+const SEARCH_BYTES: u64 = 100;
+const MAX_SEARCH_SIZE: usize = 1 << 27;
 
 impl<'a> Context<'a> {
     /// Loads the plugins that are not given, and then starts the clock of `seconds.solve`.
@@ -42,16 +49,37 @@ impl<'a> Context<'a> {
             Minimizers::new(candidates, all_of(Registry::built_in()), Control::new(stop, settings.threads));
         let Settings { scaling, long_steps, max_iterations, .. } = *settings;
         let solver = Solver::new(Strategy { scaling, long_steps, max_iterations }, minimizers, monitor);
-        let (domain, notes) = (domain_plugin(problem)?, problem.notes.clone());
-        Ok(Self { problem, settings, domain, solver, notes, started: Instant::now() })
+        let context = Self::around(solver, problem, settings, domain_plugin(problem)?, stop);
+        Ok(Self { notes: problem.notes.clone(), ..context })
     }
 
-    pub(super) fn report(&self, status: Status) -> Report {
+    pub fn around(
+        solver: Solver<'a>,
+        problem: &'a Problem,
+        settings: &'a Settings,
+        domain: Plugin,
+        stop: &'a AtomicBool,
+    ) -> Self {
+        Self { problem, settings, domain, solver, notes: Vec::new(), stop, room: u64::MAX, started: Instant::now() }
+    }
+
+    pub fn report(&self, status: Status) -> Report {
         Report::new(self.problem.kind, status)
     }
 
+    /// Fails unless a search fits, whose variables and factors have so many labels in all.
+    pub fn require_room(&self, size: usize) -> Result<()> {
+        let (need, room) = ((size as u64).saturating_mul(SEARCH_BYTES) / 1_000_000, self.room / 1_000_000);
+        let cause = match size {
+            0..=MAX_SEARCH_SIZE if need <= room => return Ok(()),
+            0..=MAX_SEARCH_SIZE => format!("a search needs about {need} MB more memory, and only {room} MB are left"),
+            _ => format!("a search would have {size} labels at the ends of its terms; the limit is {MAX_SEARCH_SIZE}"),
+        };
+        Err(self.problem.location.invalid(cause))
+    }
+
     /// Completes a kind's report. Work that was interrupted before it had anything to show is `stopped`.
-    pub(super) fn finish(mut self, report: Result<Report>) -> Result<Report> {
+    pub fn finish(mut self, report: Result<Report>) -> Result<Report> {
         let mut report = match report {
             Err(error) if error.kind() == ErrorKind::Interrupted => self.report(Status::Stopped(None)),
             report => report?,
@@ -64,13 +92,14 @@ impl<'a> Context<'a> {
         self.notes.extend_from_slice(self.solver.minimizers.notes());
         report.notes = self.notes;
         // Adding zero turns −0 into 0.
-        let sample = |Progress { stage, phase, iteration, objective }| Sample {
+        let sample = |Progress { stage, phase, iteration, objective, .. }| Sample {
             stage: stage.into(),
             phase,
             iteration,
             objective: objective + 0.0,
         };
-        report.history = self.solver.history.samples.into_iter().map(sample).collect();
+        let samples = self.solver.history.samples.into_iter();
+        report.history = samples.filter(|progress| progress.objective.is_finite()).map(sample).collect();
         Ok(report)
     }
 }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::encoding::{exact, exact_map, map};
 use super::solution::Path;
+use super::tree::SearchTree;
 use crate::model::Name;
 
 /// The proof of a report's bound. Each kind fills in the parts that it needs.
@@ -32,6 +33,9 @@ pub struct Certificate {
     /// The proof that no step improves a labeling or an image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub local_duals: Option<LocalDuals>,
+    /// The branchings of a search, and the bound of each leaf.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tree: Option<SearchTree>,
 }
 
 /// A point on a star that has one ray for each terminal.

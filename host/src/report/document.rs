@@ -25,6 +25,9 @@ impl Serialize for Report {
         map.serialize_entry("domain", &self.domain)?;
         map.serialize_entry("minimizer", &self.minimizer)?;
         map.serialize_entry("iterations", &self.iterations)?;
+        if let Some(nodes) = self.nodes {
+            map.serialize_entry("nodes", &nodes)?;
+        }
         map.serialize_entry("seconds", &self.seconds)?;
         if !self.notes.is_empty() {
             map.serialize_entry("notes", &self.notes)?;
@@ -84,6 +87,7 @@ struct Document {
     minimizer: String,
     #[serde(default)]
     iterations: u64,
+    nodes: Option<u64>,
     #[serde(default)]
     seconds: Seconds,
     #[serde(default)]
@@ -167,6 +171,7 @@ impl<'de> Deserialize<'de> for Report {
             domain: document.domain,
             minimizer: document.minimizer,
             iterations: document.iterations,
+            nodes: document.nodes,
             seconds: document.seconds,
             notes: document.notes,
             terminals: document.terminals,

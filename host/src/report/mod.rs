@@ -10,9 +10,11 @@ mod outcome;
 mod solution;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tree;
 
 pub use certificate::{Certificate, DualMessage, LocalDual, LocalDuals, StarPoint, VariableId};
 pub use outcome::{Answer, Report, Sample, Seconds, Status, TerminalRow};
 pub use solution::{Grid, Link, Path, Purchase, Solution, Witness};
+pub use tree::SearchTree;
 
 pub use crate::model::{Kind, Name};

@@ -16,7 +16,7 @@ pub struct Report {
     pub kind: Kind,
     /// How it ended, with the solution if there is one.
     pub status: Status,
-    /// The proved bound on the optimum; for the approximate kinds, the optimum of the LP relaxation.
+    /// The proved bound on the optimum; for the approximate kinds without a search, the optimum of the LP relaxation.
     pub bound: Option<Decimal>,
     /// The proof of the bound.
     pub certificate: Certificate,
@@ -26,6 +26,8 @@ pub struct Report {
     pub minimizer: String,
     /// The number of points at which local problems were solved.
     pub iterations: u64,
+    /// The subproblems that a search explored, if `solver.gap` led to one. Each counts as an iteration too.
+    pub nodes: Option<u64>,
     /// Where the time went.
     pub seconds: Seconds,
     /// What the user should know about how the input was read or solved.
@@ -47,6 +49,7 @@ impl Report {
             domain: String::new(),
             minimizer: String::new(),
             iterations: 0,
+            nodes: None,
             seconds: Seconds::default(),
             notes: Vec::new(),
             terminals: Vec::new(),
@@ -71,7 +74,7 @@ impl Report {
 pub enum Status {
     /// The solution is proved best.
     Optimal(Answer),
-    /// The solution is feasible, and within the kind's guarantee of [`Report::bound`].
+    /// The solution is feasible, and within the kind's guarantee, or `solver.gap`, of [`Report::bound`].
     Approximate(Answer),
     /// No step improves the solution, but the objective is not L-convex.
     LocalMinimum(Answer),

@@ -6,7 +6,7 @@ use super::claim::{Claim, Sense};
 use super::exact::{add, multiply, require};
 use super::findings::Findings;
 use super::graph::Graph;
-use super::multiflow;
+use super::{multiflow, searched};
 use crate::model::TerminalId;
 use crate::report::{Purchase, Report, Solution};
 
@@ -39,5 +39,6 @@ pub(super) fn check(graph: &Graph, report: &Report, findings: &mut Findings) -> 
     }
     let claim =
         Claim::new(Sense::Least, network.cost_places).rounded([4, 3], network.edges.iter().map(|e| e.cost));
+    let claim = claim.searched(report, |tree| searched::backup(graph, tree))?;
     claim.judge(report, value, multiflow::demand_bound(graph, report)?, "potential", findings)
 }

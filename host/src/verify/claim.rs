@@ -4,7 +4,8 @@ use lconvex_sdk::Result;
 
 use super::exact::{from_halves, halves, multiply, require};
 use super::findings::{self, Findings};
-use crate::report::{Report, Status};
+use super::searched;
+use crate::report::{Report, SearchTree, Status};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sense {
@@ -20,17 +21,24 @@ pub(super) struct Claim {
     ratio: Option<[i128; 2]>,
     /// Every solution's value is a multiple of this.
     divisor: i128,
+    /// The bound from the tree of a search, in whole units.
+    searched: Option<i128>,
 }
 
 impl Claim {
     pub fn new(sense: Sense, places: u32) -> Self {
-        Self { sense, places, ratio: None, divisor: 1 }
+        Self { sense, places, ratio: None, divisor: 1, searched: None }
     }
 
     /// For a kind whose solutions take whole numbers of things that have these prices.
     pub fn rounded(self, ratio: [i128; 2], prices: impl Iterator<Item = i128>) -> Self {
         let divisor = prices.fold(0, num_integer::gcd);
-        Self { ratio: Some(ratio), divisor: divisor.saturating_mul(2).max(1), ..self }
+        Self { ratio: Some(ratio), divisor: divisor.saturating_mul(2).max(2), ..self }
+    }
+
+    /// `bound` checks the document's tree, if it has one.
+    pub fn searched(self, report: &Report, bound: impl FnOnce(&SearchTree) -> Result<i128>) -> Result<Self> {
+        Ok(Self { searched: report.certificate.tree.as_ref().map(bound).transpose()?, ..self })
     }
 
     /// `value` is the solution's worth and `proved` the bound that `proof` gives, where the document has them.
@@ -46,6 +54,11 @@ impl Claim {
             Some(value) => findings.confirm_value(report, from_halves(value, self.places)?)?,
             None if report.solution().is_some() => return Err(findings::wrong_solution(report)),
             None => {}
+        }
+        if report.nodes.is_some() && self.ratio.is_some() {
+            let whole = |halves: i128| num_integer::div_ceil(halves, self.divisor) * (self.divisor / 2);
+            let proved = proved.map(whole).into_iter().chain(self.searched).max();
+            return searched::judge(report, value.map(whole), proved, self.places, findings);
         }
         let stopped = match report.status {
             Status::Stopped(_) => true,

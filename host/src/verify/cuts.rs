@@ -7,6 +7,7 @@ use super::exact::{add, halves, multiply, or_fault, require, sum};
 use super::findings::{self, Findings};
 use super::graph::Graph;
 use super::loads::Loads;
+use super::searched;
 use crate::model::{EdgeId, TerminalId};
 use crate::report::{Name, Report, Solution};
 
@@ -77,6 +78,7 @@ pub(super) fn of_edges(graph: &Graph, report: &Report, findings: &mut Findings) 
         require!(sum(boundaries(graph, sets)?)? == bound, "the cuts of the certificate are not minimum cuts");
     }
     let claim = cut_claim(graph, network.edges.iter().filter_map(|edge| edge.capacity));
+    let claim = claim.searched(report, |tree| searched::cut(graph, false, tree))?;
     claim.judge(report, value, Some(bound), "terminals' maximum flows", findings)
 }
 
@@ -92,13 +94,14 @@ pub(super) fn of_nodes(graph: &Graph, report: &Report, findings: &mut Findings) 
     if let Some(weights) = &report.certificate.weights {
         let relaxed = halves(report.bound.unwrap_or_default(), graph.network.capacity_places);
         let agrees = Some(weight(graph, weights)?) == relaxed;
-        require!(agrees || findings::is_stopped(report), "the weights are not worth the stated bound");
+        require!(agrees || findings::is_stopped(report) || report.nodes.is_some(), "the weights are not worth the stated bound");
     }
     let capacities = graph.network.node_capacities.iter().zip(&graph.network.terminal_at);
     let claim = cut_claim(
         graph,
         capacities.filter_map(|(capacity, terminal)| capacity.filter(|_| terminal.is_none())),
     );
+    let claim = claim.searched(report, |tree| searched::cut(graph, true, tree))?;
     claim.judge(report, value, flow.map(|flow| flow.value), "multiflow", findings)
 }
 

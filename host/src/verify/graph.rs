@@ -1,12 +1,12 @@
 //! The checker's own graph algorithms. They are the plainest that will do, and no solver calls them.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 use lconvex_sdk::Result;
-use rustc_hash::FxHashMap;
 
 use super::exact::{or_fault, require};
+use super::flow::max_flow;
 use crate::model::{Edge, EdgeId, Network, Node, TerminalId};
 use crate::report::Name;
 
@@ -43,6 +43,10 @@ impl<'a> Graph<'a> {
         Ok(edge)
     }
 
+    pub fn edges_at(&self, node: Node) -> impl Iterator<Item = EdgeId> {
+        self.incident[node].iter().map(|&(edge, _)| edge)
+    }
+
     /// The edges that leave a set, which must hold `terminal` and no other.
     pub fn isolating_boundary(&self, terminal: &str, set: &[Name]) -> Result<Vec<EdgeId>> {
         let mut nodes = set.iter().map(|name| self.node(name)).collect::<Result<Vec<_>>>()?;
@@ -57,7 +61,7 @@ impl<'a> Graph<'a> {
         Ok(edges.filter(|(_, to)| nodes.binary_search(to).is_err()).map(|&(edge, _)| edge).collect())
     }
 
-    /// The greatest flow from a terminal to the others, by Dinic's algorithm. Unlimited edges have
+    /// The greatest flow from a terminal to the others. Unlimited edges have
     /// capacity `None`; so has the result, if a path of them leads to another terminal.
     pub fn connectivity(
         &self,
@@ -66,54 +70,8 @@ impl<'a> Graph<'a> {
     ) -> Option<i128> {
         let source = self.network.terminals[terminal].node;
         let is_sink = |node: Node| node != source && self.network.is_terminal(node);
-        // The flow along each edge, from its `u` to its `v`.
-        let mut flow: FxHashMap<EdgeId, i128> = FxHashMap::default();
-        let sign = |from: Node, edge: EdgeId| if self.network.edges[edge].u == from { 1 } else { -1 };
-        let room = |flow: &FxHashMap<EdgeId, i128>, from: Node, edge: EdgeId| {
-            capacity(edge).map(|most| most.saturating_sub(sign(from, edge) * flow.get(&edge).unwrap_or(&0)))
-        };
-        let mut value = 0;
-        loop {
-            // Each node's distance from the source, and how many of its edges lead nowhere.
-            let mut levels = FxHashMap::from_iter([(source, (0, 0))]);
-            let mut queue = VecDeque::from([(source, 0)]);
-            while let Some(&(node, level)) = queue.front().filter(|&&(node, _)| !is_sink(node)) {
-                queue.pop_front();
-                for &(edge, to) in &self.incident[node] {
-                    if !levels.contains_key(&to) && room(&flow, node, edge) != Some(0) {
-                        levels.insert(to, (level + 1, 0));
-                        queue.push_back((to, level + 1));
-                    }
-                }
-            }
-            if queue.is_empty() {
-                return Some(value);
-            }
-            let (mut path, mut node) = (Vec::new(), source);
-            loop {
-                if is_sink(node) {
-                    let amount = path.iter().filter_map(|&(from, edge)| room(&flow, from, edge)).min()?;
-                    for (from, edge) in path.drain(..) {
-                        *flow.entry(edge).or_default() += sign(from, edge) * amount;
-                    }
-                    (value, node) = (value + amount, source);
-                }
-                let (level, tried) = levels[&node];
-                let Some(&(edge, to)) = self.incident[node].get(tried) else {
-                    levels.remove(&node);
-                    let Some((from, _)) = path.pop() else { break };
-                    node = from;
-                    continue;
-                };
-                if levels.get(&to).is_some_and(|next| next.0 == level + 1)
-                    && room(&flow, node, edge) != Some(0)
-                {
-                    path.push((std::mem::replace(&mut node, to), edge));
-                } else {
-                    levels.insert(node, (level, tried + 1));
-                }
-            }
-        }
+        let is_tail = |node: Node, edge: EdgeId| self.network.edges[edge].u == node;
+        max_flow(&self.incident, source, is_sink, is_tail, |_, edge| capacity(edge))
     }
 
     /// Checks that the inner nodes of every path of `open` edges between terminals weigh at least 2 in all.

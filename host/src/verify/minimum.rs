@@ -9,7 +9,7 @@ use super::local::{check_dual, parse};
 use super::relaxed::relaxed;
 use super::terms::Terms;
 use crate::convexity::{self, Verdict};
-use crate::model::{Data, Image, Name, Names, Plugin, Problem};
+use crate::model::{Data, Image, Name, Names, Opened, Plugin, Problem};
 use crate::report::{Grid, Report, Solution, Status, Witness};
 
 pub(super) fn check(
@@ -19,7 +19,7 @@ pub(super) fn check(
     findings: &mut Findings,
 ) -> Result<()> {
     let (terms, names) = match &problem.data {
-        Data::Labeling(labeling) => (Terms::of_labeling(labeling)?, Some(&labeling.variables)),
+        Data::Labeling(labeling) => (Terms::of_labeling(labeling, Opened::of(labeling)?)?, Some(&labeling.variables)),
         Data::Restoration(restoration) => (Terms::of_restoration(restoration, domain)?, None),
         Data::Unwrapping(unwrapping) => (Terms::of_unwrapping(unwrapping, domain)?, None),
         Data::Network(_) => return Err(findings::wrong_solution(report)),
@@ -85,7 +85,7 @@ fn infeasible(terms: Terms, names: Option<&Names>, report: &Report, findings: &m
     Ok(())
 }
 
-fn labelled(terms: &Terms, variables: &Names, labels: &[(Name, Name)]) -> Result<Vec<Vertex>> {
+pub(super) fn labelled(terms: &Terms, variables: &Names, labels: &[(Name, Name)]) -> Result<Vec<Vertex>> {
     let mut vertices = vec![None; variables.len()];
     for (variable, vertex) in labels {
         let index = or_fault!(variables.find(variable), "the problem has no variable {variable:?}");

@@ -8,6 +8,7 @@ mod claim;
 mod cuts;
 mod exact;
 mod findings;
+mod flow;
 mod graph;
 mod least;
 mod loads;
@@ -16,6 +17,7 @@ mod minimum;
 mod multiflow;
 mod pair_cost;
 mod relaxed;
+mod searched;
 mod terms;
 mod witness;
 
@@ -35,6 +37,9 @@ pub(crate) fn check(
 ) -> Result<Findings> {
     let (kind, mut findings) = (problem.kind, Findings::default());
     require!(report.kind == kind, "the result is one of {}, but the config states {kind}", report.kind);
+    if let (Data::Labeling(labeling), Some(_)) = (&problem.data, report.nodes) {
+        return searched::labeling(labeling, report, &mut findings).map(|()| findings);
+    }
     let Data::Network(network) = &problem.data else {
         return minimum::check(problem, &domain()?, report, &mut findings).map(|()| findings);
     };

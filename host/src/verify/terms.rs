@@ -51,8 +51,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub fn of_labeling(labeling: &'a Labeling) -> Result<Self> {
-        let opened = Opened::of(labeling)?;
+    pub fn of_labeling(labeling: &'a Labeling, opened: Opened) -> Result<Self> {
         let (places, edge) = (labeling.places(opened.edge), opened.edge);
         let tables = labeling.tables.iter().map(|table| {
             Ok(TableTerm {

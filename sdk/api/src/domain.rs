@@ -244,4 +244,13 @@ pub trait Domain: Sized + Send + Sync + 'static {
     fn snap(&self, vertex: Vertex) -> Vertex {
         vertex
     }
+
+    /// Only for a finite graph that is not oriented modular: the vertices adjacent to `vertex`.
+    ///
+    /// The host then searches instead of descending, and needs [`vertices`](Self::vertices). Have
+    /// [`neighbourhood`](Self::neighbourhood) fail, since a host of ABI 1.0 would still descend.
+    fn adjacency(&self, vertex: Vertex) -> Option<Vec<Vertex>> {
+        let _ = vertex;
+        None
+    }
 }

@@ -125,7 +125,7 @@ impl<'a> Rooted<'a> {
             let [u, v] = [0, 1].map(|column| names.insert_full(table.cell(row, column)).0);
             if !parts.union(u, v) {
                 let (u, v, hint) =
-                    (names[u], names[v], "the oriented-modular domain takes some graphs with cycles");
+                    (names[u], names[v], "oriented-modular takes some graphs with cycles, and any-graph all");
                 let cause =
                     format!("the edge from {u:?} to {v:?} closes a cycle, so this is not a tree; {hint}");
                 return Err(table.invalid(row, cause));

@@ -6,30 +6,45 @@ mod rounding;
 use lconvex_sdk::{Decimal, Result};
 use pruning::Bought;
 
-use super::context::Context;
-use super::multiflow;
-use super::network::rounded_status;
+use super::multiflow::Multiflow;
 use crate::model::{EdgeId, Network};
-use crate::report::{Answer, Link, Purchase, Report, Solution, TerminalRow};
+use crate::report::{Answer, Link, Purchase, Solution, TerminalRow};
 
-pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
-    let (mut report, flow) = multiflow::fractional(context, network)?;
-    let Some(flow) = flow else { return Ok(report) };
-    let mut bought = Bought::new(network, rounding::round(network, &flow.paths, &flow.points)?)?;
-    bought.prune(&flow.points)?;
-    let (units, connectivity) = bought.finish()?;
-    for (terminal, connectivity) in network.terminals.iter().zip(connectivity) {
-        let (node, demand) = (network.name(terminal.node), terminal.demand.into());
-        report.terminals.push(TerminalRow { node, demand, connectivity: connectivity.into() });
+/// Whole units that back up every terminal, none of which can be spared.
+pub(crate) struct Backup {
+    units: Vec<i128>,
+    connectivity: Vec<i128>,
+    pub cost: i128,
+}
+
+impl Backup {
+    /// Rounds the cheapest multiflow of `relaxed`. That is the network, and then a free copy of each `prepaid` edge.
+    pub fn round(network: &Network, relaxed: &Network, prepaid: &[EdgeId], flow: &Multiflow) -> Result<Self> {
+        let mut units = rounding::round(relaxed, &flow.paths, &flow.points)?;
+        let free = units.split_off(network.edges.len());
+        prepaid.iter().zip(free).for_each(|(&edge, free)| units[edge] += free);
+        let mut bought = Bought::new(network, units)?;
+        bought.prune(&flow.points)?;
+        let (units, connectivity) = bought.finish()?;
+        let cost = network.edges.iter().zip(&units).map(|(edge, units)| edge.cost * units).sum();
+        Ok(Self { units, connectivity, cost })
     }
-    let cost: i128 = network.edges.iter().zip(&units).map(|(edge, units)| edge.cost * units).sum();
-    let purchase = |(edge, units)| {
-        let Link { edge, u, v } = Link::of(network, edge);
-        Purchase { edge, u, v, units }
-    };
-    let solution =
-        Solution::Purchases(EdgeId::zip(units).filter(|&(_, units)| units > 0).map(purchase).collect());
-    let answer = Answer { objective: Decimal::new(cost, network.cost_places), solution };
-    report.status = rounded_status(answer, cost, flow.halves, network.edges.iter().map(|edge| edge.cost));
-    Ok(report)
+
+    pub fn terminal_rows(&self, network: &Network) -> Vec<TerminalRow> {
+        let rows = network.terminals.iter().zip(&self.connectivity).map(|(terminal, &connectivity)| TerminalRow {
+            node: network.name(terminal.node),
+            demand: terminal.demand.into(),
+            connectivity: connectivity.into(),
+        });
+        rows.collect()
+    }
+
+    pub fn answer(&self, network: &Network) -> Answer {
+        let purchase = |(edge, &units): (EdgeId, &i128)| {
+            let Link { edge, u, v } = Link::of(network, edge);
+            Purchase { edge, u, v, units }
+        };
+        let purchases = EdgeId::zip(&self.units).filter(|&(_, &units)| units > 0).map(purchase).collect();
+        Answer { objective: Decimal::new(self.cost, network.cost_places), solution: Solution::Purchases(purchases) }
+    }
 }

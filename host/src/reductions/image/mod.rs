@@ -4,5 +4,5 @@ mod grid;
 mod lattice;
 mod primal_dual;
 mod quality_guided;
-pub(super) mod restoration;
-pub(super) mod unwrapping;
+pub(crate) mod restoration;
+pub(crate) mod unwrapping;

@@ -62,7 +62,7 @@ fn require_room(restoration: &Restoration) -> Result<()> {
     if fits(&factors, 0, 16) && !fits(&factors, u32::MAX, 4) { Err(Error::overflow()) } else { Ok(()) }
 }
 
-pub(in crate::reductions) fn solve(context: &mut Context, restoration: &Restoration) -> Result<Report> {
+pub(crate) fn solve(context: &mut Context, restoration: &Restoration) -> Result<Report> {
     let (statement, image) = (state(restoration, &context.domain)?, &restoration.image);
     let convex = statement.judge(context)?;
     let [darkest, brightest] = restoration.range();

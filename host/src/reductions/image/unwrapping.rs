@@ -40,7 +40,7 @@ pub(in crate::reductions) fn state<'a>(unwrapping: &'a Unwrapping, plugin: &Plug
     Ok(Statement { domain, objective, places, by_length: false, variables: None, describe })
 }
 
-pub(in crate::reductions) fn solve(context: &mut Context, unwrapping: &Unwrapping) -> Result<Report> {
+pub(crate) fn solve(context: &mut Context, unwrapping: &Unwrapping) -> Result<Report> {
     let (statement, image) = (state(unwrapping, &context.domain)?, &unwrapping.image);
     let convex = statement.judge(context)?;
     let mut integers = Integers::of(&statement.domain);

@@ -3,19 +3,23 @@
 mod conditional_modes;
 mod state;
 
-use lconvex_sdk::Result;
-pub(super) use state::state;
+use lconvex_sdk::{Result, Vertex};
+pub(crate) use state::state;
 
 use super::context::Context;
-use super::terms::start;
-use crate::model::{Labeling, Opened};
+use super::terms::{Statement, start};
 use crate::report::Report;
 
-pub(super) fn solve(context: &mut Context, labeling: &Labeling) -> Result<Report> {
-    let (statement, given) = state(context.problem, labeling, Opened::of(labeling)?)?;
+/// Descends from a start that has the `given` vertices, to the optimum or to a local minimum.
+pub(crate) fn descend(
+    context: &mut Context,
+    statement: &Statement,
+    given: &[Option<Vertex>],
+    convex: bool,
+) -> Result<Report> {
     let (objective, domain) = (&statement.objective, &statement.domain);
-    let (convex, has_start) = (statement.judge(context)?, given.iter().any(Option::is_some));
-    let mut initial = start::complete(&statement, &given)?;
+    let has_start = given.iter().any(Option::is_some);
+    let mut initial = start::complete(statement, given)?;
     if convex && !context.solver.strategy.is_plain() && !has_start && objective.tables().is_empty() {
         initial = conditional_modes::improve(objective, domain, initial, &context.solver.control())?;
     }

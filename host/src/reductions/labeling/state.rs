@@ -8,13 +8,13 @@ use crate::objective::{Objective, TableTerm};
 use crate::reductions::terms::{Statement, penalty};
 
 /// The statement, and for each variable the vertex that the user wants it to start at.
-pub(in crate::reductions) fn state<'a>(
+pub(crate) fn state<'a>(
     problem: &Problem,
     labeling: &'a Labeling,
     opened: Opened,
 ) -> Result<(Statement<'a>, Vec<Option<Vertex>>)> {
     if labeling.variables.len() == 0 {
-        return Err(problem.location.invalid("a labeling needs anchors, links, tables or a model"));
+        return Err(problem.location.invalid("a labeling needs anchors, links, costs, tables or a model"));
     }
     let (places, vertex) = (labeling.places(opened.edge), |name: u32| opened.vertices[name as usize]);
     let measure = opened.domain.properties().measure("difference").unwrap_or(Measure::DISTANCE);

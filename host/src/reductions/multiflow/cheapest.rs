@@ -17,16 +17,18 @@ use crate::reductions::network::{HalfPath, half_of, unlimited_path};
 use crate::report::{Answer, Report, Solution, StarPoint, Status, TerminalRow};
 
 /// An optimal half-integral multiflow.
-pub(in crate::reductions) struct Multiflow {
+pub(crate) struct Multiflow {
     pub paths: Vec<HalfPath>,
     /// For each node, its point in a potential under which every path is a geodesic of the star.
     pub points: Vec<RayPoint>,
+    /// The potential that proves it cheapest. It differs from `points` where edges are free, or is empty.
+    pub potential: Vec<RayPoint>,
     /// Twice the cost, in units of cost times units of capacity.
     pub halves: i128,
 }
 
 /// `min-cost-multiflow`.
-pub(in crate::reductions) fn least_cost(context: &mut Context, network: &Network) -> Result<Report> {
+pub(crate) fn least_cost(context: &mut Context, network: &Network) -> Result<Report> {
     let (mut report, flow) = fractional(context, network)?;
     let Some(Multiflow { paths, halves, .. }) = flow else { return Ok(report) };
     let mut reached = vec![0; network.terminals.len()];
@@ -55,7 +57,7 @@ pub(in crate::reductions) fn least_cost(context: &mut Context, network: &Network
 
 /// The cheapest multiflow that meets the demands, and a report with its bound and certificate. The report
 /// is final if there is no such multiflow, or the descent was stopped.
-pub(in crate::reductions) fn fractional(
+pub(crate) fn fractional(
     context: &mut Context,
     network: &Network,
 ) -> Result<(Report, Option<Multiflow>)> {
@@ -67,7 +69,7 @@ pub(in crate::reductions) fn fractional(
 
 /// `max-multiflow`: every terminal can send all that its isolating cut allows, at the same time (Lovász,
 /// Cherkassky), so those are the demands.
-pub(in crate::reductions) fn greatest_flow(context: &mut Context, network: &Network) -> Result<Report> {
+pub(crate) fn greatest_flow(context: &mut Context, network: &Network) -> Result<Report> {
     let star = Star::open(&context.domain, network)?;
     if let Some(witness) = unlimited_path(network) {
         return Ok(context.report(Status::Unbounded(witness)));
@@ -148,6 +150,7 @@ fn flow_of(
     (mut points, halves): (Vec<RayPoint>, i128),
     has_no_ties: bool,
 ) -> Result<Multiflow> {
+    let potential = if halves > 0 { points.clone() } else { Vec::new() };
     let subgraph = EdgeId::zip(&reduced.chains).filter(|&(edge, _)| generation.subgraph.contains(edge));
     let free = subgraph.filter(|(_, edge)| edge.cost == 0).count();
     if let Some(factor) = free_edge_factor(free).filter(|_| !has_no_ties) {
@@ -163,7 +166,7 @@ fn flow_of(
         |path: &HalfPath| path.halves * path.edges.iter().map(|&edge| network.edges[edge].cost).sum::<i128>();
     match paths.map(|paths| HalfPath::merge(paths.into_iter().map(expanded).collect())) {
         Some(paths) if paths.iter().map(cost).sum::<i128>() == halves => {
-            Ok(Multiflow { paths, points, halves })
+            Ok(Multiflow { paths, points, potential, halves })
         }
         _ => Err(context.solver.minimizers.stopped_short("no multiflow fits its potential")),
     }

@@ -17,7 +17,7 @@ use crate::reductions::context::Context;
 use crate::reductions::network::{Parts, half_of, rounded_status, unlimited_path};
 use crate::report::{Answer, Link, Report, Solution, Status};
 
-pub(in crate::reductions) fn multiway_cut(context: &mut Context, network: &Network) -> Result<Report> {
+pub(crate) fn multiway_cut(context: &mut Context, network: &Network) -> Result<Report> {
     require_headroom(network)?;
     if let Some(witness) = unlimited_path(network) {
         return Ok(context.report(Status::Infeasible(witness)));
@@ -37,8 +37,8 @@ pub(in crate::reductions) fn multiway_cut(context: &mut Context, network: &Netwo
     if 2 * weight(&cut) > bound || cut.iter().any(|&edge| capacity(edge) == 0) {
         // Put back the uncut edges, and then every cut one that can be spared, the dearest first.
         cut.sort_by_cached_key(|&edge| Reverse(capacity(edge)));
-        let mut parts = Parts::new(network);
-        let ends = |edge: EdgeId| [network.edges[edge].u, network.edges[edge].v].into_iter();
+        let mut parts = Parts::of_nodes(network);
+        let ends = |edge: EdgeId| [network.edges[edge].u.0, network.edges[edge].v.0].into_iter();
         let kept = network.edge_ids().filter(|&edge| !is_cut(edge));
         cut = kept.chain(cut).filter(|&edge| !parts.try_join(ends(edge))).collect();
         cut.sort_unstable();

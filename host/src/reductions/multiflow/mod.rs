@@ -16,6 +16,7 @@ mod prices;
 mod star;
 mod subgraph;
 
-pub(super) use cheapest::{fractional, greatest_flow, least_cost};
-pub(super) use cut::multiway_cut;
-pub(super) use star::{RayPoint, Star};
+pub(crate) use cheapest::{Multiflow, fractional, greatest_flow, least_cost};
+pub(crate) use cut::multiway_cut;
+pub(crate) use star::RayPoint;
+pub(super) use star::Star;

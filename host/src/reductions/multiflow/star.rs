@@ -11,7 +11,7 @@ use crate::model::{Edge, EdgeId, Network, Plugin, TerminalId};
 
 /// Where a node lies in the star: `height` half units of cost along the ray of a terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::reductions) struct RayPoint {
+pub(crate) struct RayPoint {
     /// None at the centre, except that a terminal is on its own ray even there.
     pub ray: Option<TerminalId>,
     pub height: i128,

@@ -10,7 +10,7 @@ use crate::model::{Edge, EdgeId, Network, Node};
 use crate::report::{Path, Witness};
 
 /// For each node, its edges and their other ends. Loops are left out.
-pub(in crate::reductions) struct Adjacency(Rows<(EdgeId, Node)>);
+pub(crate) struct Adjacency(Rows<(EdgeId, Node)>);
 
 impl Adjacency {
     pub fn of(network: &Network) -> Self {
@@ -65,31 +65,37 @@ pub(in crate::reductions) fn unlimited_path(network: &Network) -> Option<Witness
     None
 }
 
-/// The parts into which a cut divides the nodes, for pruning it. No part ever holds two terminals.
-pub(in crate::reductions) struct Parts {
+/// The parts into which a cut divides nodes or edges, for pruning it. No part ever holds two terminals.
+pub(crate) struct Parts {
     sets: UnionFind<u32>,
-    has_terminal: Vec<bool>,
+    terminals: Vec<Option<u32>>,
 }
 
 impl Parts {
-    pub fn new(network: &Network) -> Self {
-        let has_terminal = network.terminal_at.iter().map(Option::is_some).collect();
-        Self { sets: UnionFind::new(network.node_count()), has_terminal }
+    /// Each member is on its own, and may belong to a terminal.
+    pub fn new(terminals: Vec<Option<u32>>) -> Self {
+        Self { sets: UnionFind::new(terminals.len()), terminals }
     }
 
-    /// Joins the parts of all `nodes`, unless that would connect two terminals. Says whether it did.
-    pub fn try_join(&mut self, nodes: impl Iterator<Item = Node> + Clone) -> bool {
-        let nodes = nodes.map(|node| node.0);
-        let mut with_terminal = None;
-        for node in nodes.clone() {
-            let part = self.sets.find_mut(node);
-            if self.has_terminal[part as usize] && *with_terminal.get_or_insert(part) != part {
+    pub fn of_nodes(network: &Network) -> Self {
+        Self::new(network.terminal_at.iter().map(|terminal| terminal.map(|terminal| terminal.0)).collect())
+    }
+
+    pub fn terminal(&mut self, member: u32) -> Option<u32> {
+        self.terminals[self.sets.find_mut(member) as usize]
+    }
+
+    /// Joins the parts of all `members`, unless that would connect two terminals. Says whether it did.
+    pub fn try_join(&mut self, members: impl Iterator<Item = u32> + Clone) -> bool {
+        let mut terminal = None;
+        for other in members.clone().flat_map(|member| self.terminal(member)) {
+            if *terminal.get_or_insert(other) != other {
                 return false;
             }
         }
-        if let Some(first) = nodes.clone().next() {
-            nodes.for_each(|node| _ = self.sets.union(first, node));
-            self.has_terminal[self.sets.find_mut(first) as usize] = with_terminal.is_some();
+        if let Some(first) = members.clone().next() {
+            members.for_each(|member| _ = self.sets.union(first, member));
+            self.terminals[self.sets.find_mut(first) as usize] = terminal;
         }
         true
     }

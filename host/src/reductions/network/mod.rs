@@ -3,5 +3,6 @@
 mod graph;
 mod paths;
 
-pub(super) use graph::{Adjacency, Parts, unlimited_path};
+pub(super) use graph::unlimited_path;
+pub(crate) use graph::{Adjacency, Parts};
 pub(super) use paths::{HalfPath, half_of, rounded_status};

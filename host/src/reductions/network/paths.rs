@@ -8,7 +8,7 @@ use crate::report::{Answer, Path, Status};
 
 /// A path between two terminals, with a flow in halves of the network's unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in crate::reductions) struct HalfPath {
+pub(crate) struct HalfPath {
     pub ends: [Node; 2],
     pub edges: Vec<EdgeId>,
     pub halves: i128,

@@ -31,11 +31,11 @@ pub(super) fn round(nodes: &NodeNetwork, weights: &[u8]) -> Vec<Node> {
     let (mut cut, kept): (Vec<_>, Vec<_>) = inner.partition(|&node| is_cut(node));
     cut.sort_by_key(|&node| Reverse(nodes.capacities[node]));
     let (mut parts, mut is_back): (_, Vec<bool>) =
-        (Parts::new(nodes.network), nodes.network.terminal_at.iter().map(Option::is_some).collect());
+        (Parts::of_nodes(nodes.network), nodes.network.terminal_at.iter().map(Option::is_some).collect());
     for node in kept.into_iter().chain(cut) {
         let neighbours =
             nodes.adjacency.around(node).iter().map(|&(_, next)| next).filter(|&next| is_back[next]);
-        is_back[node] = parts.try_join(neighbours.chain([node]));
+        is_back[node] = parts.try_join(neighbours.chain([node]).map(|node| node.0));
     }
     Node::zip(is_back).filter(|&(_, is_back)| !is_back).map(|(node, _)| node).collect()
 }

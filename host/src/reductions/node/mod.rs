@@ -34,7 +34,7 @@ use super::network::{HalfPath, half_of, rounded_status, unlimited_path};
 use crate::model::{EdgeId, Network, Node};
 use crate::report::{Answer, Kind, Link, Path, Report, Solution, Status, Witness};
 
-pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
+pub(crate) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
     let kind = context.problem.kind;
     let tree = RayTree::open(&context.domain, network)?;
     let nodes = NodeNetwork::new(network);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::convexity::{self, Verdict};
 use crate::descent::{self, Minimum, Proof, Task};
-use crate::model::Names;
+use crate::model::{Names, Opened};
 use crate::objective::{Objective, Term};
 use crate::reductions::context::Context;
 use crate::report::{Answer, DualMessage, LocalDual, LocalDuals, Name, Report, Solution, Status, VariableId};
@@ -49,7 +49,7 @@ impl Statement<'_> {
         Ok(Decimal::new(total, self.places + self.domain.properties().length_places))
     }
 
-    pub(in crate::reductions) fn verdict(&self, control: &Control) -> Result<Verdict> {
+    pub fn verdict(&self, control: &Control) -> Result<Verdict> {
         convexity::judge(
             self.objective.iter(),
             self.objective.penalties(),
@@ -60,7 +60,7 @@ impl Statement<'_> {
     }
 
     /// Whether the objective is proved L-convex. If it is not, that is an error unless the settings allow it.
-    pub(in crate::reductions) fn judge(&self, context: &mut Context) -> Result<bool> {
+    pub fn judge(&self, context: &mut Context) -> Result<bool> {
         let finding = match self.verdict(&context.solver.control())? {
             Verdict::Proved => return Ok(true),
             Verdict::Violated { term, witness } => {
@@ -71,8 +71,9 @@ impl Statement<'_> {
             }
         };
         if !context.settings.allow_nonconvex {
+            let search = self.variables.map_or(String::new(), |_| format!(" {}.", Opened::SEARCH_ADVICE));
             return Err(Error::invalid(format_args!(
-                "{finding}. Set solver.allow_nonconvex = true to settle for a local minimum"
+                "{finding}.{search} Set solver.allow_nonconvex = true to settle for a local minimum"
             )));
         }
         context.notes.push(finding);
@@ -124,7 +125,7 @@ impl Statement<'_> {
     }
 
     /// Each named variable with its vertex.
-    pub(in crate::reductions) fn labels(&self, point: &[Vertex]) -> Result<Solution> {
+    pub fn labels(&self, point: &[Vertex]) -> Result<Solution> {
         let mut names = FxHashMap::default();
         let mut labels = Vec::with_capacity(point.len());
         for (variable, &vertex) in self.variables.into_iter().flat_map(Names::iter).zip(point) {

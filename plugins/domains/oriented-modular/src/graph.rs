@@ -8,6 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 const MAX_VERTICES: usize = 10_000;
 const MAX_EDGES: usize = 100_000;
 
+/// Ends the refusal of a graph that is too general.
+pub const ANY_GRAPH: &str = ". The domain any-graph takes it, with solver.gap";
+
 /// The number of a vertex.
 pub type Node = usize;
 

@@ -23,7 +23,8 @@ use orientation::Orbits;
 /// Up to this size, a neighbourhood is too cheap to be worth giving up a well-oriented graph for.
 const SMALL_NEIGHBOURHOOD: usize = 64;
 
-struct OrientedModular {
+#[doc(hidden)]
+pub struct OrientedModular {
     graph: Graph,
     metric: Metric,
     neighbourhoods: Neighbourhoods,

@@ -10,7 +10,7 @@
 //! Source: Bandelt, van de Vel and Verheul for the quadrangle condition; Chalopin, Chepoi, Hirai and Osajda,
 //! "Weakly modular graphs and nonpositive curvature", for the local test.
 
-use crate::graph::{Graph, Node};
+use crate::graph::{ANY_GRAPH, Graph, Node};
 
 /// Pairs of parents can take O(n⁴) on dense graphs. This many comparisons take a few seconds.
 const MAX_COMPARISONS: u64 = 2_000_000_000;
@@ -144,7 +144,7 @@ impl Quadrangles<'_> {
         let [a, b, c] = triple.map(|node| self.graph.name(node));
         format!(
             "the graph is not modular: {a:?}, {b:?} and {c:?} have no median, a vertex on shortest paths \
-             between each two of them; minimum 0-extension on such a graph is NP-hard"
+             between each two of them; minimum 0-extension on such a graph is NP-hard{ANY_GRAPH}"
         )
     }
 }

@@ -13,7 +13,7 @@ use petgraph::algo::astar;
 use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 
-use crate::graph::{Arc, Graph, Node, reverse};
+use crate::graph::{ANY_GRAPH, Arc, Graph, Node, reverse};
 use crate::metric::Metric;
 
 /// The most arcs that a message lists.
@@ -91,7 +91,7 @@ impl Orbits {
             if self.classes.equiv(a, reverse(a)) {
                 return Err(format!(
                     "the graph is not orientable: across 4-cycles, {}; minimum 0-extension on such a graph is \
-                     NP-hard",
+                     NP-hard{ANY_GRAPH}",
                     self.chain(graph, a, reverse(a))
                 ));
             }
@@ -125,7 +125,7 @@ impl Orbits {
         };
         let cause = format!(
             "the edge {} but {}; they are opposite in a 4-cycle, so in one orbit, and lengths must be constant \
-             on each orbit",
+             on each orbit{ANY_GRAPH}",
             show(later),
             show(earlier)
         );

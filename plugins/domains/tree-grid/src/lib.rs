@@ -21,7 +21,8 @@ lconvex_sdk::export_plugin!(bundled domain TreeGrid);
 const HEIGHT_BITS: u32 = 102;
 const MAX_HEIGHT: i128 = 1 << HEIGHT_BITS;
 
-struct TreeGrid {
+#[doc(hidden)]
+pub struct TreeGrid {
     named: Arc<NamedTree>,
     /// A step spans 2^`phase` edges.
     phase: u32,

@@ -120,6 +120,10 @@ impl<D: Domain> DomainObject for Adapter<D> {
         self.call(|domain| Ok(domain.vertices(limit).map(RVec::from).into()))
     }
 
+    fn adjacency(&self, vertex: Vertex) -> Reply<ROption<RVec<Vertex>>> {
+        self.call(|domain| Ok(domain.adjacency(vertex).map(RVec::from).into()))
+    }
+
     fn length(&self, a: Vertex, b: Vertex) -> Reply<Integer> {
         self.call(|domain| Ok(Integer(domain.length(a, b))))
     }

@@ -1,4 +1,4 @@
-//! The binary interface between the host and a plugin, version 1.0.
+//! The binary interface between the host and a plugin, version 1.1.
 //!
 //! Plugins never name anything here: [`export_plugin!`](crate::export_plugin) does it for them.
 //!
@@ -65,7 +65,7 @@ impl RootModule for PluginRef {
     abi_stable::declare_root_module_statics! {PluginRef}
     const BASE_NAME: &'static str = "lconvex_plugin";
     const NAME: &'static str = "lconvex plugin";
-    const VERSION_STRINGS: VersionStrings = VersionStrings::new("1.0.0");
+    const VERSION_STRINGS: VersionStrings = VersionStrings::new("1.1.0");
 }
 
 /// Makes this crate a plugin: `export_plugin!(domain MyGraph)` or `export_plugin!(minimizer MySolver)`.

@@ -3,7 +3,7 @@
 #![allow(unsafe_code, non_local_definitions)]
 
 use abi_stable::sabi_trait;
-use abi_stable::std_types::{ROption, RSlice, RSliceMut, RStr, RString, RVec};
+use abi_stable::std_types::{RNone, ROk, ROption, RSlice, RSliceMut, RStr, RString, RVec};
 
 use super::{DomainBox, Integer, Related, Reply};
 use crate::{Control, Label, LocalProblem, Measure, Message, Move, Properties, Shape, Side, TermId, Vertex};
@@ -54,6 +54,10 @@ pub trait DomainObject: Send + Sync {
     fn coarsened(&self, stride: Integer) -> Reply<ROption<DomainBox>>;
     #[sabi(last_prefix_field)]
     fn snap(&self, vertices: RSliceMut<'_, Vertex>) -> Reply<()>;
+    fn adjacency(&self, vertex: Vertex) -> Reply<ROption<RVec<Vertex>>> {
+        let _ = vertex;
+        ROk(RNone)
+    }
 }
 
 /// [`Minimizer`](crate::Minimizer).

@@ -24,7 +24,7 @@ const MAX_SEMILATTICE: usize = 128;
 /// Of a vertex's many neighbours, so many are followed further.
 const BREADTH: usize = 6;
 
-fn names(sample: &mut Sample) -> Result<Outcome> {
+pub(super) fn names(sample: &mut Sample) -> Result<Outcome> {
     for vertex in sample.pairs()?.into_iter().flatten() {
         let name = sample.domain.name(vertex)?;
         let parsed = sample.domain.parse(&name)?;
@@ -146,7 +146,7 @@ fn neighbourhoods(sample: &mut Sample) -> Result<Outcome> {
     Ok(Outcome::Passed)
 }
 
-fn vertices(sample: &mut Sample) -> Result<Outcome> {
+pub(super) fn vertices(sample: &mut Sample) -> Result<Outcome> {
     let Some(listed) = sample.domain.vertices(MAX_LISTED)? else {
         return Ok(Outcome::Skipped("the domain does not list them".into()));
     };

@@ -29,6 +29,7 @@
 
 mod axioms;
 mod claims;
+mod general;
 mod instances;
 mod minimizer;
 mod sample;
@@ -155,7 +156,11 @@ fn test_domain(
         Ok(sample) => sample,
         Err(fault) => return record("opens and can be walked", Err(fault)),
     };
-    for (name, check) in axioms::CHECKS.iter().chain(shortcuts::CHECKS).chain(claims::CHECKS) {
+    let checks: &[_] = match sample.domain.is_modular() {
+        Ok(false) => &[general::CHECKS],
+        _ => &[axioms::CHECKS, shortcuts::CHECKS, claims::CHECKS],
+    };
+    for (name, check) in checks.concat() {
         record(name, check(&mut sample));
     }
 }

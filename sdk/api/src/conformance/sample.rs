@@ -43,8 +43,11 @@ impl Sample {
 
     pub fn walk(&mut self, from: Vertex, steps: usize) -> Result<Vertex> {
         (0..steps).try_fold(from, |at, _| {
-            let side = Side::BOTH[self.random.usize(..2)];
-            Ok(self.random.choice(self.domain.neighbourhood(at, side)?).unwrap_or(at))
+            let next = match self.domain.is_modular()? {
+                true => self.domain.neighbourhood(at, Side::BOTH[self.random.usize(..2)])?,
+                false => self.domain.adjacent(at)?,
+            };
+            Ok(self.random.choice(next).unwrap_or(at))
         })
     }
 

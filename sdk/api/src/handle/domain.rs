@@ -68,6 +68,22 @@ impl DomainHandle {
         Ok(members.into())
     }
 
+    /// Whether the graph is an oriented modular one, on which there is a descent.
+    pub fn is_modular(&self) -> Result<bool> {
+        Ok(self.reply(self.object.adjacency(self.origin()?))?.is_none())
+    }
+
+    /// The vertices one edge away, on any graph.
+    pub fn adjacent(&self, vertex: Vertex) -> Result<Vec<Vertex>> {
+        if let Some(adjacent) = self.reply(self.object.adjacency(vertex))?.into_option() {
+            return Ok(adjacent.into());
+        }
+        let mut members = self.neighbourhood(vertex, Side::Filter)?;
+        members.extend(self.neighbourhood(vertex, Side::Ideal)?);
+        let distances = self.tabulate(Measure::DISTANCE, &[vertex], &members)?;
+        Ok(members.into_iter().zip(distances).filter(|pair| pair.1 == self.stride).map(|pair| pair.0).collect())
+    }
+
     /// The edges within a neighbourhood.
     pub fn covers(&self, vertex: Vertex, side: Side) -> Result<Vec<[Label; 2]>> {
         let (covers, labels) =
