@@ -66,8 +66,47 @@ def write_fringes() -> None:
     write_image("lake.png", 255.0 * (np.hypot((x - 0.25) / 1.6, y - 0.82) > 0.07))
 
 
+def write_town() -> None:
+    """Junctions on a jittered grid with some roads missing, and a river that three bridges cross."""
+    random = np.random.default_rng(5)
+    grid = [(across, down) for across in range(22) for down in range(20)]
+    place = {at: 0.4 * (np.array(at) + random.uniform(-0.3, 0.3, 2)) for at in grid}
+    name = {at: f"{chr(ord('A') + at[0])}{at[1] + 1}" for at in grid}
+    bank = {at: at[0] - 10.5 - 3 * np.sin(at[1] / 3.5) for at in grid}
+    roads = []
+    for at in grid:
+        for step, chance in [((1, 0), 1.0), ((0, 1), 0.55), ((1, 1), 0.12)]:
+            to = (at[0] + step[0], at[1] + step[1])
+            if to in place and (random.random() < chance or (at[0] in (0, 21) and step == (0, 1))):
+                is_bridge = step == (1, 0) and at[1] in (2, 9, 17)
+                if bank[at] * bank[to] > 0 or is_bridge:
+                    roads.append((name[at], name[to], f"{np.linalg.norm(place[at] - place[to]):.2f}"))
+    write_table("town-roads.csv", ["u", "v", "length"], roads)
+    write_table("town-junctions.csv", ["node", "x", "y"], [(name[at], *place[at].round(2)) for at in grid])
+
+
+def write_land() -> None:
+    """A lake, a wood and a village among fields, as a classifier might score them pixel by pixel."""
+    random = np.random.default_rng(6)
+    y, x = np.mgrid[0:28, 0:30]
+    covers = ["water", "village", "wood", "field"]
+    truth = np.full(x.shape, 3)
+    truth[np.hypot(x - 22, 1.2 * (y - 21)) < 9] = 2
+    truth[(abs(x - 19) < 5) & (abs(y - 7) < 4)] = 1
+    truth[(np.hypot(x - 7, 0.8 * (y - 17)) < 5.5) | (abs(x - 7 - 2 * np.sin(y / 3)) < 1.6)] = 0
+    pixels = [(row, column) for row in range(28) for column in range(30)]
+    scores = np.rint(10 * (np.arange(4) != truth[..., None]) + random.uniform(0, 19, (*x.shape, 4))).astype(int)
+    costs = [(f"{r}/{c}", cover, scores[r, c, k]) for r, c in pixels for k, cover in enumerate(covers)]
+    pairs = [((r, c), to) for r, c in pixels for to in [(r, c + 1), (r + 1, c)] if to[0] < 28 and to[1] < 30]
+    write_table("land-costs.csv", ["variable", "vertex", "cost"], costs)
+    write_table("land-links.csv", ["u", "v"], [(f"{a[0]}/{a[1]}", f"{b[0]}/{b[1]}") for a, b in pairs])
+    write_table("land-pixels.csv", ["node", "x", "y"], [(f"{r}/{c}", c, -r) for r, c in pixels])
+
+
 if __name__ == "__main__":
     for backbone in ["germany50", "cost266", "janos-us-ca"]:
         write_backbone(backbone)
     write_photographs()
     write_fringes()
+    write_town()
+    write_land()

@@ -35,7 +35,7 @@ fn origin_of<'a>(listed: &'a Value, name: &str) -> Option<&'a Path> {
 #[test]
 fn the_bundled_plugins_are_loaded_from_their_own_libraries() {
     let listed = Folder::new().run(&["plugins", "list", "--json"]).exits(0).json();
-    assert_eq!(listed.as_array().unwrap().len(), 8);
+    assert_eq!(listed.as_array().unwrap().len(), 9);
     for name in listed.as_array().unwrap().iter().map(|plugin| plugin["name"].as_str().unwrap()) {
         let built = fs::canonicalize(library(&format!("lconvex_{}", name.replace('-', "_")))).unwrap();
         assert_eq!(origin_of(&listed, name), Some(built.as_path()));

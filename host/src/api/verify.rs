@@ -76,11 +76,15 @@ impl Problem {
         loop {
             gap = match (best.map(approximately), claim.map(approximately)) {
                 (None, Some(_)) if gap.is_infinite() => gap,
-                (Some(best), Some(claim)) if claim < best => ((best - claim) / best.abs()).min(gap / 2.0).min(1.0),
+                (Some(best), Some(claim)) if claim < best => {
+                    ((best - claim) / best.abs()).min(gap / 2.0).min(1.0)
+                }
                 _ => 0.0,
             };
-            let found = self.solve_with(&Settings { gap: Some(gap), ..settings.clone() }, &Monitor::default())?;
-            let is_short = found.bound.zip(claim).is_some_and(|(bound, claim)| self.kind.is_better(bound, claim));
+            let found =
+                self.solve_with(&Settings { gap: Some(gap), ..settings.clone() }, &Monitor::default())?;
+            let is_short =
+                found.bound.zip(claim).is_some_and(|(bound, claim)| self.kind.is_better(bound, claim));
             if !is_short || matches!(found.status, Status::Optimal(_)) {
                 return Ok(found);
             }
@@ -103,7 +107,8 @@ impl Problem {
             Some(bound) if report.nodes.is_some() => format!("that the bound is {bound}"),
             _ => return Ok(()),
         };
-        let (stopped, worth) = (Report::new(self.kind, Status::Stopped(Some(answer.clone()))), answer.objective);
+        let (stopped, worth) =
+            (Report::new(self.kind, Status::Stopped(Some(answer.clone()))), answer.objective);
         self.check(&Report { nodes: report.nodes, ..stopped })?;
         Err(Error::failed(format_args!(
             "the result says {claim}, but there is a better solution, worth {worth}"

@@ -20,35 +20,37 @@ pub(super) fn run(arguments: &ConfigArguments) -> Result<Exit> {
     let config = arguments.load()?;
     let (problem, settings) = config.read()?;
     memory::require(&problem, Task::Check)?;
-    let (mut exit, mut lines) = match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
-        Checked::InvalidDomain(refusal) => {
-            (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])
-        }
-        Checked::Network { network, domain } => {
-            let sizes = [
-                (network.node_count(), "node"),
-                (network.edge_count(), "edge"),
-                (network.terminals.len(), "terminal"),
-            ];
-            let mut lines = vec![
-                ("network", sizes.map(|(count, noun)| counted(count, noun)).join(", ")),
-                ("domain", format!("valid: {domain}, with a ray for each terminal")),
-                ("objective", "L-convex, proved: the dual of every such network is".into()),
-            ];
-            lines.extend(problem.notes.iter().map(|note| ("note", note.clone())));
-            (Exit::Success, lines)
-        }
-        Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
-        Checked::Obstructed { statement, obstacle } => {
-            let lines = vec![
-                ("domain", format!("valid: {}", describe(&statement.domain)?)),
-                ("objective", "not reducible to an L-convex function".into()),
-                ("witness", obstacle),
-            ];
-            (Exit::Fault, lines)
-        }
-    };
-    if problem.kind == Kind::Labeling && lines.iter().any(|line| line.0 == "objective") && exit == Exit::Fault {
+    let (mut exit, mut lines) =
+        match reductions::check(&problem).map_err(|error| with_advice(&config, error))? {
+            Checked::InvalidDomain(refusal) => {
+                (Exit::Fault, vec![("domain", "not valid".into()), ("witness", refusal.to_string())])
+            }
+            Checked::Network { network, domain } => {
+                let sizes = [
+                    (network.node_count(), "node"),
+                    (network.edge_count(), "edge"),
+                    (network.terminals.len(), "terminal"),
+                ];
+                let mut lines = vec![
+                    ("network", sizes.map(|(count, noun)| counted(count, noun)).join(", ")),
+                    ("domain", format!("valid: {domain}, with a ray for each terminal")),
+                    ("objective", "L-convex, proved: the dual of every such network is".into()),
+                ];
+                lines.extend(problem.notes.iter().map(|note| ("note", note.clone())));
+                (Exit::Success, lines)
+            }
+            Checked::Terms { statement, verdict } => judgement(&statement, verdict)?,
+            Checked::Obstructed { statement, obstacle } => {
+                let lines = vec![
+                    ("domain", format!("valid: {}", describe(&statement.domain)?)),
+                    ("objective", "not reducible to an L-convex function".into()),
+                    ("witness", obstacle),
+                ];
+                (Exit::Fault, lines)
+            }
+        };
+    if problem.kind == Kind::Labeling && lines.iter().any(|line| line.0 == "objective") && exit == Exit::Fault
+    {
         let (verdict, note) = match settings.gap {
             Some(_) => (Exit::Success, "solver.gap is set, so solve will search"),
             None => (exit, Opened::SEARCH_ADVICE),

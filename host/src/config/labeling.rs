@@ -9,11 +9,11 @@ use super::rules::Rules;
 use super::section::Section;
 use super::select::select;
 use super::value::Value;
-use super::{table, uai};
-use crate::model::{Labeling, Location, Plugin};
+use super::{sites, table, uai};
+use crate::model::{Labeling, Location, Names, Plugin};
 
 pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Result<Labeling> {
-    problem.allow(&["anchors", "links", "costs", "start", "model", "tables", "functions"])?;
+    problem.allow(&["anchors", "links", "costs", "start", "nodes", "model", "tables", "functions"])?;
     let (mut labeling, functions) = (Labeling::new(domain), Functions::of(problem)?);
     // A model comes first, so that its variables keep their numbers.
     labeling.here = problem.location("model").clone();
@@ -31,7 +31,9 @@ pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Resu
     let links = [u, v, weight, function, Column::number("offset").or("0")];
     let rules = Rules::of(problem, journal)?;
     let mut known: FxHashMap<String, usize> = FxHashMap::default();
-    for (key, columns) in [("anchors", &anchors[..]), ("links", &links), ("costs", &costs), ("start", &anchors[..2])] {
+    for (key, columns) in
+        [("anchors", &anchors[..]), ("links", &links), ("costs", &costs), ("start", &anchors[..2])]
+    {
         let Some(sheet) = table::load(key, columns, &rules)? else { continue };
         let table = select(&sheet, columns, &rules)?;
         labeling.here = Location::whole(&sheet.source);
@@ -58,6 +60,12 @@ pub(super) fn read(problem: &Section, domain: Plugin, journal: &Journal) -> Resu
                 .add_pair(ends, offset.transpose()?, table::limit(&table, row, 2)?, known[name])
                 .map_err(here)?;
         }
+    }
+    let node = [Column::name("node")];
+    if let Some(sheet) = table::load("nodes", &node, &rules)? {
+        let (table, mut names) = (select(&sheet, &node, &rules)?, Names::default());
+        (0..table.row_count()).for_each(|row| _ = names.intern(table.cell(row, 0)));
+        labeling.sites = Some(sites::read(&names, &[&sheet], &rules).map(|sites| (names, sites)));
     }
     if let Some(model) = model {
         labeling.here = problem.location("model").clone();

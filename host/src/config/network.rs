@@ -134,7 +134,7 @@ impl Reader<'_> {
         }
         let mut sheets = Vec::from_iter([&file.nodes].into_iter().chain(from_config));
         sheets.retain(|sheet| sheet.row_count() > 0);
-        network.sites = (!sheets.is_empty()).then(|| sites::read(network, &sheets, self.rules));
+        network.sites = (!sheets.is_empty()).then(|| sites::read(&network.names, &sheets, self.rules));
         if self.kind.limits_nodes() { self.read_node_capacities(&table, &nodes) } else { Ok(()) }
     }
 

@@ -15,8 +15,16 @@ use crate::model::width::MAX_DIGITS;
 /// The keys of `[problem]` that every kind takes.
 const COMMON_PROBLEM_KEYS: [&str; 5] = ["kind", "columns", "defaults", "decimals", "decimal_mark"];
 
-pub(super) const SOLVER_KEYS: [&str; 8] =
-    ["scaling", "long_steps", "time_limit", "max_iterations", "threads", "allow_nonconvex", "gap", "certificate"];
+pub(super) const SOLVER_KEYS: [&str; 8] = [
+    "scaling",
+    "long_steps",
+    "time_limit",
+    "max_iterations",
+    "threads",
+    "allow_nonconvex",
+    "gap",
+    "certificate",
+];
 
 impl Config {
     /// A top-level section. Fails if the config has one that does not exist.

@@ -6,12 +6,12 @@ use super::journal::Journal;
 use super::rules::Rules;
 use super::select::select;
 use crate::formats::table::Sheet;
-use crate::model::{Network, Sites};
+use crate::model::{Names, Sites};
 
 /// Reads `x`, `y` and `label` from each of the sheets in turn.
-pub(super) fn read(network: &Network, sheets: &[&Sheet], rules: &Rules) -> Result<Sites> {
+pub(super) fn read(names: &Names, sheets: &[&Sheet], rules: &Rules) -> Result<Sites> {
     // What only a picture reads must neither stop a solve nor add to its notes.
-    let (journal, count) = (Journal::default(), network.node_count());
+    let (journal, count) = (Journal::default(), names.len());
     let mut rules = Rules::of(&rules.section, &journal)?;
     rules.decimals = None;
     let mut sites = Sites { positions: vec![None; count], labels: vec![None; count], is_geographic: false };
@@ -20,7 +20,7 @@ pub(super) fn read(network: &Network, sheets: &[&Sheet], rules: &Rules) -> Resul
     for sheet in sheets {
         let table = select(sheet, &columns, &rules)?;
         for row in 0..table.row_count() {
-            let Some(node) = network.find(table.cell(row, 0)) else { continue };
+            let Some(node) = names.find(table.cell(row, 0)).map(|node| node as usize) else { continue };
             let coordinate =
                 |column| table.cell(row, column).parse().ok().filter(|value: &f64| value.is_finite());
             if let (Some(x), Some(y)) = (coordinate(1), coordinate(2)) {

@@ -6,7 +6,7 @@ use lconvex_sdk::{Column, Decimal, Result, Table};
 
 use super::rules::Rules;
 use super::value::{Data, Value};
-use crate::formats::network::is_network;
+use crate::formats::network::{self, is_network};
 use crate::formats::table::{self, Sheet, UNLIMITED, Wanted};
 use crate::formats::text;
 
@@ -30,10 +30,20 @@ fn file(key: &str, value: &Value, columns: &[Column], rules: &Rules) -> Result<S
     let (section, path) = (&rules.section, rules.section.config.path_of(value)?);
     let text = text::read(&path).map_err(|cause| section.invalid(key, cause))?;
     let source = path.display().to_string();
-    if is_network(&text) {
-        return Err(section.invalid(key, format_args!("{source} is no table; give it as problem.network")));
+    let extension = text::format_extension(&path);
+    let Some(file) = is_network(&text).then(|| network::parse(&text, &source, &extension)).flatten() else {
+        return parse(&text, &source, &extension, columns, rules);
+    };
+    match (section.name.as_str(), key) {
+        ("domain", "edges") => {
+            let mut file = file?;
+            let note = format!("{source}: every arc became an edge that can be taken both ways");
+            file.edges.notes.extend(file.is_arc.contains(&true).then_some(note));
+            Ok(file.edges)
+        }
+        ("problem", "nodes") if !section.config.kind()?.is_network() => Ok(file?.nodes),
+        _ => Err(section.invalid(key, format_args!("{source} is no table; give it as problem.network"))),
     }
-    parse(&text, &source, &text::format_extension(&path), columns, rules)
 }
 
 /// The header is the row that names the most of the required columns.

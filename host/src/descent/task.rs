@@ -35,7 +35,16 @@ pub(crate) struct Task<'a> {
 impl<'a> Task<'a> {
     /// An L-convex objective to be minimised without scaling, its last step checked.
     pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
-        Self { objective, stage, spread: 0, phase: 0, convex: true, proof: Proof::Checked, only_side: None, unit: 1.0 }
+        Self {
+            objective,
+            stage,
+            spread: 0,
+            phase: 0,
+            convex: true,
+            proof: Proof::Checked,
+            only_side: None,
+            unit: 1.0,
+        }
     }
 }
 

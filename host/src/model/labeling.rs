@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 use super::function::Function;
 use super::location::Location;
 use super::names::Names;
+use super::network::Sites;
 use super::number::{self, Number};
 use super::plugin::Plugin;
 
@@ -46,6 +47,8 @@ pub struct Labeling {
     cost_tables: FxHashMap<Variable, usize>,
     /// For some first variables, the vertex to start at.
     pub(crate) start: Vec<Option<u32>>,
+    /// Where some vertices or variables are, by their names. Only a plot needs that.
+    pub(crate) sites: Option<Result<(Names, Sites)>>,
     /// Where the terms that are now being added were written.
     pub(crate) here: Location,
 }
@@ -80,7 +83,7 @@ impl Labeling {
     /// No terms yet.
     pub fn new(domain: Plugin) -> Self {
         let (variables, vertices, vertex_locations, functions, pair_costs) = Default::default();
-        let (anchors, links, tables, latest_table, cost_tables, start, here) = Default::default();
+        let (anchors, links, tables, latest_table, cost_tables, start, sites, here) = Default::default();
         Self {
             domain,
             variables,
@@ -94,6 +97,7 @@ impl Labeling {
             latest_table,
             cost_tables,
             start,
+            sites,
             here,
         }
     }

@@ -82,13 +82,7 @@ impl Opened {
             )),
         };
         let edge = if is_uniform { edge_length(&domain)? } else { 1.into() };
-        Ok(Self {
-            domain,
-            vertices,
-            edge,
-            by_length,
-            obstacle,
-        })
+        Ok(Self { domain, vertices, edge, by_length, obstacle })
     }
 
     /// A table's values by vertices, in units of 10^−`places`.

@@ -26,7 +26,9 @@ pub(crate) fn summary(report: &Report) -> String {
     parts.extend(report.solution().map(details));
     parts.push(report.notes.iter().map(|note| format!("note: {}\n", printable(note))).collect());
     if matches!(report.status, Status::Approximate(_)) {
-        parts.push("This is not proved optimal. To search for the optimum and prove it, add --gap 0.\n".into());
+        parts.push(
+            "This is not proved optimal. To search for the optimum and prove it, add --gap 0.\n".into(),
+        );
     }
     parts.retain(|part| !part.is_empty());
     parts.join("\n")
@@ -60,7 +62,9 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         .collect();
     facts.extend((!plugins.is_empty()).then(|| ("plugins", plugins.join(", "))));
     facts.push(("iterations", report.iterations.to_string()));
-    facts.extend(report.nodes.filter(|&nodes| nodes > 0).map(|nodes| ("search", counted(nodes as usize, "node"))));
+    facts.extend(
+        report.nodes.filter(|&nodes| nodes > 0).map(|nodes| ("search", counted(nodes as usize, "node"))),
+    );
     facts
 }
 

@@ -2,6 +2,7 @@
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::Path;
+use std::sync::OnceLock;
 
 use lconvex_sdk::Result;
 use lconvex_sdk::handle::PluginHandle;
@@ -21,7 +22,14 @@ pub(super) fn is_bundled(path: &Path) -> bool {
 
 macro_rules! bundled {
     ($($name:ident),* $(,)?) => {
-        &[$(Bundled { symbol: stringify!($name), enter: $name::plugin }),*]
+        &[$(Bundled {
+            symbol: stringify!($name),
+            // Checking the ABI takes longer than a small solve, so it is done once.
+            enter: || {
+                static ENTERED: OnceLock<Result<PluginHandle>> = OnceLock::new();
+                ENTERED.get_or_init($name::plugin).clone()
+            },
+        }),*]
     };
 }
 

@@ -60,7 +60,16 @@ impl<'a> Context<'a> {
         domain: Plugin,
         stop: &'a AtomicBool,
     ) -> Self {
-        Self { problem, settings, domain, solver, notes: Vec::new(), stop, room: u64::MAX, started: Instant::now() }
+        Self {
+            problem,
+            settings,
+            domain,
+            solver,
+            notes: Vec::new(),
+            stop,
+            room: u64::MAX,
+            started: Instant::now(),
+        }
     }
 
     pub fn report(&self, status: Status) -> Report {
@@ -72,8 +81,12 @@ impl<'a> Context<'a> {
         let (need, room) = ((size as u64).saturating_mul(SEARCH_BYTES) / 1_000_000, self.room / 1_000_000);
         let cause = match size {
             0..=MAX_SEARCH_SIZE if need <= room => return Ok(()),
-            0..=MAX_SEARCH_SIZE => format!("a search needs about {need} MB more memory, and only {room} MB are left"),
-            _ => format!("a search would have {size} labels at the ends of its terms; the limit is {MAX_SEARCH_SIZE}"),
+            0..=MAX_SEARCH_SIZE => {
+                format!("a search needs about {need} MB more memory, and only {room} MB are left")
+            }
+            _ => format!(
+                "a search would have {size} labels at the ends of its terms; the limit is {MAX_SEARCH_SIZE}"
+            ),
         };
         Err(self.problem.location.invalid(cause))
     }

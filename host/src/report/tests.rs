@@ -37,6 +37,7 @@ fn every_solution_is_read_back_with_all_its_digits() {
     let messages =
         vec![message(None, VariableId::Index(4)), message(Some("*"), VariableId::Name("4".into()))];
     let certificate = Certificate {
+        tree: None,
         potential: Some(vec![(u.clone(), StarPoint { terminal: None, distance: Decimal::default() })]),
         weights: Some(vec![(v.clone(), Decimal::new(5, 1))]),
         paths: Some(Vec::new()),

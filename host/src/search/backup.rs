@@ -28,16 +28,26 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
     let (mut report, flow) = multiflow::fractional(context, network)?;
     let Some((flow, relaxed)) = flow.zip(report.bound) else { return Ok(report) };
     let mut best = Backup::round(network, network, &[], &flow)?;
-    let step = network.edges.iter().fold(0, |step, edge| if step == 1 { 1 } else { num_integer::gcd(step, edge.cost) });
+    let step = network
+        .edges
+        .iter()
+        .fold(0, |step, edge| if step == 1 { 1 } else { num_integer::gcd(step, edge.cost) });
     let values = Values { places: network.cost_places, step: step.max(1), ceiling: i128::MAX };
     let (bound, gap) = (values.rounded_up(relaxed), context.settings.gap);
-    let shared = Shared { network, problem: context.problem, settings: context.settings, domain: context.domain.clone() };
+    let shared = Shared {
+        network,
+        problem: context.problem,
+        settings: context.settings,
+        domain: context.domain.clone(),
+    };
     let root = |flow| Limits { shared: &shared, limits: BTreeMap::new(), flow };
     let mut flow = Some(flow);
     if best.cost > bound && gap.is_none_or(f64::is_infinite) {
         let nodes = (QUICK_EDGES / network.edges.len()).clamp(QUICK_NODES.0, QUICK_NODES.1) as u64;
         let standing = Standing { incumbent: best.cost, bound };
-        match Crew::serve(context, |crew, context| values.improve((context, crew), root(flow.take()), standing, nodes)) {
+        match Crew::serve(context, |crew, context| {
+            values.improve((context, crew), root(flow.take()), standing, nodes)
+        }) {
             // Free edges take more bits, so a subproblem may be refused where the network was not.
             Err(error) if error.kind() != ErrorKind::Failed => {
                 context.notes.push(format!("the rounded backup was not improved: {error}"));
@@ -51,7 +61,9 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         return Ok(unsearched(context, Report { terminals: best.terminal_rows(network), ..report }));
     };
     let standing = Standing { incumbent: best.cost, bound };
-    let mut searched = Crew::serve(context, |crew, context| values.search((context, crew), || Ok(root(flow)), standing, gap))?;
+    let mut searched = Crew::serve(context, |crew, context| {
+        values.search((context, crew), || Ok(root(flow)), standing, gap)
+    })?;
     let best = searched.outcome.solution.take().unwrap_or(best);
     report.terminals = best.terminal_rows(network);
     searched.conclude(context, &mut report, Some(best.answer(network)), Vec::new());
@@ -92,19 +104,31 @@ impl Limits<'_> {
     }
 
     /// The multiflow, or else the step that ends the subproblem.
-    fn relax(&mut self, relaxed: &Network, worker: &mut Worker) -> Result<std::result::Result<Multiflow, Step>> {
+    fn relax(
+        &mut self,
+        relaxed: &Network,
+        worker: &mut Worker,
+    ) -> Result<std::result::Result<Multiflow, Step>> {
         let Shared { problem, settings, domain, .. } = self.shared;
         if let Some(flow) = self.flow.take() {
             return Ok(Ok(flow));
         }
-        let mut context = Context::around(worker.solver.fork(), problem, settings, domain.clone(), worker.crew.stop);
+        let mut context =
+            Context::around(worker.solver.fork(), problem, settings, domain.clone(), worker.crew.stop);
         let solved = unless_stopped(multiflow::fractional(&mut context, relaxed));
         worker.solver.minimizers.join(&context.solver.minimizers);
         Ok(match solved? {
             Some((_, Some(flow))) => Ok(flow),
-            Some((Report { status: Status::Infeasible(Witness::Bottleneck { terminal, nodes, .. }), .. }, _)) => {
-                let terminal = relaxed.find(&terminal).and_then(|node| relaxed.terminal_at[node]).unwrap_or_default().0;
-                Err(Step::Bottleneck { terminal, nodes: nodes.iter().flat_map(|name| relaxed.find(name)).map(|node| node.0).collect() })
+            Some((
+                Report { status: Status::Infeasible(Witness::Bottleneck { terminal, nodes, .. }), .. },
+                _,
+            )) => {
+                let terminal =
+                    relaxed.find(&terminal).and_then(|node| relaxed.terminal_at[node]).unwrap_or_default().0;
+                Err(Step::Bottleneck {
+                    terminal,
+                    nodes: nodes.iter().flat_map(|name| relaxed.find(name)).map(|node| node.0).collect(),
+                })
             }
             _ => Err(Step::Leaf),
         })
@@ -119,30 +143,51 @@ impl Subproblem for Limits<'_> {
     }
 
     fn explore(mut self, standing: Standing, goal: &Goal, worker: &mut Worker) -> Result<Explored<Self>> {
-        let (network, (relaxed, prepaid), mut proof) = (self.shared.network, self.relaxed(), Proof::new(goal.max_proof));
+        let (network, (relaxed, prepaid), mut proof) =
+            (self.shared.network, self.relaxed(), Proof::new(goal.max_proof));
         let is_root = self.flow.is_some();
         let flow = match self.relax(&relaxed, worker)? {
             Ok(flow) => flow,
             Err(end) => {
                 let bound = if end == Step::Leaf { standing.bound } else { i128::MAX };
                 proof.push(end);
-                return Ok(Explored { proof, bound, bound_of_rest: bound, solution: None, children: Vec::new(), nodes: 1 });
+                return Ok(Explored {
+                    proof,
+                    bound,
+                    bound_of_rest: bound,
+                    solution: None,
+                    children: Vec::new(),
+                    nodes: 1,
+                });
             }
         };
         let paid: i128 = prepaid.iter().map(|&edge| self.of(edge).0 * network.edges[edge].cost).sum();
         let bound = paid + num_integer::div_ceil(flow.halves, 2 * goal.step) * goal.step;
         let off_centre = Node::zip(&flow.potential).filter(|(_, point)| point.height > 0);
-        proof.push(Step::Potential(off_centre.flat_map(|(node, point)| Some((node.0, point.ray?.0, point.height))).collect()));
-        let backup = (!is_root && bound < standing.incumbent).then(|| Backup::round(network, &relaxed, &prepaid, &flow));
+        proof.push(Step::Potential(
+            off_centre.flat_map(|(node, point)| Some((node.0, point.ray?.0, point.height))).collect(),
+        ));
+        let backup = (!is_root && bound < standing.incumbent)
+            .then(|| Backup::round(network, &relaxed, &prepaid, &flow));
         let solution = backup.transpose()?.map(|backup| (backup.cost, backup));
         let incumbent = solution.as_ref().map_or(standing.incumbent, |found| found.0.min(standing.incumbent));
 
         let mut halves = vec![0; relaxed.edges.len()];
         flow.paths.iter().for_each(|path| path.edges.iter().for_each(|&edge| halves[edge] += path.halves));
-        let fractional = EdgeId::zip(&relaxed.edges).filter(|&(index, edge)| halves[index] % 2 == 1 && edge.cost > 0);
-        let Some((edge, _)) = fractional.max_by_key(|(_, edge)| edge.cost).filter(|_| bound < goal.cutoff(incumbent)) else {
+        let fractional =
+            EdgeId::zip(&relaxed.edges).filter(|&(index, edge)| halves[index] % 2 == 1 && edge.cost > 0);
+        let Some((edge, _)) =
+            fractional.max_by_key(|(_, edge)| edge.cost).filter(|_| bound < goal.cutoff(incumbent))
+        else {
             proof.push(Step::Leaf);
-            return Ok(Explored { proof, bound, bound_of_rest: bound, solution, children: Vec::new(), nodes: 1 });
+            return Ok(Explored {
+                proof,
+                bound,
+                bound_of_rest: bound,
+                solution,
+                children: Vec::new(),
+                nodes: 1,
+            });
         };
         let (least, most) = self.of(edge);
         let below = least + halves[edge] / 2;

@@ -48,7 +48,8 @@ impl<'l> Bounding<'l> {
         goal: &'l Goal,
         [incumbent, excess]: [i128; 2],
     ) -> Result<Self> {
-        let (estimate, offset, value) = (layout.estimate(&point.messages), layout.offset(), layout.graph.value(&start)?);
+        let (estimate, offset, value) =
+            (layout.estimate(&point.messages), layout.offset(), layout.graph.value(&start)?);
         Ok(Self { layout, point, estimate, offset, labels: start, value, goal, incumbent, excess })
     }
 
@@ -71,7 +72,8 @@ impl<'l> Bounding<'l> {
         let Some(earlier) = history.len().checked_sub(span + 1) else { return false };
         let latest = history[history.len() - 1];
         let gain = latest - history[earlier];
-        gain.abs() <= STALL * self.shortfall(latest) && !(is_cold && gain > COLD_STALL * (latest - history[0]).abs())
+        gain.abs() <= STALL * self.shortfall(latest)
+            && !(is_cold && gain > COLD_STALL * (latest - history[0]).abs())
     }
 
     fn consider(&mut self, labels: Vec<Label>, worker: &mut Worker) -> Result<()> {
@@ -84,7 +86,12 @@ impl<'l> Bounding<'l> {
         Ok(())
     }
 
-    fn expand(&mut self, start: Vec<Label>, mut offers: Vec<(Label, u32)>, worker: &mut Worker) -> Result<()> {
+    fn expand(
+        &mut self,
+        start: Vec<Label>,
+        mut offers: Vec<(Label, u32)>,
+        worker: &mut Worker,
+    ) -> Result<()> {
         offers.sort_unstable();
         offers.dedup();
         let mut expansion = Expansion::new(&self.layout.graph, start);
@@ -99,7 +106,9 @@ impl<'l> Bounding<'l> {
         if arities().map(|arity| arity * arity).sum::<usize>() > MAX_MEAN_ARITY * arities().sum::<usize>() {
             return Ok(());
         }
-        while passes == 0 || !(self.is_closed() || self.has_stalled(&history, 1, is_cold) || passes >= MAX_PASSES) {
+        while passes == 0
+            || !(self.is_closed() || self.has_stalled(&history, 1, is_cold) || passes >= MAX_PASSES)
+        {
             for _ in 0..(passes / 2).max(2) {
                 pass_messages(layout, &mut self.point.messages, &worker.solver.control())?;
                 passes += 1;
@@ -114,7 +123,8 @@ impl<'l> Bounding<'l> {
             return Ok(());
         }
         let costs = layout.reduced_costs(&self.point.messages);
-        let mut offers = Vec::from_iter(costs.into_iter().zip(layout.entries()).filter(|offer| offer.0 < gap));
+        let mut offers =
+            Vec::from_iter(costs.into_iter().zip(layout.entries()).filter(|offer| offer.0 < gap));
         let most = OFFERS.0 * self.labels.len() + OFFERS.1;
         if offers.len() > most {
             offers.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
@@ -147,7 +157,8 @@ impl<'l> Bounding<'l> {
             let has_stalled = iterations >= least && self.has_stalled(&history, 2, is_cold);
             if !self.is_closed() && (has_stalled || (iterations >= least && history.len() % 2 == 0)) {
                 let support = layout.entries().zip(weights).filter(|entry| *entry.1 >= LEAST_WEIGHT);
-                let offers = support.map(|entry| entry.0).chain(self.labels.iter().copied().zip(0..)).collect();
+                let offers =
+                    support.map(|entry| entry.0).chain(self.labels.iter().copied().zip(0..)).collect();
                 self.expand(rounded, offers, worker)?;
             }
             log::trace!("{iterations} iterations: {} to {}", self.offset as f64 + estimate, self.value);

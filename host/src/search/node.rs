@@ -63,13 +63,24 @@ impl<'a> Node<'a> {
         let variables = parts.iter().chain([&main]).map(|part| part.variables.len() as i128).sum::<i128>();
         let (crew, start) = (worker.crew, &*solution);
         let search = |mut part: FactorGraph<'a>| {
-            let slots = (0..).zip(&mut part.variables).map(|(slot, it)| std::mem::replace(&mut it.slot, slot) as usize);
+            let slots = (0..)
+                .zip(&mut part.variables)
+                .map(|(slot, it)| std::mem::replace(&mut it.slot, slot) as usize);
             let slots = Vec::from_iter(slots);
             let gap = if goal.gap.is_finite() { 0.0 } else { goal.gap };
             let goal = Goal { gap, tolerance: spare / variables * slots.len() as i128, ..*goal };
             let root = Self::root(part, slots.iter().map(|&slot| start[slot]).collect(), Stage::Branch);
             let unknown = Standing { incumbent: FORBIDDEN, bound: UNKNOWN };
-            Ok((slots, tree::search(Self { parent: self.parent.clone(), ..root }, unknown, &goal, (crew, 1), &mut |_, _| ())?))
+            Ok((
+                slots,
+                tree::search(
+                    Self { parent: self.parent.clone(), ..root },
+                    unknown,
+                    &goal,
+                    (crew, 1),
+                    &mut |_, _| (),
+                )?,
+            ))
         };
         let (outcomes, mut nodes): (Vec<Result<_>>, _) = (worker.solver.control().map(parts, search), 0);
         for outcome in outcomes {
@@ -77,7 +88,10 @@ impl<'a> Node<'a> {
             let Standing { incumbent, bound } = outcome.standing;
             main.constant = FORBIDDEN.min(main.constant + bound);
             self.excess = FORBIDDEN.min(self.excess + incumbent - bound);
-            slots.into_iter().zip(outcome.solution.into_iter().flatten()).for_each(|(slot, label)| solution[slot] = label);
+            slots
+                .into_iter()
+                .zip(outcome.solution.into_iter().flatten())
+                .for_each(|(slot, label)| solution[slot] = label);
             proof.append(outcome.proof);
             nodes += outcome.nodes;
         }
@@ -90,25 +104,34 @@ impl Subproblem for Node<'_> {
 
     fn bytes(&self) -> usize {
         // Two children share their parent's messages and their graph.
-        12 * self.parent.as_ref().map_or(0, |parent| parent.0.message_count()) + 100 * self.graph.factors.len() + 2 * self.solution.len()
+        12 * self.parent.as_ref().map_or(0, |parent| parent.0.message_count())
+            + 100 * self.graph.factors.len()
+            + 2 * self.solution.len()
     }
 
     fn explore(mut self, standing: Standing, goal: &Goal, worker: &mut Worker) -> Result<Explored<Self>> {
         let (mut solution, mut proof, mut nodes) = (self.solution.to_vec(), Proof::new(goal.max_proof), 0);
-        let kept = |variable| self.branch.as_ref().filter(|branch| branch.0 == variable).map(|branch| branch.1.clone());
+        let kept = |variable| {
+            self.branch.as_ref().filter(|branch| branch.0 == variable).map(|branch| branch.1.clone())
+        };
         let mut graph = self.graph.restricted(kept, &mut solution)?;
         if self.stage == Stage::Reduce {
             graph = fix_persistent(graph, &mut solution, &mut proof, worker)?;
         }
         if self.stage != Stage::First {
-            (graph, nodes) = self.without_parts(graph, (&mut solution, &mut proof), (standing, goal), worker)?;
+            (graph, nodes) =
+                self.without_parts(graph, (&mut solution, &mut proof), (standing, goal), worker)?;
         }
         let layout = Layout::new(graph);
-        let point = self.parent.as_ref().map_or_else(|| layout.origin(), |parent| layout.inherit(&parent.0, &parent.1));
+        let point = self
+            .parent
+            .as_ref()
+            .map_or_else(|| layout.origin(), |parent| layout.inherit(&parent.0, &parent.1));
         let start = layout.graph.variables.iter().map(|variable| {
             variable.labels[position(&variable.labels, solution[variable.slot as usize]).unwrap_or(0)]
         });
-        let mut bounding = Bounding::new(&layout, point, start.collect(), goal, [standing.incumbent, self.excess])?;
+        let mut bounding =
+            Bounding::new(&layout, point, start.collect(), goal, [standing.incumbent, self.excess])?;
         let mut tighten = || {
             let takes_lp = self.stage != Stage::First && PrimalDual::takes(&layout);
             if !bounding.is_closed() && (!takes_lp || bounding.point.weights.is_none()) {
@@ -119,9 +142,15 @@ impl Subproblem for Node<'_> {
         let is_stopped = unless_stopped(tighten())?.is_none();
 
         let (cutoff, Bounding { point, labels, value, .. }) = (bounding.cutoff(), bounding);
-        layout.graph.variables.iter().zip(&labels).for_each(|(variable, &label)| solution[variable.slot as usize] = label);
+        layout
+            .graph
+            .variables
+            .iter()
+            .zip(&labels)
+            .for_each(|(variable, &label)| solution[variable.slot as usize] = label);
         let found = Some(value + self.excess).filter(|&value| value < standing.incumbent.min(goal.ceiling));
-        let (found, dual) = (found.map(|value| (value, solution.clone())), Dual::new(&layout, &point.messages));
+        let (found, dual) =
+            (found.map(|value| (value, solution.clone())), Dual::new(&layout, &point.messages));
         let (bound, mut children) = (dual.bound(), Vec::new());
         let is_leaf = bound >= cutoff || is_stopped;
         let (kept, bound_of_rest) = if is_leaf { (Vec::new(), bound) } else { dual.promising(cutoff) };
@@ -131,7 +160,9 @@ impl Subproblem for Node<'_> {
         if is_leaf {
             proof.push(Step::Leaf);
         } else {
-            let graph = layout.graph.restricted(|variable| kept[variable].as_deref().map(Labels::from), &mut solution)?;
+            let graph = layout
+                .graph
+                .restricted(|variable| kept[variable].as_deref().map(Labels::from), &mut solution)?;
             // What has shrunk by a quarter is bounded again before it is divided.
             let branch = match self.stage == Stage::First || 4 * graph.size() <= 3 * layout.graph.size() {
                 true => None,
@@ -139,11 +170,16 @@ impl Subproblem for Node<'_> {
             };
             let stage = if self.stage == Stage::First { Stage::Reduce } else { Stage::Branch };
             let (parent, solution) = (Some(Arc::new((layout, point))), solution.into());
-            let child = Self { graph: graph.into(), branch: None, parent, solution, excess: self.excess, stage };
+            let child =
+                Self { graph: graph.into(), branch: None, parent, solution, excess: self.excess, stage };
             match branch {
                 Some((variable, sides)) => {
-                    proof.push(Step::Labels { variable: child.graph.variables[variable].id, labels: sides[0].to_vec() });
-                    children.extend(sides.map(|side| Self { branch: Some((variable, side)), ..child.clone() }));
+                    proof.push(Step::Labels {
+                        variable: child.graph.variables[variable].id,
+                        labels: sides[0].to_vec(),
+                    });
+                    children
+                        .extend(sides.map(|side| Self { branch: Some((variable, side)), ..child.clone() }));
                 }
                 None => children.push(child),
             }
@@ -163,15 +199,20 @@ fn branch(
 ) -> Result<Option<(usize, [Labels; 2])>> {
     let whole = &layout.graph;
     let (discontent, incidence) = (dual.discontent(labels)?, whole.incidence());
-    let weights = |variable: usize| point.weights.as_ref().map(|weights| &weights[layout.labels_of(variable)]);
+    let weights =
+        |variable: usize| point.weights.as_ref().map(|weights| &weights[layout.labels_of(variable)]);
     let doubt = |variable: usize| {
         let likeliest = weights(variable).map_or(1.0, |weights| weights.iter().copied().fold(0.0, f64::max));
-        let factors = incidence.row(variable as u32).iter().map(|&factor| whole.factors[factor as usize].weight as f64);
+        let factors =
+            incidence.row(variable as u32).iter().map(|&factor| whole.factors[factor as usize].weight as f64);
         ((1.0 - likeliest - 0.01).max(0.0) * factors.sum::<f64>().sqrt(), discontent[variable])
     };
-    let origins = rest.variables.iter().map(|variable| whole.variables.partition_point(|old| old.id < variable.id));
+    let origins =
+        rest.variables.iter().map(|variable| whole.variables.partition_point(|old| old.id < variable.id));
     let scored = origins.enumerate().map(|(index, origin)| (doubt(origin), index, origin));
-    let Some((_, index, origin)) = scored.max_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1))) else {
+    let Some((_, index, origin)) =
+        scored.max_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)))
+    else {
         return Ok(None);
     };
     let mut ranked = rest.variables[index].labels.to_vec();
@@ -181,7 +222,8 @@ fn branch(
     });
     let mut sides = [Vec::new(), Vec::new()];
     for &label in rest.variables[index].labels.iter() {
-        let is_near = label == ranked[0] || whole.distance(ranked[0], label)? < whole.distance(ranked[1], label)?;
+        let is_near =
+            label == ranked[0] || whole.distance(ranked[0], label)? < whole.distance(ranked[1], label)?;
         sides[usize::from(!is_near)].push(label);
     }
     Ok(Some((index, sides.map(Labels::from))))

@@ -26,7 +26,9 @@ pub(super) struct Searched<S: Subproblem> {
 /// A report that rounding has settled. Under `solver.gap` an optimum states itself as its bound.
 pub(super) fn unsearched(context: &Context, report: Report) -> Report {
     match (&report.status, context.settings.gap) {
-        (Status::Optimal(answer), Some(_)) => Report { bound: Some(answer.objective), nodes: Some(0), ..report },
+        (Status::Optimal(answer), Some(_)) => {
+            Report { bound: Some(answer.objective), nodes: Some(0), ..report }
+        }
         _ => report,
     }
 }
@@ -46,8 +48,10 @@ impl Values {
         standing: Standing,
         max_nodes: u64,
     ) -> Result<Option<S::Solution>> {
-        let goal = Goal { gap: 0.0, tolerance: 0, step: self.step, ceiling: self.ceiling, max_nodes, max_proof: 0 };
-        Ok(tree::search(root, standing, &goal, (crew, context.solver.control().threads()), &mut |_, _| ())?.solution)
+        let goal =
+            Goal { gap: 0.0, tolerance: 0, step: self.step, ceiling: self.ceiling, max_nodes, max_proof: 0 };
+        Ok(tree::search(root, standing, &goal, (crew, context.solver.control().threads()), &mut |_, _| ())?
+            .solution)
     }
 
     /// Searches until the gap is closed or a limit is reached. `root` is asked for only if there is work to do.
@@ -75,9 +79,16 @@ impl Values {
         let mut observer = |Standing { incumbent, bound }, nodes| {
             shown = Standing { incumbent: incumbent.min(shown.incumbent), bound: bound.max(shown.bound) };
             let figure = |value: i128| value as f64 / 10_f64.powi(self.places as i32);
-            let objective = if shown.incumbent < self.ceiling { figure(shown.incumbent) } else { f64::INFINITY };
+            let objective =
+                if shown.incumbent < self.ceiling { figure(shown.incumbent) } else { f64::INFINITY };
             let bound = Some(figure(shown.bound.min(self.ceiling)).min(objective));
-            context.solver.announce(Progress { stage: "search", phase: 0, iteration: before + nodes, objective, bound });
+            context.solver.announce(Progress {
+                stage: "search",
+                phase: 0,
+                iteration: before + nodes,
+                objective,
+                bound,
+            });
         };
         let outcome = tree::search(root()?, standing, &goal, (crew, threads), &mut observer)?;
         Ok(Searched { outcome, values: self, goal })
@@ -90,7 +101,13 @@ impl<S: Subproblem> Searched<S> {
     }
 
     /// Gives a report the status of the best solution, the bound and the tree.
-    pub fn conclude(self, context: &mut Context, report: &mut Report, answer: Option<Answer>, merges: Vec<[u32; 2]>) {
+    pub fn conclude(
+        self,
+        context: &mut Context,
+        report: &mut Report,
+        answer: Option<Answer>,
+        merges: Vec<[u32; 2]>,
+    ) {
         let (is_infeasible, Standing { incumbent, bound }) = (self.is_infeasible(), self.outcome.standing);
         report.status = match answer {
             Some(answer) if bound >= incumbent => Status::Optimal(answer),

@@ -55,7 +55,8 @@ impl Goal {
     }
 
     pub fn is_met(&self, incumbent: i128, bound: i128) -> bool {
-        bound >= self.cutoff(incumbent) || (self.gap.is_infinite() && incumbent < self.ceiling && bound > UNKNOWN)
+        bound >= self.cutoff(incumbent)
+            || (self.gap.is_infinite() && incumbent < self.ceiling && bound > UNKNOWN)
     }
 }
 
@@ -129,14 +130,20 @@ pub(super) fn search<S: Subproblem>(
                 let inherited = alone.1;
                 let mut relay = |value: i128, bound: i128| {
                     let incumbent = value.min(incumbent);
-                    observer(Standing { incumbent, bound: bound.max(inherited).min(elsewhere).min(incumbent) }, nodes + 1)
+                    observer(
+                        Standing { incumbent, bound: bound.max(inherited).min(elsewhere).min(incumbent) },
+                        nodes + 1,
+                    )
                 };
                 vec![crew.work(threads, Some(&mut relay), |worker| explore(alone, worker))]
             }
-            Err(batch) => crew.control(threads).map(batch, |job| crew.work(1, None, |worker| explore(job, worker))),
+            Err(batch) => {
+                crew.control(threads).map(batch, |job| crew.work(1, None, |worker| explore(job, worker)))
+            }
         };
         for explored in explored {
-            let (id, inherited, Explored { proof, bound, bound_of_rest, solution, children, nodes }) = explored?;
+            let (id, inherited, Explored { proof, bound, bound_of_rest, solution, children, nodes }) =
+                explored?;
             if let Some((value, solution)) = solution.filter(|found| found.0 < outcome.standing.incumbent) {
                 (outcome.standing.incumbent, outcome.solution) = (value, Some(solution));
             }

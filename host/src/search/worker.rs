@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 
-use lconvex_sdk::handle::DomainHandle;
+use lconvex_sdk::handle::{DomainHandle, Kind};
 use lconvex_sdk::{Control, ErrorKind, Options, Result};
 
 use crate::descent::{Minimizers, Monitor, Solver, Strategy};
@@ -30,9 +30,15 @@ pub(super) struct Worker<'w, 'a> {
 
 impl<'a> Crew<'a> {
     /// Runs `work` with a crew, and gives the context what its minimizers have to tell.
-    pub fn serve<T>(context: &mut Context<'a>, work: impl FnOnce(&Self, &mut Context) -> Result<T>) -> Result<T> {
+    pub fn serve<T>(
+        context: &mut Context<'a>,
+        work: impl FnOnce(&Self, &mut Context) -> Result<T>,
+    ) -> Result<T> {
         let fork = || context.solver.minimizers.fork(context.solver.control());
-        let integers = Plugin::new(Registry::built_in().find("integer-lattice")?.handle, Options::default());
+        let integers = Plugin::new(
+            Registry::built_in().find_as(Kind::Domain, "integer-lattice")?.handle,
+            Options::default(),
+        );
         let crew = Self {
             stop: context.stop,
             strategy: Strategy { max_iterations: None, ..context.solver.strategy },
@@ -56,7 +62,8 @@ impl<'a> Crew<'a> {
     ) -> T {
         let (silent, minimizers) = (Monitor::default(), self.minimizers.0.fork(self.control(threads)));
         let observer = observer.map(|observer| observer as &mut dyn FnMut(i128, i128));
-        let mut worker = Worker { crew: self, solver: Solver::new(self.strategy, minimizers, &silent), observer };
+        let mut worker =
+            Worker { crew: self, solver: Solver::new(self.strategy, minimizers, &silent), observer };
         let outcome = job(&mut worker);
         if let Ok(mut forks) = self.minimizers.1.lock() {
             forks.join(&worker.solver.minimizers);

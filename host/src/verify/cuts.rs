@@ -94,7 +94,10 @@ pub(super) fn of_nodes(graph: &Graph, report: &Report, findings: &mut Findings) 
     if let Some(weights) = &report.certificate.weights {
         let relaxed = halves(report.bound.unwrap_or_default(), graph.network.capacity_places);
         let agrees = Some(weight(graph, weights)?) == relaxed;
-        require!(agrees || findings::is_stopped(report) || report.nodes.is_some(), "the weights are not worth the stated bound");
+        require!(
+            agrees || findings::is_stopped(report) || report.nodes.is_some(),
+            "the weights are not worth the stated bound"
+        );
     }
     let capacities = graph.network.node_capacities.iter().zip(&graph.network.terminal_at);
     let claim = cut_claim(

@@ -91,14 +91,15 @@ fn representatives(terms: &Terms, side: Side, ends: [&Choices; 2]) -> Result<Opt
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Function, Labeling, Plugin};
+    use crate::model::{Function, Labeling, Opened, Plugin};
 
     #[test]
     fn the_classes_of_a_hub_give_what_all_pairs_do() -> Result<()> {
         let spokes = (2..90).map(|leaf| (leaf % 2 * 100, leaf, 1));
         let mut labeling = Labeling::new(Plugin::tree(spokes.chain([(0, 1, 1), (1, 100, 1)]))?);
         labeling.add_link("u", "v", 0, 3, &Function::Linear)?;
-        let (terms, mut random, mut hubs) = (Terms::of_labeling(&labeling)?, fastrand::Rng::with_seed(1), 0);
+        let (terms, mut random, mut hubs) =
+            (Terms::of_labeling(&labeling, Opened::of(&labeling)?)?, fastrand::Rng::with_seed(1), 0);
         for (names, side) in [["0", "0"], ["0", "100"]]
             .repeat(100)
             .into_iter()

@@ -19,7 +19,9 @@ pub(super) fn check(
     findings: &mut Findings,
 ) -> Result<()> {
     let (terms, names) = match &problem.data {
-        Data::Labeling(labeling) => (Terms::of_labeling(labeling, Opened::of(labeling)?)?, Some(&labeling.variables)),
+        Data::Labeling(labeling) => {
+            (Terms::of_labeling(labeling, Opened::of(labeling)?)?, Some(&labeling.variables))
+        }
         Data::Restoration(restoration) => (Terms::of_restoration(restoration, domain)?, None),
         Data::Unwrapping(unwrapping) => (Terms::of_unwrapping(unwrapping, domain)?, None),
         Data::Network(_) => return Err(findings::wrong_solution(report)),

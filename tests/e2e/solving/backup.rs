@@ -1,11 +1,15 @@
 //! Seeded instances, judged by enumerating cuts and purchases.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use fastrand::Rng;
 
+use lconvex::Decimal;
 use lconvex::report::{Report, Solution, Status};
-use lconvex::{Config, Decimal};
+
+use super::search::steps;
+use super::{config, verified};
 
 /// The terminals are the first nodes.
 #[derive(Debug)]
@@ -18,7 +22,11 @@ struct Instance {
 
 impl Instance {
     fn solve(&self) -> Report {
-        let mut text = String::from("[solver]\nthreads = 1\n[problem]\nkind = 'terminal-backup'\nedges = [");
+        lconvex::solve(&config(&self.text(), &[])).unwrap()
+    }
+
+    fn text(&self) -> String {
+        let mut text = String::from("kind = 'terminal-backup'\nedges = [");
         for (u, v, cost, capacity) in &self.edges {
             write!(text, "{{ u = {u}, v = {v}, cost = {cost}, capacity = {capacity} }},").unwrap();
         }
@@ -26,7 +34,7 @@ impl Instance {
         for (node, demand) in self.demands.iter().enumerate() {
             write!(text, "{{ node = {node}, demand = {demand} }},").unwrap();
         }
-        lconvex::solve(&Config::from_text(&(text + "]")).unwrap()).unwrap()
+        text + "]"
     }
 
     /// A terminal's maximum flow to the others, as the least of all its cuts.
@@ -115,24 +123,40 @@ fn purchases_are_feasible_minimal_and_within_four_thirds() {
 }
 
 #[test]
-fn optimal_is_said_only_of_the_optimum() {
-    let mut rng = Rng::with_seed(6);
-    let mut proved_by_rounding_up = 0;
-    for instance in (0..400).map(|_| Instance::random(&mut rng)).filter(|instance| instance.edges.len() <= 7)
+fn a_search_finds_the_optimum_and_nothing_else_is_called_optimal() {
+    let (mut rng, mut proved_by_rounding_up, mut seen) = (Rng::with_seed(6), 0, BTreeSet::new());
+    for instance in (0..500).map(|_| Instance::random(&mut rng)).filter(|instance| instance.edges.len() <= 8)
     {
-        let report = instance.solve();
-        if matches!(report.status, Status::Optimal(_)) && instance.audit(&report) > 0 {
-            let counts: Vec<u32> = instance.edges.iter().map(|edge| edge.3 as u32 + 1).collect();
-            let mut picks = vec![0; counts.len()];
-            while lconvex_sdk::next_assignment(&mut picks, &counts) {
-                let units: Vec<i128> = picks.iter().map(|&pick| pick.into()).collect();
-                let is_cheaper = instance.cost(&units) < report.objective().unwrap().scaled(0).unwrap();
-                assert!(!(is_cheaper && instance.is_feasible(&units)), "{instance:?}");
-            }
-            proved_by_rounding_up += 1;
+        let (quick, searched) = (instance.solve(), verified(&instance.text(), &["solver.gap=0"]));
+        let optimum = searched.objective().unwrap().scaled(0).unwrap();
+        let counts: Vec<u32> = instance.edges.iter().map(|edge| edge.3 as u32 + 1).collect();
+        let mut picks = vec![0; counts.len()];
+        while quick.bound != searched.bound && lconvex_sdk::next_assignment(&mut picks, &counts) {
+            let units: Vec<i128> = picks.iter().map(|&pick| pick.into()).collect();
+            assert!(!(instance.cost(&units) < optimum && instance.is_feasible(&units)), "{instance:?}");
         }
+        assert_eq!((searched.status.name(), instance.audit(&searched)), ("optimal", 0), "{instance:?}");
+        if matches!(quick.status, Status::Optimal(_)) {
+            assert_eq!(quick.objective(), searched.objective(), "{instance:?}");
+            proved_by_rounding_up += u32::from(instance.audit(&quick) > 0);
+        }
+        seen.extend(steps(&searched));
     }
     assert!(proved_by_rounding_up >= 5, "{proved_by_rounding_up}");
+    assert!(seen.contains("units"), "{seen:?}");
+}
+
+/// The hub of terminal 0 has just the edges that it needs, so a subproblem that sells one is infeasible.
+#[test]
+fn a_subproblem_that_cannot_meet_a_demand_ends_at_a_bottleneck() {
+    let mut rng = Rng::with_seed(7);
+    let ring = |rng: &mut Rng| {
+        let edges = (0..9).map(|at| (at, (at + 1) % 9, rng.i128(10..14), 1)).collect();
+        Instance { nodes: 9, edges, demands: vec![1; 9] }
+    };
+    let ends_so =
+        |instance: Instance| steps(&verified(&instance.text(), &["solver.gap=0"])).contains("bottleneck");
+    assert!((0..20).any(|_| ends_so(ring(&mut rng))));
 }
 
 /// The half cycle meets the ray of terminal 1 twice. Rounding up between those visits is cheapest, and would

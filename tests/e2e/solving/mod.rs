@@ -3,6 +3,7 @@
 mod backup;
 mod lattice;
 mod networks;
+mod search;
 mod widths;
 
 use tempfile::TempDir;

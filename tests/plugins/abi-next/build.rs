@@ -14,7 +14,7 @@ fn main() {
     for (item, addition) in [
         ("pub trait DomainObject", ADJACENCY),
         ("pub struct Plugin", "pub licence: extern \"C\" fn() -> RString,"),
-        ("pub trait DomainObject", "fn diameter(&self) -> ROption<Diameter> { RNone }"),
+        ("pub trait DomainObject", "fn diameter(&self) -> ROption<Diameter> {\nRNone\n}"),
         ("pub trait MinimizerObject", "fn reads_new_pieces(&self) -> bool {\nfalse\n}"),
     ] {
         let start = interface.find(item).unwrap();

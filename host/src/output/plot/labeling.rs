@@ -1,13 +1,14 @@
-//! A labeling: on the domain's graph if its options list it, on a scale if the vertices are integers, and
-//! otherwise on the graph of the variables.
+//! A labeling: as a segmentation if its variables have places, on the domain's graph if its options list it, on a
+//! scale if the vertices are integers, and otherwise on the graph of the variables.
 
 use std::collections::BTreeMap;
 
-use lconvex_sdk::{SettingKind, Table};
+use lconvex_sdk::{Result, SettingKind, Table};
 
 use super::chart::Chart;
-use super::geometry::{Frame, point};
-use super::map::{Map, Mark};
+use super::geometry::{Frame, Point, point};
+use super::map::{Map, Mark, projected};
+use super::segmentation;
 use super::sidebar::{Key, Legend};
 use super::svg::{ACCENT, FAINT, Font, INK, MUTED, Svg, WHITE, colour};
 use crate::model::{Labeling, Names, Plugin};
@@ -18,14 +19,24 @@ use crate::report::Name;
 const MAX_DRAWN_LINKS: usize = 150;
 const MAX_NAMED_VARIABLES: usize = 40;
 
-pub(super) fn draw(svg: &mut Svg, frame: Frame, labeling: &Labeling, labels: &[(Name, Name)]) -> Legend {
+pub(super) fn draw(
+    svg: &mut Svg,
+    frame: Frame,
+    labeling: &Labeling,
+    labels: &[(Name, Name)],
+) -> Result<Legend> {
+    let sites = labeling.sites.as_ref().map(|sites| sites.as_ref().map_err(Clone::clone)).transpose()?;
+    let sites = sites.map(|(names, sites)| (names, projected(sites)));
+    let place = |name: &Name| sites.as_ref().and_then(|(names, points)| points[names.find(name)? as usize]);
     let integers: Option<Vec<f64>> =
         labels.iter().map(|(_, vertex)| Some(vertex.parse::<i128>().ok()? as f64)).collect();
-    match (listed_edges(&labeling.domain), integers) {
-        (Some(graph), _) => on_domain(svg, frame, labeling, graph, labels),
-        (None, Some(values)) => on_scale(svg, frame, labels, &values),
-        (None, None) => on_variables(svg, frame, labeling, labels),
-    }
+    let places: Option<Vec<Point>> = labels.iter().map(|(variable, _)| place(variable)).collect();
+    Ok(match (places, listed_edges(&labeling.domain), integers) {
+        (Some(places), ..) => segmentation::draw(svg, frame, labeling, labels, places),
+        (_, Some(graph), _) => on_domain(svg, frame, labeling, graph, labels, place),
+        (.., Some(values)) => on_scale(svg, frame, labels, &values),
+        _ => on_variables(svg, frame, labeling, labels),
+    })
 }
 
 /// The table under `edges` or `tree`, and its columns `u` and `v`.
@@ -49,12 +60,13 @@ fn on_domain(
     labeling: &Labeling,
     (graph, columns): (&Table, [usize; 2]),
     labels: &[(Name, Name)],
+    place: impl Fn(&Name) -> Option<Point>,
 ) -> Legend {
     let mut vertices = Names::default();
     let edges =
         (0..graph.row_count()).map(|row| columns.map(|end| vertices.intern(graph.cell(row, end)))).collect();
     let taken: Vec<u32> = labels.iter().map(|(_, vertex)| vertices.intern(vertex)).collect();
-    let map = Map::new(frame, edges, vec![None; vertices.len()]);
+    let map = Map::new(frame, edges, vertices.iter().map(place).collect());
     map.draw_edges(svg);
 
     let mut occupants = BTreeMap::<u32, Vec<usize>>::new();

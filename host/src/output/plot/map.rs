@@ -3,6 +3,7 @@
 use super::geometry::{Frame, Point, point};
 use super::layout::Graph;
 use super::svg::{FAINT, Font, INK, MUTED, Svg, WHITE};
+use crate::model::Sites;
 use crate::output::text::shortened;
 
 /// Names need more room at the sides than above and below.
@@ -123,4 +124,12 @@ impl Map {
         };
         (0..self.edges.len() as u32).map(|edge| ink(self.ends(edge))).sum()
     }
+}
+
+/// North is up, and degrees of longitude shrink with the latitude.
+pub(super) fn projected(sites: &Sites) -> Vec<Option<Point>> {
+    let latitudes: Vec<f64> = sites.positions.iter().flatten().map(|position| position[1]).collect();
+    let middle = latitudes.iter().sum::<f64>() / latitudes.len() as f64;
+    let squeeze = if sites.is_geographic { middle.to_radians().cos().max(0.2) } else { 1.0 };
+    sites.positions.iter().map(|position| position.map(|[x, y]| point(x * squeeze, -y))).collect()
 }

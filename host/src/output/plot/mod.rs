@@ -7,6 +7,7 @@ mod labeling;
 mod layout;
 mod map;
 mod network;
+mod segmentation;
 mod sidebar;
 mod svg;
 
@@ -33,7 +34,7 @@ pub(super) fn draw(problem: Option<&Problem>, report: &Report) -> Result<String>
     let legend = match (problem.map(|problem| &problem.data), report.solution(), picture) {
         (Some(Data::Network(network)), ..) => network::draw(&mut svg, drawing, network, report)?,
         (Some(Data::Labeling(given)), Some(Solution::Labels(labels)), _) => {
-            labeling::draw(&mut svg, drawing, given, labels)
+            labeling::draw(&mut svg, drawing, given, labels)?
         }
         (.., Some(picture)) => image::draw(&mut svg, drawing, picture)?,
         _ => Vec::new(),

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use lconvex_sdk::Result;
 use rustc_hash::FxHashSet;
 
-use super::geometry::{Frame, Point, point};
+use super::geometry::Frame;
 use super::layout::Graph;
-use super::map::{Map, Mark};
+use super::map::{Map, Mark, projected};
 use super::sidebar::{Key, Legend};
 use super::svg::{ALERT, INK, Svg, colour};
+use crate::model::Network;
 use crate::model::width::approximately;
-use crate::model::{Network, Sites};
 use crate::report::{Link, Name, Path, Purchase, Report, Solution, Witness};
 
 /// The width of the busiest edge in a sparse drawing.
@@ -52,14 +52,6 @@ pub(super) fn draw(svg: &mut Svg, frame: Frame, network: &Network, report: &Repo
     let marks: Vec<Mark> = terminals.chain(alerts.into_iter().map(|node| mark(node, ALERT, true))).collect();
     map.draw_nodes(svg, &marks, name);
     Ok(legend)
-}
-
-/// North is up, and degrees of longitude shrink with the latitude.
-fn projected(sites: &Sites) -> Vec<Option<Point>> {
-    let latitudes: Vec<f64> = sites.positions.iter().flatten().map(|position| position[1]).collect();
-    let middle = latitudes.iter().sum::<f64>() / latitudes.len() as f64;
-    let squeeze = if sites.is_geographic { middle.to_radians().cos().max(0.2) } else { 1.0 };
-    sites.positions.iter().map(|position| position.map(|[x, y]| point(x * squeeze, -y))).collect()
 }
 
 impl Drawing<'_> {

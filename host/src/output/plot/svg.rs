@@ -79,6 +79,16 @@ impl Svg {
         ));
     }
 
+    pub fn squares(&mut self, centres: &[Point], side: f64, fill: &str) {
+        let square = |at: &Point| {
+            format!("M{:.1} {:.1}h{side:.1}v{side:.1}h-{side:.1}z", at.x - side / 2.0, at.y - side / 2.0)
+        };
+        self.element(format_args!(
+            r#"path d="{}" fill="{fill}"/"#,
+            centres.iter().map(square).collect::<String>()
+        ));
+    }
+
     pub fn circle(&mut self, Point { x, y }: Point, radius: f64, fill: &str, outline: &str) {
         let stroke = (radius / 3.5).clamp(0.6, 2.2);
         self.element(format_args!(

@@ -31,11 +31,12 @@ impl Backup {
     }
 
     pub fn terminal_rows(&self, network: &Network) -> Vec<TerminalRow> {
-        let rows = network.terminals.iter().zip(&self.connectivity).map(|(terminal, &connectivity)| TerminalRow {
-            node: network.name(terminal.node),
-            demand: terminal.demand.into(),
-            connectivity: connectivity.into(),
-        });
+        let rows =
+            network.terminals.iter().zip(&self.connectivity).map(|(terminal, &connectivity)| TerminalRow {
+                node: network.name(terminal.node),
+                demand: terminal.demand.into(),
+                connectivity: connectivity.into(),
+            });
         rows.collect()
     }
 
@@ -45,6 +46,9 @@ impl Backup {
             Purchase { edge, u, v, units }
         };
         let purchases = EdgeId::zip(&self.units).filter(|&(_, &units)| units > 0).map(purchase).collect();
-        Answer { objective: Decimal::new(self.cost, network.cost_places), solution: Solution::Purchases(purchases) }
+        Answer {
+            objective: Decimal::new(self.cost, network.cost_places),
+            solution: Solution::Purchases(purchases),
+        }
     }
 }

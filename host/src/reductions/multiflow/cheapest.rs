@@ -57,10 +57,7 @@ pub(crate) fn least_cost(context: &mut Context, network: &Network) -> Result<Rep
 
 /// The cheapest multiflow that meets the demands, and a report with its bound and certificate. The report
 /// is final if there is no such multiflow, or the descent was stopped.
-pub(crate) fn fractional(
-    context: &mut Context,
-    network: &Network,
-) -> Result<(Report, Option<Multiflow>)> {
+pub(crate) fn fractional(context: &mut Context, network: &Network) -> Result<(Report, Option<Multiflow>)> {
     let star = Star::open(&context.domain, network)?;
     let (mut report, flow, bound) = cheapest(context, network, &star, &network.demands(), false)?;
     report.bound = bound.map(|bound| cost_of(network, bound)).transpose()?;

@@ -32,7 +32,10 @@ impl Layout<'_> {
         }
         for end in &self.ends {
             let beliefs = &mut costs[self.labels_of(end.variable as usize)];
-            beliefs.iter_mut().zip(&messages[end.message.clone()]).for_each(|(belief, &sent)| *belief = *belief - sent);
+            beliefs
+                .iter_mut()
+                .zip(&messages[end.message.clone()])
+                .for_each(|(belief, &sent)| *belief = *belief - sent);
         }
     }
 
@@ -48,7 +51,9 @@ impl Layout<'_> {
                 let all = self.ends_of(end.factor as usize);
                 if index + 1 < all.end && all.len() <= MAX_ARITY {
                     self.min_marginal(index, messages, scale, &mut marginal);
-                    for ((belief, &cost), &sent) in beliefs.iter_mut().zip(&marginal).zip(&messages[end.message.clone()]) {
+                    for ((belief, &cost), &sent) in
+                        beliefs.iter_mut().zip(&marginal).zip(&messages[end.message.clone()])
+                    {
                         *belief = *belief + cost + sent;
                     }
                 }
@@ -57,7 +62,8 @@ impl Layout<'_> {
     }
 
     fn sum_of_least<T: Number>(&self, beliefs: &[T]) -> T {
-        (0..self.graph.variables.len()).fold(T::ZERO, |sum, variable| sum + least(&beliefs[self.labels_of(variable)]))
+        (0..self.graph.variables.len())
+            .fold(T::ZERO, |sum, variable| sum + least(&beliefs[self.labels_of(variable)]))
     }
 
     /// The value that the float costs count from: each variable's least is taken out of them.
@@ -95,7 +101,8 @@ pub(in crate::search) struct Dual<'l> {
 impl<'l> Dual<'l> {
     pub fn new(layout: &'l Layout<'l>, proposed: &[f64]) -> Self {
         let graph = &layout.graph;
-        let wanted = (PRECISION * layout.ends.len() as i128 / graph.step).min(MAX_MAGNITUDE / graph.magnitude);
+        let wanted =
+            (PRECISION * layout.ends.len() as i128 / graph.step).min(MAX_MAGNITUDE / graph.magnitude);
         let denominator = 1 << wanted.max(1).ilog2();
         let (scale, largest) = (rough(denominator), rough(16 * MAX_MAGNITUDE));
         let mut messages = Vec::with_capacity(proposed.len());
@@ -129,7 +136,9 @@ impl<'l> Dual<'l> {
     /// Every variable takes some label, so the least that it must add counts too.
     pub fn bound(&self) -> i128 {
         let variables = 0..self.layout.graph.variables.len();
-        self.rounded(self.total + variables.map(|variable| least(self.reduced_costs(variable))).max().unwrap_or(0))
+        self.rounded(
+            self.total + variables.map(|variable| least(self.reduced_costs(variable))).max().unwrap_or(0),
+        )
     }
 
     /// For each variable, its labels with a bound below the cutoff, unless that is all. Then a bound for the rest.
@@ -140,7 +149,15 @@ impl<'l> Dual<'l> {
             let costs = self.reduced_costs(index);
             let dropped = costs.iter().copied().filter(|&cost| cost > most).min()?;
             least_dropped = Some(dropped.min(least_dropped.unwrap_or(dropped)));
-            Some(variable.labels.iter().zip(costs).filter(|label| *label.1 <= most).map(|label| *label.0).collect())
+            Some(
+                variable
+                    .labels
+                    .iter()
+                    .zip(costs)
+                    .filter(|label| *label.1 <= most)
+                    .map(|label| *label.0)
+                    .collect(),
+            )
         });
         (kept.collect(), least_dropped.map_or(FORBIDDEN, |cost| self.rounded(self.total + cost)))
     }
@@ -148,13 +165,16 @@ impl<'l> Dual<'l> {
     /// For each variable, how much of the gap between a labeling and the bound lies in it and in its factors.
     pub fn discontent(&self, labels: &[Label]) -> Result<Vec<f64>> {
         let Layout { graph, ends, .. } = self.layout;
-        let place = |variable: usize| graph.variables[variable].labels.partition_point(|&at| at < labels[variable]);
+        let place =
+            |variable: usize| graph.variables[variable].labels.partition_point(|&at| at < labels[variable]);
         let own = |variable: usize| rough(self.reduced_costs(variable)[place(variable)]);
         let mut scores = Vec::from_iter((0..labels.len()).map(own));
         for (index, factor) in graph.factors.iter().enumerate() {
             let sent = ends[self.layout.ends_of(index)].iter();
-            let sent: i128 = sent.map(|end| self.messages[end.message.start + place(end.variable as usize)]).sum();
-            let value = graph.factor_value(factor, |end| labels[end as usize])?.times(self.denominator) + sent;
+            let sent: i128 =
+                sent.map(|end| self.messages[end.message.start + place(end.variable as usize)]).sum();
+            let value =
+                graph.factor_value(factor, |end| labels[end as usize])?.times(self.denominator) + sent;
             factor.scope.iter().for_each(|&end| scores[end as usize] += rough(value));
         }
         Ok(scores)
@@ -165,10 +185,15 @@ impl<'l> Dual<'l> {
         let given = ends.chunk_by(|a, b| a.factor == b.factor).flat_map(|ends| &ends[..ends.len() - 1]);
         let messages = given.filter_map(|end| {
             let amounts = &self.messages[end.message.clone()];
-            let (term, variable) = (graph.factors[end.factor as usize].id, graph.variables[end.variable as usize].id);
+            let (term, variable) =
+                (graph.factors[end.factor as usize].id, graph.variables[end.variable as usize].id);
             amounts.iter().any(|&amount| amount != 0).then(|| (term, variable, amounts.to_vec()))
         });
-        let keep = graph.variables.iter().zip(kept).filter_map(|(variable, kept)| Some((variable.id, kept.clone()?)));
+        let keep = graph
+            .variables
+            .iter()
+            .zip(kept)
+            .filter_map(|(variable, kept)| Some((variable.id, kept.clone()?)));
         tree::Dual { denominator: self.denominator, messages: messages.collect(), keep: keep.collect() }
     }
 }

@@ -51,8 +51,10 @@ impl<'a> Layout<'a> {
             for (end, &variable) in factor.scope.iter().enumerate() {
                 let (labels, first) = (&graph.variables[variable as usize].labels, positions.len());
                 match &factor.form {
-                    Form::Table(slice) => positions.extend(labels.iter().flat_map(|&at| slice.position(end, at)).map(|at| at as u32)),
-                    _ => positions.extend(common.iter().flat_map(|&at| position(labels, at)).map(|at| at as u32)),
+                    Form::Table(slice) => positions
+                        .extend(labels.iter().flat_map(|&at| slice.position(end, at)).map(|at| at as u32)),
+                    _ => positions
+                        .extend(common.iter().flat_map(|&at| position(labels, at)).map(|at| at as u32)),
                 }
                 let message = size..size + labels.len();
                 size = message.end;

@@ -69,7 +69,9 @@ impl Number for i128 {
 #[inline]
 pub(super) fn least<T: Number>(numbers: &[T]) -> T {
     let (quads, rest) = numbers.as_chunks::<4>();
-    let lanes = quads.iter().fold([T::INFINITE; 4], |lanes, quad| std::array::from_fn(|at| lanes[at].lesser(quad[at])));
+    let lanes = quads
+        .iter()
+        .fold([T::INFINITE; 4], |lanes, quad| std::array::from_fn(|at| lanes[at].lesser(quad[at])));
     let least = lanes[0].lesser(lanes[2]).lesser(lanes[1].lesser(lanes[3]));
     rest.iter().fold(least, |least, &number| least.lesser(number))
 }
@@ -80,7 +82,8 @@ impl Layout<'_> {
     pub(super) fn min_marginal<T: Number>(&self, target: usize, messages: &[T], scale: T, out: &mut Vec<T>) {
         let end = &self.ends[target];
         let (factor, all) = (&self.graph.factors[end.factor as usize], self.ends_of(end.factor as usize));
-        let (weight, ends, own) = (T::of(factor.weight).times(scale), &self.ends[all.clone()], target - all.start);
+        let (weight, ends, own) =
+            (T::of(factor.weight).times(scale), &self.ends[all.clone()], target - all.start);
         let others = || ends[..own].iter().chain(&ends[own + 1..]);
         let message = |end: &End| &messages[end.message.clone()];
         out.clear();
@@ -99,7 +102,8 @@ impl Layout<'_> {
                     out.resize(end.message.len(), apart);
                     for (common, &at) in self.positions_of(end).iter().enumerate() {
                         let amount = |other: &End| message(other)[self.positions_of(other)[common] as usize];
-                        out[at as usize] = others().fold(T::ZERO, |sum, other| sum + amount(other)).lesser(apart);
+                        out[at as usize] =
+                            others().fold(T::ZERO, |sum, other| sum + amount(other)).lesser(apart);
                     }
                 }
             }
@@ -128,13 +132,17 @@ impl Layout<'_> {
         let (table, positions) = (&slice.table, self.positions_of(&ends[own]));
         let values = &T::pick(&table.values)[slice.base..];
         // A symmetric table is always read along its rows.
-        let stride = |end: usize| if table.is_symmetric { table.strides[usize::from(end == own)] } else { slice.stride(end) };
+        let stride = |end: usize| {
+            if table.is_symmetric { table.strides[usize::from(end == own)] } else { slice.stride(end) }
+        };
         let (step, first) = (stride(own), positions[0] as usize);
         let is_run = step == 1 && positions[positions.len() - 1] as usize - first < positions.len();
         let mut relax = |offset: usize, amount: T| {
             if is_run {
                 let row = &values[offset + first..][..out.len()];
-                out.iter_mut().zip(row).for_each(|(best, value)| *best = best.lesser(value.times(weight) + amount));
+                out.iter_mut()
+                    .zip(row)
+                    .for_each(|(best, value)| *best = best.lesser(value.times(weight) + amount));
             } else {
                 for (best, &at) in out.iter_mut().zip(positions) {
                     *best = best.lesser(values[offset + at as usize * step].times(weight) + amount);
@@ -145,7 +153,8 @@ impl Layout<'_> {
             let (other, stride) = ([second, first][own], stride(1 - own));
             let message = &messages[other.message.clone()];
             // A label that is dearer than this loses to the cheapest everywhere.
-            let reach = if table.is_hard { T::INFINITE } else { least(message) + T::of(table.spread).times(weight) };
+            let reach =
+                if table.is_hard { T::INFINITE } else { least(message) + T::of(table.spread).times(weight) };
             for (&amount, &at) in message.iter().zip(self.positions_of(other)).filter(|row| *row.0 <= reach) {
                 relax(at as usize * stride, amount);
             }
@@ -169,14 +178,20 @@ impl Layout<'_> {
 }
 
 /// For each vertex, the least of a source's cost plus `weight` times the distance from there.
-fn distance_transform<T: Number>(space: &Space, sources: impl Iterator<Item = (u32, T)>, weight: T) -> Vec<T> {
+fn distance_transform<T: Number>(
+    space: &Space,
+    sources: impl Iterator<Item = (u32, T)>,
+    weight: T,
+) -> Vec<T> {
     let (mut best, lengths) = (vec![T::INFINITE; space.vertices.len()], T::pick(&space.lengths));
     sources.for_each(|(label, cost)| best[label as usize] = cost);
     let arcs = |vertex: u32| {
         space.arcs.row(vertex).iter().map(move |&(next, arc)| (next, lengths[arc as usize].times(weight)))
     };
     // A source that gains no neighbour anything need not be searched from, and most are such.
-    let gains = |&vertex: &u32| arcs(vertex).any(|(next, length)| best[vertex as usize] + length < best[next as usize]);
+    let gains = |&vertex: &u32| {
+        arcs(vertex).any(|(next, length)| best[vertex as usize] + length < best[next as usize])
+    };
     let mut heap: BinaryHeap<_> =
         (0..best.len() as u32).filter(gains).map(|vertex| Nearest(best[vertex as usize], vertex)).collect();
     while let Some(Nearest(cost, vertex)) = heap.pop() {

@@ -12,7 +12,11 @@ use super::layout::Layout;
 use super::marginal::{Number, least};
 use crate::search::factors::Label;
 
-pub(in crate::search) fn pass_messages(layout: &Layout, messages: &mut [f64], control: &Control) -> Result<()> {
+pub(in crate::search) fn pass_messages(
+    layout: &Layout,
+    messages: &mut [f64],
+    control: &Control,
+) -> Result<()> {
     let (count, mut marginal, mut belief) = (layout.graph.variables.len(), Vec::new(), Vec::new());
     let forwards = (0..count).map(|variable| (variable, true));
     for (variable, is_forward) in forwards.chain((0..count).rev().map(|variable| (variable, false))) {
@@ -53,15 +57,22 @@ pub(in crate::search) fn decode(layout: &Layout, messages: &[f64]) -> Vec<Label>
     let (mut messages, mut marginal, mut costs) = (messages.to_vec(), Vec::new(), Vec::new());
     let mut labels = Vec::with_capacity(layout.graph.variables.len());
     for (index, variable) in layout.graph.variables.iter().enumerate() {
-        let ends = layout.incidence.row(index as u32).iter().map(|&end| (end as usize, &layout.ends[end as usize]));
+        let ends =
+            layout.incidence.row(index as u32).iter().map(|&end| (end as usize, &layout.ends[end as usize]));
         costs.clear();
         costs.extend_from_slice(&layout.costs[layout.labels_of(index)]);
         for (number, end) in ends.clone() {
             if number == layout.ends_of(end.factor as usize).start {
-                costs.iter_mut().zip(&messages[end.message.clone()]).for_each(|(cost, amount)| *cost -= amount);
+                costs
+                    .iter_mut()
+                    .zip(&messages[end.message.clone()])
+                    .for_each(|(cost, amount)| *cost -= amount);
             } else {
                 layout.min_marginal(number, &messages, 1.0, &mut marginal);
-                costs.iter_mut().zip(&marginal).for_each(|(cost, more)| *cost += more.lesser(4.0 * layout.ceiling));
+                costs
+                    .iter_mut()
+                    .zip(&marginal)
+                    .for_each(|(cost, more)| *cost += more.lesser(4.0 * layout.ceiling));
             }
         }
         let floor = least(&costs);

@@ -70,7 +70,9 @@ impl<'l> PrimalDual<'l> {
         let entries = layout.graph.factors.iter().enumerate().map(|(index, factor)| match factor.form {
             Form::Potts { .. } => 0,
             Form::Metric => usize::MAX,
-            Form::Table(_) => layout.ends[layout.ends_of(index)].iter().map(|end| end.message.len()).product(),
+            Form::Table(_) => {
+                layout.ends[layout.ends_of(index)].iter().map(|end| end.message.len()).product()
+            }
         });
         entries.fold(0, usize::saturating_add) <= MAX_ENTRIES
     }
@@ -88,7 +90,9 @@ impl<'l> PrimalDual<'l> {
             let ends = &layout.ends[layout.ends_of(index)];
             match &factor.form {
                 Form::Table(slice) => tabulate(layout, slice, ends, |value, choice| {
-                    let weight = |(end, &at): (&End, &u32)| weights[layout.labels_of(end.variable as usize)][at as usize];
+                    let weight = |(end, &at): (&End, &u32)| {
+                        weights[layout.labels_of(end.variable as usize)][at as usize]
+                    };
                     entries.push(ends.iter().zip(choice).map(weight).product());
                     entry_costs.push(value * rough(factor.weight));
                 }),
@@ -96,7 +100,11 @@ impl<'l> PrimalDual<'l> {
                     let (message, common) = (&mut messages[end.message.clone()], layout.positions_of(end));
                     let floor = least(message);
                     for (at, amount) in (0..).zip(message) {
-                        *amount = if common.is_empty() || common.binary_search(&at).is_ok() { *amount - floor } else { 0.0 };
+                        *amount = if common.is_empty() || common.binary_search(&at).is_ok() {
+                            *amount - floor
+                        } else {
+                            0.0
+                        };
                     }
                 }),
             }
@@ -145,7 +153,9 @@ impl<'l> PrimalDual<'l> {
             for (index, factor) in self.layout.graph.factors.iter().enumerate() {
                 let ends = &self.layout.ends[self.layout.ends_of(index)];
                 match factor.form {
-                    Form::Table(_) => first_entry += self.step_table(ends, first_entry, self.scales[index], blend),
+                    Form::Table(_) => {
+                        first_entry += self.step_table(ends, first_entry, self.scales[index], blend)
+                    }
                     _ => self.step_potts(ends, rough(factor.weight), self.scales[index], blend),
                 }
             }
@@ -159,13 +169,16 @@ impl<'l> PrimalDual<'l> {
             let labels = layout.labels_of(variable);
             let weights = &self.weights.now[labels.clone()];
             next.clear();
-            next.extend(weights.iter().zip(&layout.costs[labels.clone()]).map(|(weight, cost)| weight - step * cost));
+            next.extend(
+                weights.iter().zip(&layout.costs[labels.clone()]).map(|(weight, cost)| weight - step * cost),
+            );
             for &end in layout.incidence.row(variable as u32) {
                 let message = &self.messages.now[layout.ends[end as usize].message.clone()];
                 next.iter_mut().zip(message).for_each(|(next, amount)| *next += step * amount);
             }
             project(next, shift);
-            for ((reflected, next), now) in self.reflected[labels.clone()].iter_mut().zip(&*next).zip(weights) {
+            for ((reflected, next), now) in self.reflected[labels.clone()].iter_mut().zip(&*next).zip(weights)
+            {
                 *reflected = 2.0 * next - now;
             }
             self.weights.advance(labels.start, next, blend);
@@ -180,7 +193,9 @@ impl<'l> PrimalDual<'l> {
             let reflected = &self.reflected[layout.labels_of(end.variable as usize)];
             match common.is_empty() {
                 true => next.extend(message.iter().zip(reflected).map(|(amount, pull)| amount - step * pull)),
-                false => next.extend(common.iter().map(|&at| message[at as usize] - step * reflected[at as usize])),
+                false => {
+                    next.extend(common.iter().map(|&at| message[at as usize] - step * reflected[at as usize]))
+                }
             }
         }
         let width = next.len() / ends.len();
@@ -225,12 +240,16 @@ impl<'l> PrimalDual<'l> {
             let width = end.message.len();
             run /= width;
             marginal.clear();
-            marginal.extend(self.reflected[layout.labels_of(end.variable as usize)].iter().map(|weight| -weight));
+            marginal
+                .extend(self.reflected[layout.labels_of(end.variable as usize)].iter().map(|weight| -weight));
             for block in reflected.chunks_exact(run * width) {
                 if run == 1 {
                     marginal.iter_mut().zip(block).for_each(|(sum, entry)| *sum += entry);
                 } else {
-                    marginal.iter_mut().zip(block.chunks_exact(run)).for_each(|(sum, entries)| *sum += entries.iter().sum::<f64>());
+                    marginal
+                        .iter_mut()
+                        .zip(block.chunks_exact(run))
+                        .for_each(|(sum, entries)| *sum += entries.iter().sum::<f64>());
                 }
             }
             let (step, now) = (scale / (1 + count / width) as f64, &self.messages.now[end.message.clone()]);
@@ -246,7 +265,8 @@ fn tabulate(layout: &Layout, slice: &Slice, ends: &[End], mut visit: impl FnMut(
     let counts = Vec::from_iter(ends.iter().map(|end| end.message.len() as u32));
     let mut choice = vec![0; ends.len()];
     loop {
-        let offset = |end: usize| layout.positions_of(&ends[end])[choice[end] as usize] as usize * slice.stride(end);
+        let offset =
+            |end: usize| layout.positions_of(&ends[end])[choice[end] as usize] as usize * slice.stride(end);
         visit(slice.table.values.rough[slice.base + (0..ends.len()).map(offset).sum::<usize>()], &choice);
         if !next_assignment(&mut choice, &counts) {
             return;
@@ -266,7 +286,9 @@ fn scales(layout: &Layout) -> Vec<f64> {
     }
     let middle = sizes.len() / 2;
     let median = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1;
-    scales.iter_mut().for_each(|scale| *scale = if *scale > 0.0 { scale.min(MAX_SCALE * median) } else { median });
+    scales
+        .iter_mut()
+        .for_each(|scale| *scale = if *scale > 0.0 { scale.min(MAX_SCALE * median) } else { median });
     scales
 }
 
@@ -303,7 +325,13 @@ fn project(weights: &mut [f64], shift: &mut f64) {
 
 /// Moves each column of a matrix to the nearest that is not negative and adds up to `total`.
 #[inline]
-fn project_columns(matrix: &mut [f64], width: usize, total: f64, shifts: &mut Vec<f64>, counts: &mut Vec<f64>) {
+fn project_columns(
+    matrix: &mut [f64],
+    width: usize,
+    total: f64,
+    shifts: &mut Vec<f64>,
+    counts: &mut Vec<f64>,
+) {
     let rows = matrix.len() / width;
     if rows == 2 {
         let (first, second) = matrix.split_at_mut(width);
@@ -323,7 +351,8 @@ fn project_columns(matrix: &mut [f64], width: usize, total: f64, shifts: &mut Ve
         counts.clear();
         counts.resize(width, 0.0);
         for row in matrix.chunks_exact(width) {
-            for (((&entry, &shift), sum), count) in row.iter().zip(&*shifts).zip(&mut *sums).zip(&mut *counts) {
+            for (((&entry, &shift), sum), count) in row.iter().zip(&*shifts).zip(&mut *sums).zip(&mut *counts)
+            {
                 *sum += if entry >= shift { entry } else { 0.0 };
                 *count += if entry >= shift { 1.0 } else { 0.0 };
             }

@@ -7,6 +7,7 @@ use lconvex_sdk::{Decimal, ErrorKind, Result};
 use state::Cut;
 
 use super::factors::Label;
+use super::moves::Expansion;
 use super::node::{Node, Stage};
 use super::run::{Values, unsearched};
 use super::tree::Standing;
@@ -17,7 +18,7 @@ use crate::report::{Report, Status};
 
 /// Without `solver.gap`, a cut with at most this many labels in all is improved by so many nodes of a search too.
 const SMALL: usize = 20_000;
-const QUICK_NODES: u64 = 1;
+const QUICK_NODES: u64 = 4;
 
 pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
     let mut report = match context.problem.kind.limits_nodes() {
@@ -28,7 +29,10 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         return Ok(unsearched(context, report));
     };
     match Crew::serve(context, |crew, context| improve((context, crew), network, &mut report, relaxed)) {
-        Err(error) if context.settings.gap.is_none() && matches!(error.kind(), ErrorKind::Overflow | ErrorKind::Declined) => {
+        Err(error)
+            if context.settings.gap.is_none()
+                && matches!(error.kind(), ErrorKind::Overflow | ErrorKind::Declined) =>
+        {
             context.notes.push(format!("the rounded cut was not improved: {error}"));
         }
         outcome => outcome?,
@@ -45,24 +49,28 @@ fn improve(
     let cut = Cut::new(context.problem.kind, network)?;
     let (graph, places) = (&cut.graph, network.capacity_places);
     let values = Values { places, step: cut.step, ceiling: graph.magnitude };
-    let mut labels = report.solution().map_or_else(Vec::new, |solution| cut.labels(solution));
+    let bound = values.rounded_up(relaxed);
+    let mut expansion =
+        Expansion::new(graph, report.solution().map_or_else(Vec::new, |solution| cut.labels(solution)));
     let threads = context.solver.control().threads();
-    unless_stopped(crew.work(threads, None, |worker| regions::expand(graph, &mut labels, worker)))?;
-    let standing = |labels: &[Label]| {
-        graph.value(labels).map(|incumbent| Standing { incumbent, bound: values.rounded_up(relaxed) })
-    };
+    unless_stopped(crew.work(threads, None, |worker| regions::expand(graph, &mut expansion, worker)))?;
     let root = |labels: &[Label]| Node::root(graph.clone(), labels.to_vec(), Stage::Reduce);
-    let first = standing(&labels)?;
-    if context.settings.gap.is_none_or(f64::is_infinite) && graph.size() <= SMALL && first.incumbent > first.bound {
-        labels = values.improve((context, crew), root(&labels), first, QUICK_NODES)?.unwrap_or(labels);
+    let (mut standing, mut labels) =
+        (Standing { incumbent: graph.value(&expansion.labels)?, bound }, expansion.labels);
+    if context.settings.gap.is_none_or(f64::is_infinite)
+        && standing.incumbent > bound
+        && graph.size() <= SMALL
+    {
+        labels = values.improve((context, crew), root(&labels), standing, QUICK_NODES)?.unwrap_or(labels);
+        standing.incumbent = graph.value(&labels)?;
     }
     let Some(gap) = context.settings.gap else {
         let (value, answer) = cut.answer(&labels);
-        report.status = if value <= first.bound { Status::Optimal(answer) } else { Status::Approximate(answer) };
+        report.status = if value <= bound { Status::Optimal(answer) } else { Status::Approximate(answer) };
         return Ok(());
     };
     let room = context.require_room(graph.size());
-    let mut searched = values.search((context, crew), || room.map(|()| root(&labels)), standing(&labels)?, gap)?;
+    let mut searched = values.search((context, crew), || room.map(|()| root(&labels)), standing, gap)?;
     let (value, answer) = cut.answer(searched.outcome.solution.as_ref().unwrap_or(&labels));
     searched.outcome.standing.incumbent = value;
     searched.conclude(context, report, Some(answer), cut.merges);

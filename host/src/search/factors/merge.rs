@@ -9,7 +9,7 @@
 
 use smallvec::SmallVec;
 
-use super::Factor;
+use super::graph::Factor;
 
 const MAX_DEGREE: usize = 12;
 const MAX_ARITY: usize = 32;
@@ -28,7 +28,9 @@ pub(in crate::search) fn merge_dominated(factors: &mut Vec<Factor>, is_free: &[b
             continue;
         }
         own.retain(|factor| factors[*factor as usize].scope.len() > 1);
-        let Some(leader) = leader(variable, own.iter().map(|&factor| &factors[factor as usize])) else { continue };
+        let Some(leader) = leader(variable, own.iter().map(|&factor| &factors[factor as usize])) else {
+            continue;
+        };
         for index in std::mem::take(own) {
             let scope = &mut factors[index as usize].scope;
             scope.retain(|end| *end != variable);

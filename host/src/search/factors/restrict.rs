@@ -7,7 +7,9 @@ use std::sync::Arc;
 use lconvex_sdk::Result;
 use petgraph::unionfind::UnionFind;
 
-use super::{FORBIDDEN, Factor, FactorGraph, Form, Label, Labels, Scope, Slice, Table, Variable, position};
+use super::graph::{Factor, FactorGraph, Form, Scope, Variable};
+use super::labels::{FORBIDDEN, Label, Labels, position};
+use super::table::{Slice, Table};
 
 /// A metric factor with at most so many pairs of labels becomes a table.
 const SMALL_TABLE: usize = 1 << 12;
@@ -15,12 +17,18 @@ const SMALL_TABLE: usize = 1 << 12;
 impl FactorGraph<'_> {
     /// Each variable keeps its `labels`, if they are given. One that is left with a single label goes into
     /// `solution`, and a factor that is left with a single variable goes into that variable's costs.
-    pub fn restricted(&self, labels: impl Fn(usize) -> Option<Labels>, solution: &mut [Label]) -> Result<Self> {
+    pub fn restricted(
+        &self,
+        labels: impl Fn(usize) -> Option<Labels>,
+        solution: &mut [Label],
+    ) -> Result<Self> {
         let mut graph = Self { constant: self.constant, ..self.emptied() };
         let mut indices = Vec::with_capacity(self.variables.len());
         for (index, old) in self.variables.iter().enumerate() {
             let variable = match labels(index) {
-                Some(labels) => Variable { costs: labels.iter().map(|&at| old.cost(at)).collect(), labels, ..*old },
+                Some(labels) => {
+                    Variable { costs: labels.iter().map(|&at| old.cost(at)).collect(), labels, ..*old }
+                }
                 None => old.clone(),
             };
             if let [label] = variable.labels[..] {
@@ -34,7 +42,8 @@ impl FactorGraph<'_> {
         }
         for factor in &self.factors {
             let scope: Scope = factor.scope.iter().filter_map(|&end| indices[end as usize].ok()).collect();
-            let value = |free: Label| self.factor_value(factor, |end| indices[end as usize].err().unwrap_or(free));
+            let value =
+                |free: Label| self.factor_value(factor, |end| indices[end as usize].err().unwrap_or(free));
             match scope[..] {
                 [] => graph.constant = FORBIDDEN.min(graph.constant + value(0)?),
                 [only] => {
@@ -67,7 +76,8 @@ impl FactorGraph<'_> {
             Form::Potts { only } => {
                 let mut dictated = fixed.flatten().chain(*only);
                 let only = dictated.next();
-                let is_common = |&label: &Label| (0..scope.len()).all(|end| position(labels(end), label).is_some());
+                let is_common =
+                    |&label: &Label| (0..scope.len()).all(|end| position(labels(end), label).is_some());
                 let can_agree = match only {
                     Some(only) => dictated.all(|label| label == only) && is_common(&only),
                     None => labels(0).iter().any(is_common),

@@ -4,7 +4,7 @@ use lconvex_flow::Rows;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Measure, Result, Vertex};
 
-use super::Label;
+use super::labels::Label;
 use super::table::{Numbers, extent};
 
 pub(in crate::search) struct Space<'a> {
@@ -20,7 +20,13 @@ pub(in crate::search) struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(domain: &'a DomainHandle, vertices: Vec<Vertex>, by_length: bool) -> Self {
-        Self { domain, vertices, by_length, arcs: Rows::new(0, std::iter::empty), lengths: Numbers::default() }
+        Self {
+            domain,
+            vertices,
+            by_length,
+            arcs: Rows::new(0, std::iter::empty),
+            lengths: Numbers::default(),
+        }
     }
 
     pub fn label(&self, vertex: Vertex) -> Option<Label> {
@@ -32,12 +38,14 @@ impl<'a> Space<'a> {
         let (mut arcs, mut lengths) = (Vec::new(), Vec::new());
         for (tail, &vertex) in (0..).zip(&self.vertices) {
             for next in self.domain.adjacent(vertex)? {
-                let head = self.label(next).ok_or_else(|| self.domain.fault("it does not list all its vertices"))?;
+                let head =
+                    self.label(next).ok_or_else(|| self.domain.fault("it does not list all its vertices"))?;
                 arcs.push((tail, (head, lengths.len() as u32)));
                 lengths.push(self.distance(tail, head)?);
             }
         }
-        (self.arcs, self.lengths) = (Rows::new(self.vertices.len(), || arcs.iter().copied()), Numbers::of(lengths));
+        (self.arcs, self.lengths) =
+            (Rows::new(self.vertices.len(), || arcs.iter().copied()), Numbers::of(lengths));
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{FORBIDDEN, Label, Labels, is_finite, position};
+use super::labels::{FORBIDDEN, Label, Labels, is_finite, position};
 
 /// Costs in both kinds of arithmetic: floats propose, and integers prove.
 #[derive(Default)]
@@ -15,7 +15,8 @@ pub(in crate::search) struct Numbers {
 
 impl Numbers {
     pub fn of(exact: Vec<i128>) -> Self {
-        let rough = exact.iter().map(|&cost| if is_finite(cost) { cost as f64 } else { f64::INFINITY }).collect();
+        let rough =
+            exact.iter().map(|&cost| if is_finite(cost) { cost as f64 } else { f64::INFINITY }).collect();
         Self { exact, rough }
     }
 }
@@ -68,7 +69,8 @@ impl Table {
 fn potts_weight(axes: &[Labels], values: &[i128], weight: i128) -> Option<i128> {
     let [rows, columns] = axes else { return None };
     let differ = rows.iter().flat_map(|row| columns.iter().map(move |column| row != column));
-    (weight > 0 && differ.zip(values).all(|(differ, &value)| value == i128::from(differ) * weight)).then_some(weight)
+    (weight > 0 && differ.zip(values).all(|(differ, &value)| value == i128::from(differ) * weight))
+        .then_some(weight)
 }
 
 /// A table, with some axes held at a label.
@@ -99,7 +101,8 @@ impl Slice {
 
     #[inline]
     pub fn value(&self, labels: impl Iterator<Item = Label>) -> i128 {
-        let offsets = labels.enumerate().map(|(end, label)| Some(self.position(end, label)? * self.stride(end)));
+        let offsets =
+            labels.enumerate().map(|(end, label)| Some(self.position(end, label)? * self.stride(end)));
         offsets.sum::<Option<usize>>().map_or(FORBIDDEN, |offset| self.table.values.exact[self.base + offset])
     }
 }

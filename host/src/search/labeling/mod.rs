@@ -37,20 +37,30 @@ pub(super) fn solve(context: &mut Context, labeling: &Labeling) -> Result<Report
     search(context, &statement, &given, gap)
 }
 
-fn search(context: &mut Context, statement: &Statement, given: &[Option<Vertex>], gap: f64) -> Result<Report> {
+fn search(
+    context: &mut Context,
+    statement: &Statement,
+    given: &[Option<Vertex>],
+    gap: f64,
+) -> Result<Report> {
     let (space, lists) = state::candidates(context, statement)?;
     let mut report = context.report(Status::Stopped(None));
-    let conflict = |reason: &str| Status::Infeasible(Witness::Conflict { reason: reason.into(), terms: Vec::new() });
+    let conflict =
+        |reason: &str| Status::Infeasible(Witness::Conflict { reason: reason.into(), terms: Vec::new() });
     if let Some((variable, _)) = lists.iter().enumerate().find(|(_, labels)| labels.is_empty()) {
         let name = statement.variables.map(|names| &names[variable as u32]);
-        let reason = format!("its costs and tables leave the variable {:?} no vertex", name.map_or("", |name| name));
+        let reason =
+            format!("its costs and tables leave the variable {:?} no vertex", name.map_or("", |name| name));
         return Ok(Report { status: conflict(&reason), nodes: Some(0), ..report });
     }
     let graph = state::factor_graph(context, statement, &space, lists)?;
     let values = Values { places: statement.places, step: graph.step, ceiling: graph.magnitude };
-    let start = given.iter().map(|vertex| vertex.and_then(|vertex| space.label(vertex)).unwrap_or(0)).collect();
-    let (root, unknown) = (Node::root(graph, start, Stage::First), Standing { incumbent: FORBIDDEN, bound: UNKNOWN });
-    let searched = Crew::serve(context, |crew, context| values.search((context, crew), || Ok(root), unknown, gap))?;
+    let start =
+        given.iter().map(|vertex| vertex.and_then(|vertex| space.label(vertex)).unwrap_or(0)).collect();
+    let (root, unknown) =
+        (Node::root(graph, start, Stage::First), Standing { incumbent: FORBIDDEN, bound: UNKNOWN });
+    let searched =
+        Crew::serve(context, |crew, context| values.search((context, crew), || Ok(root), unknown, gap))?;
     let answer = searched.outcome.solution.as_ref().map(|labels| {
         let point = Vec::from_iter(labels.iter().map(|&label| space.vertices[label as usize]));
         let objective = Decimal::new(searched.outcome.standing.incumbent, values.places);

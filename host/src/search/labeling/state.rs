@@ -22,22 +22,30 @@ const MAX_TABULATED: usize = 1 << 16;
 
 /// The vertices that the labeling can take, and those that each variable can: a table whose default is infinite
 /// leaves it those in its finite rows.
-pub(super) fn candidates<'a>(context: &Context, statement: &'a Statement) -> Result<(Space<'a>, Vec<Labels>)> {
+pub(super) fn candidates<'a>(
+    context: &Context,
+    statement: &'a Statement,
+) -> Result<(Space<'a>, Vec<Labels>)> {
     let Statement { objective, domain, by_length, .. } = statement;
     let mut listed: Vec<Option<Vec<Vertex>>> = vec![None; objective.variable_count()];
     for table in objective.tables().iter().filter(|table| !table.default.is_finite()) {
         for (axis, &variable) in table.scope.iter().enumerate() {
-            let mut vertices = Vec::from_iter(table.rows.iter().filter(|row| row.1.is_finite()).map(|row| row.0[axis]));
+            let mut vertices =
+                Vec::from_iter(table.rows.iter().filter(|row| row.1.is_finite()).map(|row| row.0[axis]));
             vertices.sort_unstable();
             vertices.dedup();
             let earlier = listed[variable as usize].take();
-            vertices.retain(|vertex| earlier.as_ref().is_none_or(|earlier| earlier.binary_search(vertex).is_ok()));
+            vertices.retain(|vertex| {
+                earlier.as_ref().is_none_or(|earlier| earlier.binary_search(vertex).is_ok())
+            });
             listed[variable as usize] = Some(vertices);
         }
     }
     let mut vertices = match domain.vertices(MAX_VERTICES)? {
         Some(all) => all,
-        None if !listed.contains(&None) => FxHashSet::from_iter(listed.iter().flatten().flatten().copied()).into_iter().collect(),
+        None if !listed.contains(&None) => {
+            FxHashSet::from_iter(listed.iter().flatten().flatten().copied()).into_iter().collect()
+        }
         None => {
             return Err(context.problem.location.invalid(format_args!(
                 "the labeling is not L-convex, and a search needs a domain of at most {MAX_VERTICES} vertices; on the \
@@ -55,9 +63,16 @@ pub(super) fn candidates<'a>(context: &Context, statement: &'a Statement) -> Res
         known.get(&labels).cloned().unwrap_or_else(|| (known.insert(labels.clone()), labels).1)
     };
     let lists = Vec::from_iter(listed.into_iter().map(shared));
-    let scopes = objective.terms().flat_map(|term| Some(objective.scope(term)).filter(|scope| scope.len() > 1)).flatten();
-    context.require_room(scopes.map(|&end| &lists[end as usize]).chain(&lists).map(|labels| labels.len()).sum())?;
-    if objective.terms().any(|term| is_metric(statement, term, &lists)) && domain.vertices(MAX_VERTICES)?.is_some() {
+    let scopes = objective
+        .terms()
+        .flat_map(|term| Some(objective.scope(term)).filter(|scope| scope.len() > 1))
+        .flatten();
+    context.require_room(
+        scopes.map(|&end| &lists[end as usize]).chain(&lists).map(|labels| labels.len()).sum(),
+    )?;
+    if objective.terms().any(|term| is_metric(statement, term, &lists))
+        && domain.vertices(MAX_VERTICES)?.is_some()
+    {
         space.list_edges()?;
     }
     Ok((space, lists))
@@ -66,7 +81,9 @@ pub(super) fn candidates<'a>(context: &Context, statement: &'a Statement) -> Res
 fn is_metric(statement: &Statement, term: TermId, lists: &[Labels]) -> bool {
     let Term::Link { pair: [u, v], .. } = statement.objective.term(term) else { return false };
     let penalty = statement.objective.penalty_of(term);
-    penalty.function == Function::Linear && penalty.offset == 0 && lists[u as usize].len() * lists[v as usize].len() > MAX_TABULATED
+    penalty.function == Function::Linear
+        && penalty.offset == 0
+        && lists[u as usize].len() * lists[v as usize].len() > MAX_TABULATED
 }
 
 pub(super) fn factor_graph<'a>(
@@ -94,7 +111,9 @@ pub(super) fn factor_graph<'a>(
         control.check()?;
         let mut add_costs = |variable: u32, values: Vec<i128>| {
             let sums = costs[variable as usize].iter_mut().zip(values);
-            sums.for_each(|(sum, value)| *sum = if is_finite(value.max(*sum)) { *sum + value } else { FORBIDDEN });
+            sums.for_each(|(sum, value)| {
+                *sum = if is_finite(value.max(*sum)) { *sum + value } else { FORBIDDEN }
+            });
         };
         let (weight, form) = match term {
             Term::Anchor { variable, vertex, .. } => {
@@ -118,14 +137,19 @@ pub(super) fn factor_graph<'a>(
                 (weight.saturating_mul(stretch), Form::Metric)
             }
             Term::Link { pair, .. } => {
-                let (penalty, [rows, columns]) = (objective.penalty_of(id), pair.map(|end| &lists[end as usize]));
+                let (penalty, [rows, columns]) =
+                    (objective.penalty_of(id), pair.map(|end| &lists[end as usize]));
                 let unweighted = Penalty { weight: penalty.weight.signum(), ..penalty.clone() };
                 let key = (unweighted, Arc::as_ptr(rows), Arc::as_ptr(columns));
                 if !shared.contains_key(&key) {
                     reserve(id, &pair)?;
-                    let rows_of = rows.iter().map(|&label| row(space, &key.0, space.vertices[label as usize], columns));
+                    let rows_of =
+                        rows.iter().map(|&label| row(space, &key.0, space.vertices[label as usize], columns));
                     let values = rows_of.collect::<Result<Vec<_>>>()?.concat();
-                    shared.insert(key.clone(), Arc::new(Table::new(vec![rows.clone(), columns.clone()], values)));
+                    shared.insert(
+                        key.clone(),
+                        Arc::new(Table::new(vec![rows.clone(), columns.clone()], values)),
+                    );
                 }
                 let (weight, form) = form_of(&shared[&key], &pair);
                 (weight.saturating_mul(penalty.weight.max(1)), form)
@@ -135,7 +159,12 @@ pub(super) fn factor_graph<'a>(
         scope.sort_unstable();
         factors.extend((weight > 0).then_some(Factor { id, scope, weight, form }));
     }
-    let variable = |(id, (labels, costs)): (u32, (Labels, Vec<i128>))| Variable { id, slot: id, labels, costs: costs.into() };
+    let variable = |(id, (labels, costs)): (u32, (Labels, Vec<i128>))| Variable {
+        id,
+        slot: id,
+        labels,
+        costs: costs.into(),
+    };
     let variables = (0..).zip(lists.into_iter().zip(costs)).map(variable).collect();
     FactorGraph::new(variables, factors, narrow(objective.constant())?, Some(space))
 }
@@ -146,7 +175,9 @@ fn form_of(table: &Arc<Table>, scope: &[u32]) -> (i128, Form) {
     axes.sort_unstable_by_key(|&axis| scope[axis as usize]);
     match table.potts_weight {
         Some(weight) => (weight, Form::Potts { only: None }),
-        None => (i128::from(table.is_hard || table.extent[1] > 0), Form::Table(Slice::whole(table.clone(), axes))),
+        None => {
+            (i128::from(table.is_hard || table.extent[1] > 0), Form::Table(Slice::whole(table.clone(), axes)))
+        }
     }
 }
 

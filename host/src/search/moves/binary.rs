@@ -13,6 +13,7 @@ use crate::descent::{Proof, Task};
 use crate::objective::{Function, Objective, Penalty};
 use crate::search::worker::Worker;
 
+/// Costs are doubled, since a term on two or three bits is a sum of distances with halves for weights.
 #[derive(Default)]
 pub(super) struct Binary {
     /// What raising each bit costs.
@@ -22,46 +23,47 @@ pub(super) struct Binary {
 }
 
 impl Binary {
+    pub fn with_capacity(bits: usize) -> Self {
+        Self { unary: Vec::with_capacity(bits), pairs: Vec::with_capacity(2 * bits) }
+    }
+
     pub fn add_bit(&mut self, cost: i128) -> u32 {
-        self.unary.push(cost);
+        self.unary.push(2 * cost);
         self.unary.len() as u32 - 1
     }
 
     pub fn add_cost(&mut self, bit: u32, cost: i128) {
-        self.unary[bit as usize] += cost;
+        self.unary[bit as usize] += 2 * cost;
     }
 
     /// Adds a term by what raising the first, the second and both cost. If it is not submodular, raising one alone
     /// is made dearer.
     pub fn add_pair(&mut self, bits: [u32; 2], [first, second, both]: [i128; 3]) {
-        let excess = (both - first - second).max(0);
-        let (first, second) = (first + excess / 2, second + excess - excess / 2);
-        if first == second && both == 0 {
-            self.pairs.push((bits, first, true));
-        } else {
-            // The arc costs nothing where only the second is raised, or both.
-            self.add_cost(bits[0], both - second);
-            self.add_cost(bits[1], second);
-            self.pairs.push((bits, first + second - both, false));
-        }
+        self.unary[bits[0] as usize] += both + first - second;
+        self.unary[bits[1] as usize] += both + second - first;
+        self.pairs.push((bits, (first + second - both).max(0), true));
     }
 
     /// Adds `weight` if `any` and some of the bits are raised, and takes it off if `all` and all are.
+    #[inline]
     pub fn add_potts(&mut self, bits: &[u32], weight: i128, any: bool, all: bool) {
         let (some, every) = (i128::from(any) * weight, i128::from(all) * weight);
         match *bits {
+            _ if !any && !all => {}
             [] => {}
             [bit] => self.add_cost(bit, some - every),
+            [first, second] if any && all => self.pairs.push(([first, second], 2 * weight, true)),
             [first, second] => self.add_pair([first, second], [some, some, some - every]),
+            [a, b, c] if any && all => {
+                self.pairs.extend([[a, b], [b, c], [a, c]].map(|bits| (bits, weight, true)))
+            }
             _ => {
-                if any {
-                    let either = self.add_bit(weight);
-                    self.pairs.extend(bits.iter().map(|&bit| ([bit, either], weight, false)));
-                }
-                if all {
-                    let each = self.add_bit(-weight);
-                    self.pairs.extend(bits.iter().map(|&bit| ([each, bit], weight, false)));
-                }
+                // One more bit is raised with any of them, and one only with all.
+                let (either, each) =
+                    (any.then(|| self.add_bit(some - every)), all.then(|| self.add_bit(some - every)));
+                let arcs = bits.iter().flat_map(|&bit| [Some(bit).zip(either), each.zip(Some(bit))]);
+                let arcs = arcs.chain([either.zip(each)]).flatten();
+                self.pairs.extend(arcs.map(|(tail, head)| ([tail, head], 2 * weight, false)));
             }
         }
     }
@@ -75,13 +77,19 @@ impl Binary {
         let measure = domain.properties().measure("difference").unwrap_or(Measure::DISTANCE);
         let [low, high] = [domain.parse("0")?, domain.parse("1")?];
         let (mut objective, mut known) = (Objective::new(self.unary.len()), FxHashMap::default());
+        let mut latest = ((0, false), 0);
         let mut penalty = |objective: &mut Objective, weight: i128, is_symmetric: bool| {
+            if latest.0 == (weight, is_symmetric) {
+                return latest.1;
+            }
             // One less than |t + 1| is the positive part of a difference t of two bits.
-            let (function, offset) = if is_symmetric { (Function::Linear, 0) } else { (Function::Hinge(1), -1) };
+            let (function, offset) =
+                if is_symmetric { (Function::Linear, 0) } else { (Function::Hinge(1), -1) };
             let new = || objective.add_penalty(Penalty { measure, offset, ..Penalty::new(function, weight) });
-            *known.entry((weight, is_symmetric)).or_insert_with(new)
+            latest = ((weight, is_symmetric), *known.entry((weight, is_symmetric)).or_insert_with(new));
+            latest.1
         };
-        objective.reserve(self.pairs.len() + self.unary.len());
+        objective.reserve(self.pairs.len() + self.unary.iter().filter(|&&cost| cost != 0).count());
         for &(bits, weight, is_symmetric) in self.pairs.iter().filter(|pair| pair.1 > 0) {
             let penalty = penalty(&mut objective, weight, is_symmetric);
             objective.add_link(bits, penalty);
@@ -90,7 +98,8 @@ impl Binary {
             let penalty = penalty(&mut objective, cost.abs(), true);
             objective.add_anchor(bit, if cost > 0 { low } else { high }, penalty);
         }
-        let task = Task { proof: Proof::Elsewhere, only_side: Some(Side::Filter), ..Task::new(&objective, "move") };
+        let task =
+            Task { proof: Proof::Elsewhere, only_side: Some(Side::Filter), ..Task::new(&objective, "move") };
         let minimum = worker.solver.minimize(domain, &task, vec![low; self.unary.len()])?;
         if !minimum.finished {
             return Err(Error::interrupted());

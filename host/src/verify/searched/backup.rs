@@ -17,7 +17,9 @@ type Limits = BTreeMap<EdgeId, (i128, Option<i128>)>;
 pub(in crate::verify) fn backup(graph: &Graph, tree: &SearchTree) -> Result<i128> {
     let network = graph.network;
     let divisor = network.edges.iter().map(|edge| edge.cost).fold(0, num_integer::gcd).max(1);
-    let limit = |limits: &Limits, edge: EdgeId| limits.get(&edge).copied().unwrap_or((0, network.edges[edge].capacity));
+    let limit = |limits: &Limits, edge: EdgeId| {
+        limits.get(&edge).copied().unwrap_or((0, network.edges[edge].capacity))
+    };
     let name = |node: u32| {
         require!((node as usize) < network.node_count(), "the network has no node {node}");
         Ok(network.name(Node(node)))
@@ -29,17 +31,22 @@ pub(in crate::verify) fn backup(graph: &Graph, tree: &SearchTree) -> Result<i128
             Ok(Division { floor, ..Division::cases(vec![limits]) })
         }
         Step::Bottleneck { terminal, nodes } => {
-            let terminal = or_fault!(network.terminals.get(*terminal as usize), "there is no terminal {terminal}");
+            let terminal =
+                or_fault!(network.terminals.get(*terminal as usize), "there is no terminal {terminal}");
             let nodes = nodes.iter().map(|&node| name(node)).collect::<Result<Vec<_>>>()?;
             let boundary = graph.isolating_boundary(&network.name(terminal.node), &nodes)?;
-            let units = boundary.into_iter().try_fold(0_i128, |sum, edge| sum.checked_add(limit(&limits, edge).1?));
+            let units =
+                boundary.into_iter().try_fold(0_i128, |sum, edge| sum.checked_add(limit(&limits, edge).1?));
             require!(units.is_some_and(|units| units < terminal.demand), "the set is no bottleneck");
             Ok(Division::cases(Vec::new()))
         }
         &Step::Units { edge, most: split } => {
             require!((edge as usize) < network.edges.len(), "the network has no edge {edge}");
             let (least, most) = limit(&limits, EdgeId(edge));
-            require!(least <= split && split < most.unwrap_or(i128::MAX), "edge {edge} is not divided at {split}");
+            require!(
+                least <= split && split < most.unwrap_or(i128::MAX),
+                "edge {edge} is not divided at {split}"
+            );
             let case = |range| limits.clone().into_iter().chain([(EdgeId(edge), range)]).collect();
             Ok(Division::cases([(least, Some(split)), (split + 1, most)].map(case).into()))
         }
@@ -49,7 +56,11 @@ pub(in crate::verify) fn backup(graph: &Graph, tree: &SearchTree) -> Result<i128
 
 /// Weak duality, in halves: the units of each edge cross as many sets around terminals as the edge is long in the
 /// star, and each such set must be left by its terminal's demand.
-fn least_cost(graph: &Graph, given: &[(u32, u32, i128)], limit: impl Fn(EdgeId) -> (i128, Option<i128>)) -> Result<i128> {
+fn least_cost(
+    graph: &Graph,
+    given: &[(u32, u32, i128)],
+    limit: impl Fn(EdgeId) -> (i128, Option<i128>),
+) -> Result<i128> {
     let network = graph.network;
     let mut points = vec![(0, 0); network.node_count()];
     for &(node, ray, height) in given {

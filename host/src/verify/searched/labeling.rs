@@ -6,9 +6,10 @@ use std::rc::Rc;
 use lconvex_sdk::{Cost, Decimal, Error, Result, Vertex};
 use rustc_hash::FxHashMap;
 
+use super::claim::judge;
 use super::factors::{Factor, Form, Labels, Model, zeros};
+use super::subproblem;
 use super::walk::INFEASIBLE;
-use super::{judge, subproblem};
 use crate::convexity::Term;
 use crate::model::width::{cost, units};
 use crate::model::{Function, Labeling, Opened};
@@ -25,10 +26,19 @@ const MAX_ENTRIES: usize = 1 << 26;
 /// A linear link with more pairs of labels is valued along the graph's edges.
 const MAX_TABULATED: usize = 1 << 16;
 
-pub(in crate::verify) fn labeling(labeling: &Labeling, report: &Report, findings: &mut Findings) -> Result<()> {
-    let terms = Terms::of_labeling(labeling, Opened::on(labeling.domain.open_domain()?, labeling)?.for_search())?;
+pub(in crate::verify) fn labeling(
+    labeling: &Labeling,
+    report: &Report,
+    findings: &mut Findings,
+) -> Result<()> {
+    let terms =
+        Terms::of_labeling(labeling, Opened::on(labeling.domain.open_domain()?, labeling)?.for_search())?;
     let (vertices, labels) = candidates(&terms)?;
-    let model = labels.iter().all(|labels| !labels.is_empty()).then(|| model(&terms, &vertices, labels)).transpose()?;
+    let model = labels
+        .iter()
+        .all(|labels| !labels.is_empty())
+        .then(|| model(&terms, &vertices, labels))
+        .transpose()?;
     let mut value = None;
     if let Some(solution) = report.solution() {
         let Solution::Labels(named) = solution else { return Err(findings::wrong_solution(report)) };
@@ -60,14 +70,20 @@ fn candidates(terms: &Terms) -> Result<(Vec<Vertex>, Vec<Labels>)> {
     let mut listed: Vec<Option<BTreeSet<Vertex>>> = vec![None; terms.variable_count];
     for table in terms.tables.iter().filter(|table| !table.default.is_finite()) {
         for (axis, &variable) in table.scope.iter().enumerate() {
-            let own = BTreeSet::from_iter(table.rows.iter().filter(|row| row.1.is_finite()).map(|row| row.0[axis]));
+            let own =
+                BTreeSet::from_iter(table.rows.iter().filter(|row| row.1.is_finite()).map(|row| row.0[axis]));
             let list = &mut listed[variable as usize];
             *list = Some(list.as_ref().map_or_else(|| own.clone(), |earlier| earlier & &own));
         }
     }
     let all = terms.domain.vertices(MAX_VERTICES)?;
-    require!(all.is_some() || !listed.contains(&None), "the labeling has too many vertices to have been searched");
-    let vertices = Vec::from_iter(BTreeSet::from_iter(all.into_iter().flatten().chain(listed.iter().flatten().flatten().copied())));
+    require!(
+        all.is_some() || !listed.contains(&None),
+        "the labeling has too many vertices to have been searched"
+    );
+    let vertices = Vec::from_iter(BTreeSet::from_iter(
+        all.into_iter().flatten().chain(listed.iter().flatten().flatten().copied()),
+    ));
     let rank = |vertex: Vertex| vertices.partition_point(|&other| other < vertex) as u32;
     let mut known: FxHashMap<_, Labels> = FxHashMap::default();
     let shared = |list: Option<BTreeSet<Vertex>>| {
@@ -83,18 +99,23 @@ fn candidates(terms: &Terms) -> Result<(Vec<Vertex>, Vec<Labels>)> {
 
 fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Model> {
     let (domain, places) = (&terms.domain, terms.places);
-    let choices = |variable: u32| Vec::from_iter(labels[variable as usize].iter().map(|&rank| vertices[rank as usize]));
+    let choices =
+        |variable: u32| Vec::from_iter(labels[variable as usize].iter().map(|&rank| vertices[rank as usize]));
     // A row of lengths is quick from its one fixed end.
     let measures = |rows: &[Vertex], columns: &[Vertex]| match (terms.by_length, columns) {
         (false, _) => domain.tabulate(terms.measure(), rows, columns),
         (true, &[fixed]) => rows.iter().map(|&row| domain.length(fixed, row)).collect(),
-        (true, _) => rows.iter().flat_map(|&row| columns.iter().map(move |&column| domain.length(row, column))).collect(),
+        (true, _) => rows
+            .iter()
+            .flat_map(|&row| columns.iter().map(move |&column| domain.length(row, column)))
+            .collect(),
     };
     let values = |given: &PairCost, measures: Vec<i128>, places: u32| {
         measures.into_iter().map(|t| cost(given.at(t)?, places)).collect::<Result<Vec<_>>>()
     };
     let is_finite = domain.vertices(MAX_VERTICES)?.is_some();
-    let (mut costs, mut factors, mut shared) = (vec![Vec::new(); labels.len()], Vec::new(), FxHashMap::default());
+    let (mut costs, mut factors, mut shared) =
+        (vec![Vec::new(); labels.len()], Vec::new(), FxHashMap::default());
     for term in terms.iter() {
         let scope = term.scope().to_vec();
         let size = scope.iter().fold(1_usize, |size, &end| size.saturating_mul(labels[end as usize].len()));
@@ -114,7 +135,11 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
                 let own_places = given.function.places(given.edge);
                 let weight = units(given.weight, places - own_places)?;
                 let unweighted = PairCost { weight: weight.signum().into(), ..given.clone() };
-                let (factor, form) = if is_finite && *given.function == Function::Linear && given.offset == 0 && size > MAX_TABULATED {
+                let (factor, form) = if is_finite
+                    && *given.function == Function::Linear
+                    && given.offset == 0
+                    && size > MAX_TABULATED
+                {
                     (units(given.edge, own_places)? * weight.signum(), Form::Metric)
                 } else {
                     let lists = [u, v].map(|end| Rc::as_ptr(&labels[end as usize]));
@@ -135,13 +160,18 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
             sums.resize(own.len(), Cost::ZERO);
             sums.iter_mut().zip(own).try_for_each(|(sum, cost)| sum.plus(cost).map(|more| *sum = more))?;
         }
-        factors.push(weighted.filter(|factor| factor.0 > 0).map(|(weight, form)| Factor { scope, weight, form }));
+        factors.push(weighted.filter(|factor| factor.0 > 0).map(|(weight, form)| Factor {
+            scope,
+            weight,
+            form,
+        }));
     }
     let mut arcs = Vec::new();
     let has_metric = factors.iter().flatten().any(|factor| matches!(factor.form, Form::Metric));
     for &vertex in vertices.iter().filter(|_| has_metric) {
         let arc = |next: Vertex| {
-            let rank = or_fault!(vertices.binary_search(&next).ok(), "the domain does not list all its vertices");
+            let rank =
+                or_fault!(vertices.binary_search(&next).ok(), "the domain does not list all its vertices");
             Ok((rank as u32, if terms.by_length { domain.length(vertex, next)? } else { 1 }))
         };
         arcs.push(domain.adjacent(vertex)?.into_iter().map(arc).collect::<Result<_>>()?);
@@ -153,11 +183,15 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
 fn weighted_form(values: &[Cost], scope: &[u32], labels: &[Labels]) -> (i128, Form) {
     let top = values.iter().copied().max().unwrap_or_default();
     let is_potts = |rows: &Labels, columns: &Labels| {
-        let expected = rows.iter().flat_map(|row| columns.iter().map(move |column| if row == column { Cost::ZERO } else { top }));
+        let expected = rows
+            .iter()
+            .flat_map(|row| columns.iter().map(move |column| if row == column { Cost::ZERO } else { top }));
         expected.eq(values.iter().copied())
     };
     match (scope, top.finite()) {
-        (&[u, v], Some(weight @ 0..)) if is_potts(&labels[u as usize], &labels[v as usize]) => (weight, Form::Potts),
+        (&[u, v], Some(weight @ 0..)) if is_potts(&labels[u as usize], &labels[v as usize]) => {
+            (weight, Form::Potts)
+        }
         _ => (values.iter().any(|&value| value != Cost::ZERO).into(), Form::Table(values.into())),
     }
 }
@@ -166,7 +200,8 @@ fn value_at(model: &Model, vertices: &[Vertex], point: &[Vertex]) -> Result<Cost
     let (mut total, mut ranks) = (model.constant, Vec::new());
     for (variable, vertex) in (0..).zip(point) {
         let rank = vertices.binary_search(vertex).ok().map(|rank| rank as u32);
-        let Some(rank) = rank.filter(|rank| model.labels[variable as usize].binary_search(rank).is_ok()) else {
+        let Some(rank) = rank.filter(|rank| model.labels[variable as usize].binary_search(rank).is_ok())
+        else {
             return Ok(Cost::INFINITE);
         };
         total = total.plus(model.costs_of(variable, &[rank])[0])?;

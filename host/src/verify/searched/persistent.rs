@@ -51,7 +51,8 @@ pub(super) fn require_persistent<'a>(
 ) -> Result<()> {
     let mut arcs = Arcs { incident: vec![Vec::new(); 2], ..Arcs::default() };
     let free = variables.iter().copied().filter(|&variable| labels(variable).len() > 1);
-    let mut members = FxHashMap::from_iter(free.map(|at| (at, (arcs.node(), model.costs_of(at, labels(at))))));
+    let mut members =
+        FxHashMap::from_iter(free.map(|at| (at, (arcs.node(), model.costs_of(at, labels(at))))));
     for &(term, factor) in factors {
         let inside = Vec::from_iter(factor.scope.iter().filter_map(|end| Some(members.get(end)?.0)));
         if inside.is_empty() {
@@ -68,12 +69,16 @@ pub(super) fn require_persistent<'a>(
         require!(matches!(factor.form, Form::Potts), "term {term} is no Potts factor");
         let settled = lists.iter().filter(|list| **list == [label]).count();
         let is_inner = inside.len() + settled == lists.len();
-        let can_agree = lists[0].iter().any(|common| lists.iter().all(|list| list.binary_search(common).is_ok()));
+        let can_agree =
+            lists[0].iter().any(|common| lists.iter().all(|list| list.binary_search(common).is_ok()));
         if !can_agree || (settled > 0 && !is_inner) {
             continue;
         }
         let entrance = arcs.node();
-        inside.iter().chain((settled > 0).then_some(&SOURCE)).for_each(|&node| arcs.arc(node, entrance, None));
+        inside
+            .iter()
+            .chain((settled > 0).then_some(&SOURCE))
+            .for_each(|&node| arcs.arc(node, entrance, None));
         if is_inner {
             let exit = arcs.node();
             arcs.arc(entrance, exit, Some(factor.weight));
@@ -83,8 +88,14 @@ pub(super) fn require_persistent<'a>(
         }
     }
     for (variable, (node, mut costs)) in members {
-        let own = std::mem::replace(&mut costs[labels(variable).partition_point(|&other| other < label)], Cost::INFINITE);
-        match least(&costs).minus(or_fault!(own.finite(), "variable {variable} cannot take the label"))?.finite() {
+        let own = std::mem::replace(
+            &mut costs[labels(variable).partition_point(|&other| other < label)],
+            Cost::INFINITE,
+        );
+        match least(&costs)
+            .minus(or_fault!(own.finite(), "variable {variable} cannot take the label"))?
+            .finite()
+        {
             Some(loss @ ..0) => arcs.demand(node, -loss)?,
             gain => arcs.arc(SOURCE, node, gain),
         }

@@ -17,7 +17,10 @@ pub(super) fn bound(model: &Model, steps: &[Step]) -> Result<i128> {
     let root = Subproblem {
         variables: (0..).zip(model.labels.iter().cloned()).collect(),
         fixed: FxHashMap::default(),
-        factors: (0..).zip(&model.factors).filter_map(|(term, factor)| Some((term, factor.as_ref()?))).collect(),
+        factors: (0..)
+            .zip(&model.factors)
+            .filter_map(|(term, factor)| Some((term, factor.as_ref()?)))
+            .collect(),
         constant: model.constant,
     };
     let extent = model.extent();
@@ -25,7 +28,10 @@ pub(super) fn bound(model: &Model, steps: &[Step]) -> Result<i128> {
         Step::Dual(dual) => subproblem.bounded(model, dual, extent),
         Step::Labels { variable, labels } => {
             let (mut other, chosen) = (subproblem.clone(), subproblem.subset(*variable, labels)?);
-            let rest = subproblem.variables[variable].iter().copied().filter(|label| chosen.binary_search(label).is_err());
+            let rest = subproblem.variables[variable]
+                .iter()
+                .copied()
+                .filter(|label| chosen.binary_search(label).is_err());
             let rest = Labels::from_iter(rest);
             require!(!rest.is_empty(), "it leaves variable {variable} no other label");
             subproblem.variables.insert(*variable, chosen);
@@ -33,13 +39,22 @@ pub(super) fn bound(model: &Model, steps: &[Step]) -> Result<i128> {
             Ok(Division::cases(vec![subproblem, other]))
         }
         Step::Persistent { label, variables } => {
-            let fixed = variables.iter().map(|&variable| Ok((variable, subproblem.subset(variable, &[*label])?)));
+            let fixed =
+                variables.iter().map(|&variable| Ok((variable, subproblem.subset(variable, &[*label])?)));
             let fixed = fixed.collect::<Result<Vec<_>>>()?;
-            require_persistent(model, &subproblem.factors, |variable| subproblem.labels(variable), *label, variables)?;
+            require_persistent(
+                model,
+                &subproblem.factors,
+                |variable| subproblem.labels(variable),
+                *label,
+                variables,
+            )?;
             subproblem.variables.extend(fixed);
             Ok(Division::cases(vec![subproblem]))
         }
-        Step::Parts(parts) => Ok(Division { rest: 0, adds: true, ..Division::cases(subproblem.parts(model, parts)?) }),
+        Step::Parts(parts) => {
+            Ok(Division { rest: 0, adds: true, ..Division::cases(subproblem.parts(model, parts)?) })
+        }
         _ => Err(Error::failed("it is a step of a backup")),
     })
 }
@@ -64,7 +79,8 @@ impl Subproblem<'_> {
 
     fn subset(&self, variable: u32, labels: &[u32]) -> Result<Labels> {
         let own = or_fault!(self.variables.get(&variable), "variable {variable} is not in the subproblem");
-        let is_subset = labels.is_sorted_by(|a, b| a < b) && labels.iter().all(|label| own.binary_search(label).is_ok());
+        let is_subset =
+            labels.is_sorted_by(|a, b| a < b) && labels.iter().all(|label| own.binary_search(label).is_ok());
         require!(is_subset && !labels.is_empty(), "it names labels that variable {variable} does not have");
         Ok(labels.into())
     }
@@ -74,14 +90,20 @@ impl Subproblem<'_> {
         let (mut parts, mut part_of) = (vec![Self::default(); listed.len() + 1], FxHashMap::default());
         for (part, variables) in listed.iter().enumerate() {
             for &variable in variables {
-                require!(self.variables.contains_key(&variable), "variable {variable} is not in the subproblem");
+                require!(
+                    self.variables.contains_key(&variable),
+                    "variable {variable} is not in the subproblem"
+                );
                 require!(part_of.insert(variable, part).is_none(), "variable {variable} is in two parts");
             }
         }
         let part_of = |variable: &u32| part_of.get(variable).copied().unwrap_or(listed.len());
-        self.variables.iter().for_each(|(variable, labels)| _ = parts[part_of(variable)].variables.insert(*variable, labels.clone()));
+        self.variables.iter().for_each(|(variable, labels)| {
+            _ = parts[part_of(variable)].variables.insert(*variable, labels.clone())
+        });
         for (term, factor) in std::mem::take(&mut self.factors) {
-            let mut homes = factor.scope.iter().filter(|&&variable| self.labels(variable).len() > 1).map(part_of);
+            let mut homes =
+                factor.scope.iter().filter(|&&variable| self.labels(variable).len() > 1).map(part_of);
             let home = homes.next().unwrap_or(listed.len());
             if homes.all(|other| other == home) {
                 let Self { variables, fixed, factors, .. } = &mut parts[home];
@@ -90,7 +112,8 @@ impl Subproblem<'_> {
                 factors.push((term, factor));
             } else {
                 let labels = self.labels_of(factor);
-                self.constant = self.constant.plus(least(&model.least(factor, &labels, &zeros(&labels), 0, 1)?))?;
+                self.constant =
+                    self.constant.plus(least(&model.least(factor, &labels, &zeros(&labels), 0, 1)?))?;
             }
         }
         parts[listed.len()].constant = self.constant;
@@ -102,17 +125,21 @@ impl Subproblem<'_> {
     fn bounded(mut self, model: &Model, dual: &Dual, [divisor, most]: [i128; 2]) -> Result<Division<Self>> {
         let scale = dual.denominator;
         require!(scale > 0, "the denominator is not positive");
-        let messages = FxHashMap::from_iter(dual.messages.iter().map(|(term, variable, amounts)| ((*term, *variable), amounts)));
+        let messages = FxHashMap::from_iter(
+            dual.messages.iter().map(|(term, variable, amounts)| ((*term, *variable), amounts)),
+        );
         // For each label of each variable: its belief, and what its factors add.
         let mut beliefs = FxHashMap::default();
         for (&variable, labels) in &self.variables {
-            let costs = model.costs_of(variable, labels).into_iter().map(|cost| Ok([cost.times(scale)?, Cost::ZERO]));
+            let costs =
+                model.costs_of(variable, labels).into_iter().map(|cost| Ok([cost.times(scale)?, Cost::ZERO]));
             beliefs.insert(variable, costs.collect::<Result<Vec<_>>>()?);
         }
         let mut total = self.constant.times(scale)?;
         for &(term, factor) in &self.factors {
             let labels = self.labels_of(factor);
-            let (mut sent, mut free) = (zeros(&labels), Vec::from_iter((0..labels.len()).filter(|&end| labels[end].len() > 1)));
+            let (mut sent, mut free) =
+                (zeros(&labels), Vec::from_iter((0..labels.len()).filter(|&end| labels[end].len() > 1)));
             free.sort_unstable_by_key(|&end| factor.scope[end]);
             let Some(last) = free.pop() else {
                 total = total.plus(model.least(factor, &labels, &sent, 0, scale)?[0])?;
@@ -120,7 +147,8 @@ impl Subproblem<'_> {
             };
             let mut add = |end: usize, which: usize, costs: &[Cost]| {
                 let own = beliefs.get_mut(&factor.scope[end]).into_iter().flatten();
-                own.zip(costs).try_for_each(|(sums, &cost)| sums[which].plus(cost).map(|sum| sums[which] = sum))
+                own.zip(costs)
+                    .try_for_each(|(sums, &cost)| sums[which].plus(cost).map(|sum| sums[which] = sum))
             };
             for &end in &free {
                 let Some(amounts) = messages.get(&(term, factor.scope[end])) else { continue };
@@ -148,11 +176,15 @@ impl Subproblem<'_> {
             let bound = multiply(num_integer::div_ceil(total, multiply(scale, divisor)?), divisor)?;
             Ok::<_, Error>(if bound > most { INFEASIBLE } else { bound })
         };
-        let (floor, mut dropped) = (bound(reduced.values().map(|costs| least(costs)).max().unwrap_or_default())?, Cost::INFINITE);
+        let (floor, mut dropped) =
+            (bound(reduced.values().map(|costs| least(costs)).max().unwrap_or_default())?, Cost::INFINITE);
         for (variable, labels) in &dual.keep {
             let kept = self.subset(*variable, labels)?;
             let costs = or_fault!(reduced.remove(variable), "variable {variable} keeps labels twice");
-            let gone = self.variables[variable].iter().zip(costs).filter(|(label, _)| kept.binary_search(label).is_err());
+            let gone = self.variables[variable]
+                .iter()
+                .zip(costs)
+                .filter(|(label, _)| kept.binary_search(label).is_err());
             dropped = gone.map(|(_, cost)| cost).fold(dropped, Cost::min);
             self.variables.insert(*variable, kept);
         }

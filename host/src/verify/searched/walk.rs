@@ -37,7 +37,11 @@ impl<S> Division<S> {
 }
 
 /// The bound that the steps prove for the root. `divide` checks one step, other than a leaf.
-pub(super) fn walk<S>(root: S, steps: &[Step], divide: impl Fn(S, &Step) -> Result<Division<S>>) -> Result<i128> {
+pub(super) fn walk<S>(
+    root: S,
+    steps: &[Step],
+    divide: impl Fn(S, &Step) -> Result<Division<S>>,
+) -> Result<i128> {
     let (mut open, mut steps) = (vec![Division::cases(vec![root])], steps.iter().enumerate());
     let mut bound = UNKNOWN;
     while let Some(top) = open.last_mut() {
@@ -52,7 +56,8 @@ pub(super) fn walk<S>(root: S, steps: &[Step], divide: impl Fn(S, &Step) -> Resu
             top.count(UNKNOWN);
             continue;
         }
-        let mut division = divide(subproblem, step).map_err(|fault| fault.at(format_args!("step {index} of the search tree")))?;
+        let mut division = divide(subproblem, step)
+            .map_err(|fault| fault.at(format_args!("step {index} of the search tree")))?;
         division.children.reverse();
         open.push(division);
     }

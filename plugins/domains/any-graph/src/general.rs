@@ -48,9 +48,10 @@ impl General {
         let by_count = ShortestPaths::new(names.len(), edges.iter().map(|&(ends, _)| (ends, 1)));
         if let Some(stranded) = (0..names.len()).find(|&to| by_count.between(0, to as u32).is_none()) {
             let (a, b) = (&names[0], &names[stranded]);
-            return Err(
-                options.invalid("edges", format_args!("the graph is not connected: no path joins {a:?} and {b:?}"))
-            );
+            return Err(options.invalid(
+                "edges",
+                format_args!("the graph is not connected: no path joins {a:?} and {b:?}"),
+            ));
         }
         let uniform_lengths = edges.windows(2).all(|pair| pair[0].1 == pair[1].1);
         let by_length = ShortestPaths::new(names.len(), edges.into_iter());
@@ -104,7 +105,9 @@ impl Domain for General {
     }
 
     fn properties(&self) -> Properties {
-        let Some(Edges { length_places, uniform_lengths, .. }) = self.edges else { return Properties::default() };
+        let Some(Edges { length_places, uniform_lengths, .. }) = self.edges else {
+            return Properties::default();
+        };
         Properties { length_places, uniform_lengths, ..Properties::default() }
     }
 
@@ -114,7 +117,9 @@ impl Domain for General {
 
     fn adjacency(&self, vertex: Vertex) -> Option<Vec<Vertex>> {
         Some(match &self.edges {
-            Some(edges) => edges.by_count.neighbours(vertex.0 as u32).map(|next| Vertex(next.into())).collect(),
+            Some(edges) => {
+                edges.by_count.neighbours(vertex.0 as u32).map(|next| Vertex(next.into())).collect()
+            }
             None => (0..self.names.len() as i128).map(Vertex).filter(|&other| other != vertex).collect(),
         })
     }

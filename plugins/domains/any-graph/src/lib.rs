@@ -56,9 +56,10 @@ impl Domain for AnyGraph {
 
     fn open(options: &Options) -> Result<Self> {
         let general = General::open(options)?;
-        let two_labels = options.list("labels").filter(|labels| labels.len() == 2).map(|labels| {
-            Options::default().with_table("edges", Table::of_edges([(labels[0], labels[1])]))
-        });
+        let two_labels = options
+            .list("labels")
+            .filter(|labels| labels.len() == 2)
+            .map(|labels| Options::default().with_table("edges", Table::of_edges([(labels[0], labels[1])])));
         let options = two_labels.as_ref().unwrap_or(options);
         if !options.has("edges") {
             return Ok(Self::General(general));

@@ -58,7 +58,9 @@ impl ShortestPaths {
             reached.push(source);
             *heap = BinaryHeap::from([Reverse((0, source))]);
         }
-        while let Some(&Reverse((far, vertex))) = heap.peek().filter(|top| top.0.0 < distances[target as usize]) {
+        while let Some(&Reverse((far, vertex))) =
+            heap.peek().filter(|top| top.0.0 < distances[target as usize])
+        {
             heap.pop();
             if far > distances[vertex as usize] {
                 continue;
@@ -83,7 +85,8 @@ mod tests {
     #[test]
     fn searches_that_share_a_slot_agree_with_floyd_and_warshall() {
         let (mut random, size) = (fastrand::Rng::with_seed(4), 30);
-        let edges = Vec::from_iter((0..45).map(|_| ([random.u32(..30), random.u32(..30)], random.i128(0..9))));
+        let edges =
+            Vec::from_iter((0..45).map(|_| ([random.u32(..30), random.u32(..30)], random.i128(0..9))));
         let mut table = vec![vec![i128::MAX / 4; size]; size];
         for ([u, v], length) in edges.iter().copied().chain((0..30).map(|at| ([at, at], 0))) {
             let (u, v) = (u as usize, v as usize);

@@ -1,6 +1,6 @@
 //! The check that a plugin speaks this interface, or an older or a newer version of it.
 
-use abi_stable::abi_stability::check_layout_compatibility;
+use abi_stable::abi_stability::abi_checking::{CheckingGlobals, check_layout_compatibility_with_globals};
 use abi_stable::library::RootModule;
 
 use super::Header;
@@ -21,8 +21,10 @@ pub fn enter<Interface: RootModule>(header: &'static Header) -> Result<Interface
     // Comparing a layout with itself is wasted start-up time; only a linked-in plugin shares ours.
     if !std::ptr::eq(layout, expected) {
         // Either side may be the newer one, and have appended to the interface.
-        let check = check_layout_compatibility(expected, layout).into_result();
-        if let Err(details) = check.or_else(|_| check_layout_compatibility(layout, expected).into_result()) {
+        // Each check starts afresh: one that remembers an older plugin refuses every newer one after it.
+        let check =
+            |older, newer| check_layout_compatibility_with_globals(older, newer, &CheckingGlobals::new());
+        if let Err(details) = check(expected, layout).or_else(|_| check(layout, expected)) {
             log::debug!("{details}");
             return Err(mismatch());
         }

@@ -17,7 +17,11 @@ fn shortest_paths(sample: &mut Sample) -> Result<Outcome> {
         let (domain, pair) = (&sample.domain, sample.show(&[a, b]));
         let (mut distance, mut length) = if a == b { (0, 0) } else { (i128::MAX, i128::MAX) };
         for next in domain.adjacent(a)? {
-            require!(domain.adjacent(next)?.contains(&a), "the edge {} runs one way", sample.show(&[a, next]));
+            require!(
+                domain.adjacent(next)?.contains(&a),
+                "the edge {} runs one way",
+                sample.show(&[a, next])
+            );
             distance = distance.min(domain.distance(next, b)?.saturating_add(1));
             length = length.min(domain.length(next, b)?.saturating_add(domain.length(a, next)?));
         }

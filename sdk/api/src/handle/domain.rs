@@ -81,7 +81,12 @@ impl DomainHandle {
         let mut members = self.neighbourhood(vertex, Side::Filter)?;
         members.extend(self.neighbourhood(vertex, Side::Ideal)?);
         let distances = self.tabulate(Measure::DISTANCE, &[vertex], &members)?;
-        Ok(members.into_iter().zip(distances).filter(|pair| pair.1 == self.stride).map(|pair| pair.0).collect())
+        Ok(members
+            .into_iter()
+            .zip(distances)
+            .filter(|pair| pair.1 == self.stride)
+            .map(|pair| pair.0)
+            .collect())
     }
 
     /// The edges within a neighbourhood.
