@@ -10,7 +10,8 @@ from numpy.random import Generator
 
 from bench import shapes
 from bench.arrays import Ints, grid_pairs
-from bench.families import Instance, Made, Writer, generate, hub_cut, write_config, write_table
+from bench.families import Instance, Writer, generate, hub_cut
+from bench.writing import Made, write_config, write_table
 
 NARROW, WIDE = 20, 10**9
 

@@ -1,6 +1,5 @@
 """The families of problems: how each is generated as a config, and at which sizes."""
 
-import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,9 +11,10 @@ from numpy.random import Generator
 from PIL import Image
 from scipy.spatial import KDTree
 
-from bench import shapes
+from bench import hard, shapes
 from bench.arrays import Ints, grid_pairs
 from bench.peers.reading import Config, Network, Unsupported
+from bench.writing import Made, write_config, write_table
 
 TV = {"kind": "image-restoration", "smooth_weight": 20}
 QUADRATIC = {"kind": "image-restoration", "smooth": "square", "smooth_weight": 2}
@@ -33,8 +33,6 @@ class Instance:
         return f"{self.name} ({self.description})" if self.description else self.name
 
 
-Made = tuple[int, str]
-"""The size that an instance came to, and its description."""
 Writer = Callable[[Path, int, Generator], Made]
 """Writes `config.toml` and its data, of about the given size, into a folder."""
 
@@ -45,27 +43,12 @@ def generate(name: str, write: Writer, scratch: Path, size: int) -> Instance:
     return Instance(name, folder / "config.toml", *write(folder, size, np.random.default_rng(1)))
 
 
-def write_config(folder: Path, problem: dict[str, object], domain: str | None = None) -> Path:
-    lines = ["[problem]", *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in problem.items())]
-    if domain:
-        lines += ["[domain]", f'plugin = "{domain}"', 'edges = "domain.csv"']
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "config.toml").write_text("\n".join(lines) + "\n", encoding="utf-8")
-    return folder / "config.toml"
-
-
-def write_table(path: Path, **columns: Ints) -> str:
-    rows = map(",".join, zip(*(map(str, column.tolist()) for column in columns.values()), strict=True))
-    path.write_text("\n".join([",".join(columns), *rows, ""]))
-    return path.name
-
-
 def multiflow(folder: Path, size: int, random: Generator) -> Made:
     """Depots on arteries, one to 500 roads in a large network. Three paths of capacity 2 meet any demand."""
     roads = shapes.roads(size, random)
     count = max(size // 500, min(size // 100, 50), 3)
     depots = np.sort(random.choice(roads.crossings, count, replace=False))
-    metres = (100 * np.linalg.norm(roads.places[roads.u] - roads.places[roads.v], axis=1)).astype(np.int64)
+    metres = shapes.metres(roads)
     edges = write_table(folder / "edges.csv", u=roads.u, v=roads.v, cost=metres, capacity=np.full_like(metres, 2))
     terminals = write_table(folder / "terminals.csv", node=depots, demand=random.integers(1, 7, count))
     write_config(folder, {"kind": "min-cost-multiflow", "edges": edges, "terminals": terminals})
@@ -177,6 +160,10 @@ FAMILIES = [
     Family("node multiflow", node_multiflow, 800, (5_000,), 2_000, 1_000_000),
     Family("cut with communities", community_cut, 1_000, (200_000,)),
     Family("cut with hubs", partial(hub_cut, shapes.SOCIAL_SKEW), 1_000, (100_000,)),
+    Family("multiway cut", partial(hard.towns, "multiway-cut"), 500, (2_000,)),
+    Family("node multiway cut", partial(hard.towns, "node-multiway-cut"), 500, (2_000,)),
+    Family("terminal backup", hard.backup, 500, (1_000,)),
+    Family("facilities on roads", hard.facilities, 60, (500,)),
     Family("tree labeling", tree_labeling, 500, (80_000,), 20_000, 1_000_000),
     # At some 7 kB a link, a million links would not fit in most machines.
     Family("modular labeling", modular_labeling, 20, (750,), 200, 100_000),

@@ -26,6 +26,11 @@ class Roads:
     """Where inner arteries cross. Any two crossings are joined by three paths that share no road."""
 
 
+def metres(network: Roads) -> Ints:
+    """The length of each road, with 100 to a block."""
+    return np.asarray(100 * np.linalg.norm(network.places[network.u] - network.places[network.v], axis=1), np.int64)
+
+
 def roads(edges: int, random: Generator) -> Roads:
     """A connected planar network, numbered row by row: a warped grid with whole arteries and patchy side streets."""
     side = round(math.sqrt(edges / ROADS_PER_JUNCTION))

@@ -72,7 +72,9 @@ def median_run(solve: Callable[[], Run]) -> Run:
 
 
 def run_lconvex(binary: Path, config: Path, limit: float, *options: str, may_refuse: bool = False) -> Run:
-    child = watch(limit, binary, "solve", config, "--json", "--set", f"solver.time_limit={limit}", *options)
+    """With a gap of 0, so that an NP-hard problem too is solved to its proved optimum."""
+    options = ("--json", "--gap", "0", "--set", f"solver.time_limit={limit}", *options)
+    child = watch(limit, binary, "solve", config, *options)
     if child.code == 2 and may_refuse:
         return Run("skipped", child.peak_bytes, reason=child.errors.partition("\n")[0])
     if child.code not in ((0, 3, 4) if may_refuse else (0, 4)):

@@ -34,7 +34,8 @@ class Program:
     def add(self, rows: Ints, columns: Ints, coefficient: int) -> None:
         self.entries.append(np.array(np.broadcast_arrays(rows, columns, coefficient)).reshape(3, -1))
 
-    def minimum(self, clock: Clock) -> float:
+    def minimum(self, clock: Clock, integers: int = 0) -> float:
+        """The first `integers` columns must be whole."""
         model = highspy.HighsLp()
         model.col_cost_, model.col_lower_, model.col_upper_ = costs = np.hstack(self.column_blocks)
         model.row_lower_, model.row_upper_ = limits = np.hstack(self.row_blocks)
@@ -44,7 +45,12 @@ class Program:
         packed.start_, packed.index_, packed.value_ = matrix.indptr, matrix.indices, matrix.data
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("solver", "simplex")
+        if integers:
+            kinds = highspy.HighsVarType
+            model.integrality_ = [kinds.kInteger] * integers + [kinds.kContinuous] * (shape[1] - integers)
+            highs.setOptionValue("mip_rel_gap", 0.0)
+        else:
+            highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("threads", 1)
         highs.passModel(model)
         clock.start()

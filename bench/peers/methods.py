@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bench.peers.reading import Config, Unsupported
+from bench.peers.reading import Config, Network, Unsupported
 
 CORES = 1
 """What a peer is allowed. The methods are all sequential."""
@@ -19,6 +19,9 @@ PATHS = Method("HiGHS, path generation", "paths", "multiflow")
 NODE_PATHS = Method("HiGHS, path generation", "paths", "node_multiflow")
 CUT_LP = Method("HiGHS, cut LP", "cut_lp", "node_multiflow")
 DINIC = Method("SciPy, Dinic", "dinic", "cut")
+EDGE_MIP = Method("HiGHS, integer program", "mip", "edge_cut")
+NODE_MIP = Method("HiGHS, integer program", "mip", "node_cut")
+BACKUP_MIP = Method("HiGHS, integer program", "mip", "backup")
 TOULBAR = Method("toulbar2, from an expansion's bound", "toulbar", "labeling")
 TREE_CUTS = Method("PyMaxflow, a cut per tree edge", "cuts", "tree_labeling")
 BIT_CUTS = Method("PyMaxflow, a cut per bit", "cuts", "total_variation")
@@ -36,8 +39,12 @@ def methods_for(config: Config) -> list[Method]:
         case "node-multiflow", _:
             return [NODE_PATHS, CUT_LP]
         case "multiway-cut", _:
-            return [DINIC]
-        case "labeling" | "zero-extension", "oriented-modular":
+            return [DINIC] if len(Network(config).terminals) == 2 else [EDGE_MIP]
+        case "node-multiway-cut", _:
+            return [NODE_MIP]
+        case "terminal-backup", _:
+            return [BACKUP_MIP]
+        case "labeling" | "zero-extension", "oriented-modular" | "any-graph":
             return [TOULBAR]
         case "labeling" | "zero-extension", "tree-grid":
             return [TREE_CUTS]

@@ -33,8 +33,6 @@ pub(crate) enum Step {
     Parts(Vec<Vec<u32>>),
     /// Bounds a backup by a node, a terminal's ray and a height in halves of a cost, for each node off the centre.
     Potential(Vec<(u32, u32, i128)>),
-    /// Ends it: these nodes hold the terminal and no other, and too few units can leave them.
-    Bottleneck { terminal: u32, nodes: Vec<u32> },
     /// Leaves the case that the edge has at most so many units, and then the case that it has more.
     Units { edge: u32, most: i128 },
 }
@@ -46,6 +44,9 @@ pub(crate) struct Dual {
     pub denominator: i128,
     /// A term, one of its variables, and for each of that variable's labels the cost that it hands to the term.
     pub messages: Vec<(u32, u32, Vec<i128>)>,
+    /// Cycle inequalities: a multiplier, and terms, each with whether it is marked where its variables differ.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cycles: Vec<(i128, Vec<(u32, bool)>)>,
     /// The labels that these variables keep. The same dual bounds the solutions with any other.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub keep: Vec<(u32, Vec<u32>)>,
@@ -56,13 +57,12 @@ impl Step {
     pub fn size(&self) -> usize {
         1 + match self {
             Self::Leaf | Self::Units { .. } => 0,
-            Self::Dual(Dual { messages, keep, .. }) => {
+            Self::Dual(Dual { messages, cycles, keep, .. }) => {
                 let amounts: usize = messages.iter().map(|message| 2 + message.2.len()).sum();
-                amounts + keep.iter().map(|kept| 1 + kept.1.len()).sum::<usize>()
+                let marks: usize = cycles.iter().map(|cycle| 1 + 2 * cycle.1.len()).sum();
+                amounts + marks + keep.iter().map(|kept| 1 + kept.1.len()).sum::<usize>()
             }
-            Self::Labels { labels: list, .. }
-            | Self::Persistent { variables: list, .. }
-            | Self::Bottleneck { nodes: list, .. } => list.len(),
+            Self::Labels { labels: list, .. } | Self::Persistent { variables: list, .. } => list.len(),
             Self::Parts(parts) => parts.iter().map(Vec::len).sum(),
             Self::Potential(points) => 3 * points.len(),
         }

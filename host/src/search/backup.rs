@@ -3,9 +3,11 @@
 //! Problem: a subproblem holds some edges between a least and a most. Its relaxation is again a cheapest multiflow:
 //! the least is paid for in advance, and becomes a free edge beside the other.
 //! Invariant: the multiflow is half-integral, so each subproblem is rounded as the root is.
+//! Both cases of a branching are feasible: losing half a unit cannot take a whole capacity below a whole demand.
 //! Complexity: one multiflow for each subproblem, from its parent's potential.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use lconvex_sdk::{ErrorKind, Result};
 
@@ -16,16 +18,18 @@ use super::worker::{Crew, Worker, unless_stopped};
 use crate::model::{Edge, EdgeId, Network, Node, Plugin, Problem, Settings};
 use crate::reductions::Context;
 use crate::reductions::backup::Backup;
-use crate::reductions::multiflow::{self, Multiflow};
+use crate::reductions::multiflow::{self, Multiflow, Near};
 use crate::report::tree::Step;
-use crate::report::{Report, Status, Witness};
+use crate::report::{Report, Status};
 
-/// Without `solver.gap`, the search has so many nodes as make this many edges, within these limits.
+/// Without `solver.gap`, the search has as many nodes as make this many edges, up to a limit.
 const QUICK_EDGES: usize = 20_000;
-const QUICK_NODES: (usize, usize) = (3, 40);
+const QUICK_NODES: usize = 40;
+/// On a large network it branches once, and only if the rounding costs over a hundredth.
+const ONE_BRANCHING: usize = 3;
 
 pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> {
-    let (mut report, flow) = multiflow::fractional(context, network)?;
+    let (mut report, flow) = multiflow::fractional(context, network, None)?;
     let Some((flow, relaxed)) = flow.zip(report.bound) else { return Ok(report) };
     let mut best = Backup::round(network, network, &[], &flow)?;
     let step = network
@@ -40,10 +44,11 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
         settings: context.settings,
         domain: context.domain.clone(),
     };
-    let root = |flow| Limits { shared: &shared, limits: BTreeMap::new(), flow };
+    let root = |flow| Limits { shared: &shared, limits: BTreeMap::new(), flow, parent: None };
     let mut flow = Some(flow);
-    if best.cost > bound && gap.is_none_or(f64::is_infinite) {
-        let nodes = (QUICK_EDGES / network.edges.len()).clamp(QUICK_NODES.0, QUICK_NODES.1) as u64;
+    let least = if best.cost - bound > bound / 100 { ONE_BRANCHING } else { 0 };
+    let nodes = (QUICK_EDGES / network.edges.len().max(1)).clamp(least, QUICK_NODES) as u64;
+    if best.cost > bound && gap.is_none_or(f64::is_infinite) && nodes > 1 {
         let standing = Standing { incumbent: best.cost, bound };
         match Crew::serve(context, |crew, context| {
             values.improve((context, crew), root(flow.take()), standing, nodes)
@@ -83,6 +88,7 @@ struct Limits<'a> {
     limits: BTreeMap<EdgeId, (i128, Option<i128>)>,
     /// The root's relaxation is known.
     flow: Option<Multiflow>,
+    parent: Option<Arc<Near>>,
 }
 
 impl Limits<'_> {
@@ -103,35 +109,17 @@ impl Limits<'_> {
         (network, prepaid)
     }
 
-    /// The multiflow, or else the step that ends the subproblem.
-    fn relax(
-        &mut self,
-        relaxed: &Network,
-        worker: &mut Worker,
-    ) -> Result<std::result::Result<Multiflow, Step>> {
+    /// `None` if it was stopped.
+    fn relax(&mut self, relaxed: &Network, worker: &mut Worker) -> Result<Option<Multiflow>> {
         let Shared { problem, settings, domain, .. } = self.shared;
-        if let Some(flow) = self.flow.take() {
-            return Ok(Ok(flow));
+        if self.flow.is_some() {
+            return Ok(self.flow.take());
         }
         let mut context =
             Context::around(worker.solver.fork(), problem, settings, domain.clone(), worker.crew.stop);
-        let solved = unless_stopped(multiflow::fractional(&mut context, relaxed));
+        let solved = unless_stopped(multiflow::fractional(&mut context, relaxed, self.parent.as_deref()));
         worker.solver.minimizers.join(&context.solver.minimizers);
-        Ok(match solved? {
-            Some((_, Some(flow))) => Ok(flow),
-            Some((
-                Report { status: Status::Infeasible(Witness::Bottleneck { terminal, nodes, .. }), .. },
-                _,
-            )) => {
-                let terminal =
-                    relaxed.find(&terminal).and_then(|node| relaxed.terminal_at[node]).unwrap_or_default().0;
-                Err(Step::Bottleneck {
-                    terminal,
-                    nodes: nodes.iter().flat_map(|name| relaxed.find(name)).map(|node| node.0).collect(),
-                })
-            }
-            _ => Err(Step::Leaf),
-        })
+        Ok(solved?.and_then(|(_, flow)| flow))
     }
 }
 
@@ -139,27 +127,24 @@ impl Subproblem for Limits<'_> {
     type Solution = Backup;
 
     fn bytes(&self) -> usize {
-        200 + 100 * self.limits.len()
+        200 + 100 * self.limits.len() + self.parent.as_ref().map_or(0, |parent| 16 * parent.potential.len())
     }
 
     fn explore(mut self, standing: Standing, goal: &Goal, worker: &mut Worker) -> Result<Explored<Self>> {
         let (network, (relaxed, prepaid), mut proof) =
             (self.shared.network, self.relaxed(), Proof::new(goal.max_proof));
         let is_root = self.flow.is_some();
-        let flow = match self.relax(&relaxed, worker)? {
-            Ok(flow) => flow,
-            Err(end) => {
-                let bound = if end == Step::Leaf { standing.bound } else { i128::MAX };
-                proof.push(end);
-                return Ok(Explored {
-                    proof,
-                    bound,
-                    bound_of_rest: bound,
-                    solution: None,
-                    children: Vec::new(),
-                    nodes: 1,
-                });
-            }
+        let Some(flow) = self.relax(&relaxed, worker)? else {
+            proof.push(Step::Leaf);
+            let Standing { bound, .. } = standing;
+            return Ok(Explored {
+                proof,
+                bound,
+                bound_of_rest: bound,
+                solution: None,
+                children: Vec::new(),
+                nodes: 1,
+            });
         };
         let paid: i128 = prepaid.iter().map(|&edge| self.of(edge).0 * network.edges[edge].cost).sum();
         let bound = paid + num_integer::div_ceil(flow.halves, 2 * goal.step) * goal.step;
@@ -192,8 +177,13 @@ impl Subproblem for Limits<'_> {
         let (least, most) = self.of(edge);
         let below = least + halves[edge] / 2;
         proof.push(Step::Units { edge: edge.0, most: below });
+        let mut is_used = Vec::from_iter(halves[..network.edges.len()].iter().map(|&halves| halves > 0));
+        prepaid.iter().for_each(|&edge| is_used[edge] = true);
+        let near = Near { potential: flow.potential, is_used, change: network.edges[edge].cost };
+        let parent = (!near.potential.is_empty()).then(|| Arc::new(near));
         let child = |limits| {
-            let mut child = Self { shared: self.shared, limits: self.limits.clone(), flow: None };
+            let mut child =
+                Self { shared: self.shared, limits: self.limits.clone(), flow: None, parent: parent.clone() };
             child.limits.insert(edge, limits);
             child
         };

@@ -7,7 +7,7 @@
 use lconvex_sdk::Result;
 
 use super::basic_lp::{Layout, Point, PrimalDual, decode, pass_messages};
-use super::factors::{FORBIDDEN, Label};
+use super::factors::{FORBIDDEN, Form, Label};
 use super::moves::Expansion;
 use super::tree::Goal;
 use super::worker::Worker;
@@ -18,6 +18,8 @@ const STALL: f64 = 0.1;
 const COLD_STALL: f64 = 0.01;
 const MAX_PASSES: u32 = 500;
 const FIRST_ITERATIONS: u32 = 20;
+/// Cycle inequalities are looked for after each round of so many iterations, as long as there are any.
+const CYCLE_ITERATIONS: u32 = 60;
 const MAX_ITERATIONS: u32 = 20_000;
 /// Message passing is quadratic in the size of a factor. It is left out where that is so many times the linear work.
 const MAX_MEAN_ARITY: usize = 32;
@@ -49,7 +51,7 @@ impl<'l> Bounding<'l> {
         [incumbent, excess]: [i128; 2],
     ) -> Result<Self> {
         let (estimate, offset, value) =
-            (layout.estimate(&point.messages), layout.offset(), layout.graph.value(&start)?);
+            (layout.estimate(&point), layout.offset(), layout.graph.value(&start)?);
         Ok(Self { layout, point, estimate, offset, labels: start, value, goal, incumbent, excess })
     }
 
@@ -113,16 +115,16 @@ impl<'l> Bounding<'l> {
                 pass_messages(layout, &mut self.point.messages, &worker.solver.control())?;
                 passes += 1;
             }
-            self.estimate = layout.estimate(&self.point.messages);
+            self.estimate = layout.estimate(&self.point);
             history.push(self.estimate);
-            self.consider(decode(layout, &self.point.messages), worker)?;
+            self.consider(decode(layout, &self.point), worker)?;
         }
         log::trace!("{passes} passes: {} to {}", self.offset as f64 + self.estimate, self.value);
         let gap = (self.value - self.offset) as f64 - self.estimate;
         if gap < 0.98 * self.goal.step as f64 || (self.is_closed() && !is_cold) {
             return Ok(());
         }
-        let costs = layout.reduced_costs(&self.point.messages);
+        let costs = layout.reduced_costs(&self.point);
         let mut offers =
             Vec::from_iter(costs.into_iter().zip(layout.entries()).filter(|offer| offer.0 < gap));
         let most = OFFERS.0 * self.labels.len() + OFFERS.1;
@@ -141,30 +143,46 @@ impl<'l> Bounding<'l> {
         let (mut solver, mut history, mut iterations) = (PrimalDual::new(layout, &self.point), Vec::new(), 0);
         // Nothing is known before a change has had time to cross the graph.
         let least = 2 * self.labels.len().isqrt() as u32;
+        let (mut round, has_tables) =
+            (FIRST_ITERATIONS, layout.graph.factors.iter().any(|it| matches!(it.form, Form::Table(_))));
         while !self.is_closed() && iterations < MAX_ITERATIONS {
-            let round = (iterations / 2).max(FIRST_ITERATIONS);
             solver.run(round, &worker.solver.control())?;
             iterations += round;
-            let (estimate, weights) = (layout.estimate(solver.messages()), solver.weights());
+            let point = solver.point();
+            let (estimate, weights) = (layout.estimate(&point), point.weights.clone().unwrap_or_default());
             history.push(estimate);
-            self.point.weights = Some(weights.to_vec());
-            if estimate > self.estimate {
-                self.estimate = estimate;
-                self.point.messages.copy_from_slice(solver.messages());
-            }
             let rounded = layout.least_labels(|entry| -weights[entry]);
-            self.consider(rounded.clone(), worker)?;
+            // Tables may forbid what the variables' own likeliest labels make together.
+            let decoded = has_tables.then(|| decode(layout, &point));
+            if estimate > self.estimate {
+                (self.estimate, self.point) = (estimate, point);
+            } else {
+                self.point.weights = point.weights;
+            }
+            decoded
+                .into_iter()
+                .chain([rounded.clone()])
+                .try_for_each(|labels| self.consider(labels, worker))?;
             let has_stalled = iterations >= least && self.has_stalled(&history, 2, is_cold);
             if !self.is_closed() && (has_stalled || (iterations >= least && history.len() % 2 == 0)) {
-                let support = layout.entries().zip(weights).filter(|entry| *entry.1 >= LEAST_WEIGHT);
+                let support = layout.entries().zip(weights).filter(|entry| entry.1 >= LEAST_WEIGHT);
                 let offers =
                     support.map(|entry| entry.0).chain(self.labels.iter().copied().zip(0..)).collect();
                 self.expand(rounded, offers, worker)?;
             }
             log::trace!("{iterations} iterations: {} to {}", self.offset as f64 + estimate, self.value);
-            if has_stalled && self.has_stalled(&history, 2, is_cold) {
+            let has_cycles = iterations >= CYCLE_ITERATIONS && solver.add_cycles();
+            if has_stalled
+                && self.has_stalled(&history, 2, is_cold)
+                && (!has_cycles || self.has_stalled(&history, 5, is_cold))
+            {
                 break;
             }
+            round = if has_cycles {
+                CYCLE_ITERATIONS.max(iterations / 8)
+            } else {
+                FIRST_ITERATIONS.max(iterations / 2)
+            };
         }
         Ok(())
     }

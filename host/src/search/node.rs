@@ -121,6 +121,7 @@ impl Subproblem for Node<'_> {
         if self.stage != Stage::First {
             (graph, nodes) =
                 self.without_parts(graph, (&mut solution, &mut proof), (standing, goal), worker)?;
+            graph.tabulate_binary_potts();
         }
         let layout = Layout::new(graph);
         let point = self
@@ -149,8 +150,7 @@ impl Subproblem for Node<'_> {
             .zip(&labels)
             .for_each(|(variable, &label)| solution[variable.slot as usize] = label);
         let found = Some(value + self.excess).filter(|&value| value < standing.incumbent.min(goal.ceiling));
-        let (found, dual) =
-            (found.map(|value| (value, solution.clone())), Dual::new(&layout, &point.messages));
+        let (found, dual) = (found.map(|value| (value, solution.clone())), Dual::new(&layout, &point));
         let (bound, mut children) = (dual.bound(), Vec::new());
         let is_leaf = bound >= cutoff || is_stopped;
         let (kept, bound_of_rest) = if is_leaf { (Vec::new(), bound) } else { dual.promising(cutoff) };

@@ -75,8 +75,12 @@ impl Values {
         if goal.is_met(standing.incumbent, standing.bound) || goal.max_nodes == 0 {
             return Ok(Searched { outcome: Outcome::unexplored(standing), values: self, goal });
         }
-        let mut shown = standing;
+        let (mut shown, mut shown_nodes) = (standing, 0);
         let mut observer = |Standing { incumbent, bound }, nodes| {
+            let is_news = incumbent < shown.incumbent || bound > shown.bound;
+            if std::mem::replace(&mut shown_nodes, nodes) == nodes && !is_news {
+                return;
+            }
             shown = Standing { incumbent: incumbent.min(shown.incumbent), bound: bound.max(shown.bound) };
             let figure = |value: i128| value as f64 / 10_f64.powi(self.places as i32);
             let objective =

@@ -146,19 +146,6 @@ fn a_search_finds_the_optimum_and_nothing_else_is_called_optimal() {
     assert!(seen.contains("units"), "{seen:?}");
 }
 
-/// The hub of terminal 0 has just the edges that it needs, so a subproblem that sells one is infeasible.
-#[test]
-fn a_subproblem_that_cannot_meet_a_demand_ends_at_a_bottleneck() {
-    let mut rng = Rng::with_seed(7);
-    let ring = |rng: &mut Rng| {
-        let edges = (0..9).map(|at| (at, (at + 1) % 9, rng.i128(10..14), 1)).collect();
-        Instance { nodes: 9, edges, demands: vec![1; 9] }
-    };
-    let ends_so =
-        |instance: Instance| steps(&verified(&instance.text(), &["solver.gap=0"])).contains("bottleneck");
-    assert!((0..20).any(|_| ends_so(ring(&mut rng))));
-}
-
 /// The half cycle meets the ray of terminal 1 twice. Rounding up between those visits is cheapest, and would
 /// join that terminal to itself.
 #[test]

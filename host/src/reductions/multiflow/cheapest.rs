@@ -5,7 +5,7 @@
 
 use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 
-use super::generation::{Generation, Outcome};
+use super::generation::{Generation, Near, Outcome};
 use super::isolation::Isolation;
 use super::star::{RayPoint, Star, usable_edges};
 use super::subgraph::Subgraph;
@@ -29,7 +29,7 @@ pub(crate) struct Multiflow {
 
 /// `min-cost-multiflow`.
 pub(crate) fn least_cost(context: &mut Context, network: &Network) -> Result<Report> {
-    let (mut report, flow) = fractional(context, network)?;
+    let (mut report, flow) = fractional(context, network, None)?;
     let Some(Multiflow { paths, halves, .. }) = flow else { return Ok(report) };
     let mut reached = vec![0; network.terminals.len()];
     for path in &paths {
@@ -57,9 +57,13 @@ pub(crate) fn least_cost(context: &mut Context, network: &Network) -> Result<Rep
 
 /// The cheapest multiflow that meets the demands, and a report with its bound and certificate. The report
 /// is final if there is no such multiflow, or the descent was stopped.
-pub(crate) fn fractional(context: &mut Context, network: &Network) -> Result<(Report, Option<Multiflow>)> {
+pub(crate) fn fractional(
+    context: &mut Context,
+    network: &Network,
+    near: Option<&Near>,
+) -> Result<(Report, Option<Multiflow>)> {
     let star = Star::open(&context.domain, network)?;
-    let (mut report, flow, bound) = cheapest(context, network, &star, &network.demands(), false)?;
+    let (mut report, flow, bound) = cheapest(context, network, &star, &network.demands(), false, near)?;
     report.bound = bound.map(|bound| cost_of(network, bound)).transpose()?;
     Ok((report, flow))
 }
@@ -72,7 +76,7 @@ pub(crate) fn greatest_flow(context: &mut Context, network: &Network) -> Result<
         return Ok(context.report(Status::Unbounded(witness)));
     }
     let isolation = Isolation::of_all(context, network)?;
-    let (mut report, flow, _) = cheapest(context, network, &star, &isolation.capacities, true)?;
+    let (mut report, flow, _) = cheapest(context, network, &star, &isolation.capacities, true, None)?;
     let objective = half_of(isolation.capacities.iter().sum(), network.capacity_places)?;
     (report.bound, report.certificate.cuts) = (Some(objective), Some(isolation.named(network)));
     if let Some(Multiflow { paths, halves, .. }) = flow {
@@ -94,6 +98,7 @@ fn cheapest(
     star: &Star,
     demands: &[i128],
     is_feasible: bool,
+    near: Option<&Near>,
 ) -> Result<(Report, Option<Multiflow>, Option<i128>)> {
     // Where nothing costs anything, the centre is a best potential, and all the work is in breaking ties.
     let is_free = usable_edges(network).all(|(_, edge)| edge.cost == 0);
@@ -108,7 +113,7 @@ fn cheapest(
     reduced.contract(|edge| edge.cost);
     let factor = if is_free { 2 } else { 1 };
     let mut generation = Generation::new(network, &reduced, star, demands, is_feasible, factor)?;
-    let outcome = match generation.solve(context)? {
+    let outcome = match generation.solve(context, near.zip(Some(&reduced)))? {
         Outcome::Infeasible(witness) => return Ok((context.report(Status::Infeasible(witness)), None, None)),
         outcome => outcome,
     };

@@ -19,7 +19,7 @@ use super::phase::Dual;
 use super::prices::Prices;
 use super::star::{RayPoint, Star};
 use super::subgraph::Subgraph;
-use crate::model::{Edge, EdgeId, Network, Node};
+use crate::model::{Edge, EdgeId, Network, Node, TerminalId};
 use crate::reductions::context::Context;
 use crate::report::Witness;
 
@@ -39,6 +39,14 @@ const EXTENSION_SPEED: usize = 32;
 const CEILING_ROUNDS: u32 = 4;
 /// From this round on, any ceiling that is reached is worth the minimum cuts that test the demands.
 const DOUBTFUL_ROUND: u32 = 11;
+
+/// The solution of a network with the same nodes, and with the same first edges but for a few capacities.
+pub(crate) struct Near {
+    pub potential: Vec<RayPoint>,
+    pub is_used: Vec<bool>,
+    /// Roughly how far the potential will have to move.
+    pub change: i128,
+}
 
 /// How a search for a potential ended.
 pub(super) enum Outcome {
@@ -111,8 +119,10 @@ impl<'a> Generation<'a> {
     }
 
     /// Without scaling, it is one descent from the centre on all edges, as in the paper.
-    pub fn solve(&mut self, context: &mut Context) -> Result<Outcome> {
-        if context.settings.scaling {
+    pub fn solve(&mut self, context: &mut Context, near: Option<(&Near, &Subgraph)>) -> Result<Outcome> {
+        if let Some((near, reduced)) = near.filter(|_| context.settings.scaling && self.factor == 1) {
+            self.start_near(near, reduced);
+        } else if context.settings.scaling {
             self.start_from_regions();
         } else if let Some(witness) = self.bottleneck(context)? {
             return Ok(Outcome::Infeasible(witness));
@@ -224,6 +234,25 @@ impl<'a> Generation<'a> {
         // A remote terminal has a long way to go, but is not worth many phases for all the others.
         let remote = distances.last().map_or(0, |&farthest| farthest >> (2 * REACH_BITS));
         self.phase = (usual >> REFINEMENT_BITS).max(remote).max(1).ilog2();
+    }
+
+    /// Begins at another network's potential, on the edges that its multiflow used.
+    fn start_near(&mut self, near: &Near, reduced: &Subgraph) {
+        let is_used = |edge: &EdgeId| near.is_used.get(edge.index()).is_none_or(|&is_used| is_used);
+        for (chain, _) in EdgeId::zip(self.edges).filter(|(_, chain)| chain.is_usable()) {
+            if reduced.route(chain).iter().all(is_used) {
+                self.subgraph.insert(chain);
+            }
+        }
+        self.contract();
+        let point = |&junction: &Node| near.potential[reduced.junctions[junction]];
+        self.points = self.subgraph.junctions.iter().map(point).collect();
+        for ((terminal, point), ceiling) in
+            TerminalId::zip(self.demands).map(|it| it.0).zip(&mut self.points).zip(&mut self.ceilings)
+        {
+            (point.ray, *ceiling) = (Some(terminal), (2 * point.height + 4 * near.change).min(self.highest));
+        }
+        self.phase = near.change.max(1).ilog2();
     }
 
     /// Returns how many were reached, and the most that one rose.

@@ -18,5 +18,6 @@ mod subgraph;
 
 pub(crate) use cheapest::{Multiflow, fractional, greatest_flow, least_cost};
 pub(crate) use cut::multiway_cut;
+pub(crate) use generation::Near;
 pub(crate) use star::RayPoint;
 pub(super) use star::Star;

@@ -7,7 +7,7 @@
 
 use lconvex_sdk::Result;
 
-use super::layout::{Layout, rough};
+use super::layout::{Layout, Point, rough};
 use super::marginal::{Number, least};
 use crate::report::tree;
 use crate::search::factors::{FORBIDDEN, Label, MAX_MAGNITUDE};
@@ -20,7 +20,7 @@ const PRECISION: i128 = 128;
 
 impl Layout<'_> {
     /// Sets the last messages, and turns the variables' `costs` into their beliefs.
-    pub(super) fn settle<T: Number>(&self, messages: &mut [T], costs: &mut [T], scale: T, ceiling: T) {
+    fn settle<T: Number>(&self, messages: &mut [T], costs: &mut [T], scale: T, ceiling: T) {
         let mut marginal = Vec::new();
         for factor in 0..self.graph.factors.len() {
             let last = self.ends_of(factor).end - 1;
@@ -72,17 +72,23 @@ impl Layout<'_> {
         self.graph.constant + floors.sum::<i128>()
     }
 
-    /// Roughly what the messages add to the [offset](Self::offset).
-    pub fn estimate(&self, messages: &[f64]) -> f64 {
-        let mut beliefs = self.costs.clone();
-        self.settle(&mut messages.to_vec(), &mut beliefs, 1.0, self.ceiling);
-        self.sum_of_least(&beliefs)
+    /// The messages with their rebates, the beliefs, and roughly what the point adds to the offset.
+    pub(super) fn settled(&self, point: &Point) -> (Vec<f64>, Vec<f64>, f64) {
+        let (mut messages, mut beliefs) = (point.messages.clone(), self.costs.clone());
+        let of_cycles = self.add_rebates(&mut messages, &point.cycles, |multiplier| multiplier);
+        self.settle(&mut messages, &mut beliefs, 1.0, self.ceiling);
+        let estimate = of_cycles + self.sum_of_least(&beliefs);
+        (messages, beliefs, estimate)
+    }
+
+    /// Roughly what a point adds to the [offset](Self::offset).
+    pub fn estimate(&self, point: &Point) -> f64 {
+        self.settled(point).2
     }
 
     /// Roughly what each label adds to that.
-    pub fn reduced_costs(&self, messages: &[f64]) -> Vec<f64> {
-        let (mut messages, mut beliefs) = (messages.to_vec(), self.costs.clone());
-        self.settle(&mut messages, &mut beliefs, 1.0, self.ceiling);
+    pub fn reduced_costs(&self, point: &Point) -> Vec<f64> {
+        let (messages, mut beliefs, _) = self.settled(point);
         self.reduce(&messages, &mut beliefs, 1.0);
         beliefs
     }
@@ -93,33 +99,42 @@ pub(in crate::search) struct Dual<'l> {
     layout: &'l Layout<'l>,
     denominator: i128,
     messages: Vec<i128>,
+    cycles: Vec<(i128, Vec<(u32, bool)>)>,
     /// In that unit too: the bound, and what each label adds to it.
     total: i128,
     reduced_costs: Vec<i128>,
 }
 
 impl<'l> Dual<'l> {
-    pub fn new(layout: &'l Layout<'l>, proposed: &[f64]) -> Self {
-        let graph = &layout.graph;
+    pub fn new(layout: &'l Layout<'l>, point: &Point) -> Self {
+        let (graph, proposed) = (&layout.graph, &point.messages);
         let wanted =
             (PRECISION * layout.ends.len() as i128 / graph.step).min(MAX_MAGNITUDE / graph.magnitude);
         let denominator = 1 << wanted.max(1).ilog2();
         let (scale, largest) = (rough(denominator), rough(16 * MAX_MAGNITUDE));
+        let exact = |amount: f64| match amount * scale + 0.5 {
+            small @ ..1e18 => i128::from(small as i64).max(0),
+            large => large.min(largest) as i128,
+        };
         let mut messages = Vec::with_capacity(proposed.len());
-        for end in &layout.ends {
+        for amounts in layout.ends.iter().map(|end| &proposed[end.message.clone()]) {
             // Only differences count, and the zeros that this makes shorten a certificate.
-            let (amounts, floor) = (&proposed[end.message.clone()], least(&proposed[end.message.clone()]));
-            messages.extend(amounts.iter().map(|amount| match (amount - floor) * scale + 0.5 {
-                small @ ..1e18 => i128::from(small as i64),
-                large => large.min(largest) as i128,
-            }));
+            let floor = least(amounts);
+            messages.extend(amounts.iter().map(|amount| exact(amount - floor)));
         }
+        let of_cycles = layout.add_rebates(&mut messages, &point.cycles, exact);
+        let by_term = |&(factor, differ): &(u32, bool)| (graph.factors[factor as usize].id, differ);
+        let cycles = point
+            .cycles
+            .iter()
+            .map(|cycle| (exact(cycle.multiplier), cycle.marks.iter().map(by_term).collect()));
+        let cycles = cycles.filter(|cycle| cycle.0 > 0).collect();
         let costs = graph.variables.iter().flat_map(|variable| variable.costs.iter());
         let mut reduced_costs = Vec::from_iter(costs.map(|cost| cost.times(denominator)));
         layout.settle(&mut messages, &mut reduced_costs, denominator, FORBIDDEN);
-        let total = graph.constant.times(denominator) + layout.sum_of_least(&reduced_costs);
+        let total = graph.constant.times(denominator) + of_cycles + layout.sum_of_least(&reduced_costs);
         layout.reduce(&messages, &mut reduced_costs, denominator);
-        Self { layout, denominator, messages, total, reduced_costs }
+        Self { layout, denominator, messages, cycles, total, reduced_costs }
     }
 
     /// Rounded up to a value that a labeling can have.
@@ -175,6 +190,12 @@ impl<'l> Dual<'l> {
                 sent.map(|end| self.messages[end.message.start + place(end.variable as usize)]).sum();
             let value =
                 graph.factor_value(factor, |end| labels[end as usize])?.times(self.denominator) + sent;
+            let differ = (place(factor.scope[0] as usize) != place(factor.scope[1] as usize)).into();
+            let rebate = self
+                .messages
+                .get(self.layout.message_count() + 2 * index..)
+                .and_then(|both| both.get::<usize>(differ));
+            let value = value - rebate.unwrap_or(&0);
             factor.scope.iter().for_each(|&end| scores[end as usize] += rough(value));
         }
         Ok(scores)
@@ -194,6 +215,11 @@ impl<'l> Dual<'l> {
             .iter()
             .zip(kept)
             .filter_map(|(variable, kept)| Some((variable.id, kept.clone()?)));
-        tree::Dual { denominator: self.denominator, messages: messages.collect(), keep: keep.collect() }
+        tree::Dual {
+            denominator: self.denominator,
+            messages: messages.collect(),
+            cycles: self.cycles.clone(),
+            keep: keep.collect(),
+        }
     }
 }

@@ -29,10 +29,19 @@ pub(in crate::search) struct Layout<'a> {
     pub(super) incidence: Rows<u32>,
 }
 
+/// A [cycle inequality](super::cycles).
+#[derive(Clone)]
+pub(in crate::search) struct Cycle {
+    /// Binary factors, each with whether its mark is that the two variables differ.
+    pub(super) marks: Vec<(u32, bool)>,
+    pub(super) multiplier: f64,
+}
+
 /// Where the solvers are.
 #[derive(Clone)]
 pub(in crate::search) struct Point {
     pub messages: Vec<f64>,
+    pub cycles: Vec<Cycle>,
     /// The variables' distributions, once the primal has been solved for.
     pub weights: Option<Vec<f64>>,
 }
@@ -83,6 +92,13 @@ impl<'a> Layout<'a> {
         &self.positions[end.positions.clone()]
     }
 
+    /// Whether it is a table on two variables of two labels each.
+    pub(super) fn is_binary(&self, factor: usize) -> bool {
+        let is_table = matches!(self.graph.factors[factor].form, Form::Table(_));
+        is_table
+            && matches!(&self.ends[self.ends_of(factor)], [u, v] if u.message.len() == 2 && v.message.len() == 2)
+    }
+
     pub fn message_count(&self) -> usize {
         self.ends.last().map_or(0, |end| end.message.end)
     }
@@ -103,7 +119,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn origin(&self) -> Point {
-        Point { messages: vec![0.0; self.message_count()], weights: None }
+        Point { messages: vec![0.0; self.message_count()], cycles: Vec::new(), weights: None }
     }
 
     /// What is left of a point of a graph that this one is a restriction of.
@@ -130,14 +146,28 @@ impl<'a> Layout<'a> {
                 }
             }
         }
-        inherited
+        // A cycle through a variable that is now fixed says nothing that the basic LP does not.
+        let mark = |&(old, differ): &(u32, bool)| {
+            let id = parent.graph.factors[old as usize].id;
+            Some((self.graph.factors.binary_search_by_key(&id, |factor| factor.id).ok()? as u32, differ))
+        };
+        let cycles = point.cycles.iter().filter(|cycle| cycle.multiplier > 0.0);
+        let kept = |cycle: &Cycle| {
+            Some(Cycle { marks: cycle.marks.iter().map(mark).collect::<Option<_>>()?, ..*cycle })
+        };
+        Point { cycles: cycles.filter_map(kept).collect(), ..inherited }
     }
 }
 
 /// The nearest float. The way through 64 bits is several times quicker.
 #[inline]
 pub(super) fn rough(cost: i128) -> f64 {
-    i64::try_from(cost).map_or_else(|_| cost as f64, |cost| cost as f64)
+    #[cold]
+    #[inline(never)]
+    fn wide(cost: i128) -> f64 {
+        cost as f64
+    }
+    i64::try_from(cost).map_or_else(|_| wide(cost), |cost| cost as f64)
 }
 
 /// The labels that all variables of a Potts factor can take, unless those are all the labels of each.

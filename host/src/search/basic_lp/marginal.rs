@@ -11,7 +11,7 @@ use std::ops::{Add, Sub};
 use lconvex_sdk::next_assignment;
 use smallvec::SmallVec;
 
-use super::layout::{End, Layout, rough};
+use super::layout::{Cycle, End, Layout, rough};
 use crate::search::factors::{FORBIDDEN, Form, Numbers, Slice, Space, is_finite};
 
 pub(super) trait Number: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> {
@@ -77,7 +77,28 @@ pub(super) fn least<T: Number>(numbers: &[T]) -> T {
 }
 
 impl Layout<'_> {
-    /// Replaces `out` by the min-marginal of an end. Costs are multiplied by `scale`, as the messages are.
+    /// Appends to the messages, for each factor, what the cycles take off it where its variables are alike and where
+    /// they differ. Returns what the cycles add in return.
+    pub(super) fn add_rebates<T: Number>(
+        &self,
+        messages: &mut Vec<T>,
+        cycles: &[Cycle],
+        amount: impl Fn(f64) -> T,
+    ) -> T {
+        let (first, mut total) = (self.message_count(), T::ZERO);
+        for cycle in cycles {
+            messages.resize(first + 2 * self.graph.factors.len(), T::ZERO);
+            total = total + amount(cycle.multiplier);
+            for &(factor, differ) in &cycle.marks {
+                let rebate = &mut messages[first + 2 * factor as usize + usize::from(differ)];
+                *rebate = *rebate + amount(cycle.multiplier);
+            }
+        }
+        total
+    }
+
+    /// Replaces `out` by the min-marginal of an end. Costs are multiplied by `scale`, as the messages and any rebates
+    /// after them are.
     #[inline]
     pub(super) fn min_marginal<T: Number>(&self, target: usize, messages: &[T], scale: T, out: &mut Vec<T>) {
         let end = &self.ends[target];
@@ -113,6 +134,19 @@ impl Layout<'_> {
                 let sources = labels(&ends[1 - own]).zip(message(&ends[1 - own]).iter().copied());
                 let distances = distance_transform(space, sources, weight);
                 out.extend(labels(end).map(|label| distances[label as usize]));
+            }
+            Form::Table(slice)
+                if messages.len() > self.message_count() && self.is_binary(end.factor as usize) =>
+            {
+                let rebates = &messages[self.message_count() + 2 * end.factor as usize..];
+                let offset =
+                    |end: usize, at: usize| self.positions_of(&ends[end])[at] as usize * slice.stride(end);
+                let cost = |at: usize, other: usize| {
+                    let value =
+                        T::pick(&slice.table.values)[slice.base + offset(own, at) + offset(1 - own, other)];
+                    value.times(weight) - rebates[at ^ other] + message(&ends[1 - own])[other]
+                };
+                out.extend([0, 1].map(|at| cost(at, 0).lesser(cost(at, 1))));
             }
             Form::Table(slice) => {
                 out.resize(end.message.len(), T::INFINITE);

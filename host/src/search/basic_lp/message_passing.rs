@@ -8,7 +8,7 @@
 
 use lconvex_sdk::{Control, Result};
 
-use super::layout::Layout;
+use super::layout::{Layout, Point};
 use super::marginal::{Number, least};
 use crate::search::factors::Label;
 
@@ -52,9 +52,10 @@ pub(in crate::search) fn pass_messages(
     Ok(())
 }
 
-/// After a pass, gives each variable in turn its best label, given those before it and the messages of the rest.
-pub(in crate::search) fn decode(layout: &Layout, messages: &[f64]) -> Vec<Label> {
-    let (mut messages, mut marginal, mut costs) = (messages.to_vec(), Vec::new(), Vec::new());
+/// Gives each variable in turn its best label, given those before it and the messages of the rest.
+pub(in crate::search) fn decode(layout: &Layout, point: &Point) -> Vec<Label> {
+    let (mut messages, mut marginal, mut costs) = (point.messages.clone(), Vec::new(), Vec::new());
+    layout.add_rebates(&mut messages, &point.cycles, |multiplier| multiplier);
     let mut labels = Vec::with_capacity(layout.graph.variables.len());
     for (index, variable) in layout.graph.variables.iter().enumerate() {
         let ends =

@@ -7,11 +7,13 @@
 //!
 //! [`message_passing`] and [`primal_dual`] propose messages in floats, and only [`dual`] says what they prove.
 
+mod cycles;
 mod dual;
 mod layout;
 mod marginal;
 mod message_passing;
 mod primal_dual;
+mod projection;
 
 pub(super) use dual::Dual;
 pub(super) use layout::{Layout, Point};

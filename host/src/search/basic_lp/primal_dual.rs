@@ -8,9 +8,12 @@
 //! programming" (2024), for the reflection, the anchor and the restarts.
 
 use lconvex_sdk::{Control, Result, next_assignment};
+use rustc_hash::FxHashSet;
 
-use super::layout::{End, Layout, Point, rough};
-use super::marginal::{Number, least};
+use super::cycles::violated;
+use super::layout::{Cycle, End, Layout, Point, rough};
+use super::marginal::least;
+use super::projection::{positive, project, project_columns};
 use crate::search::factors::{Form, Slice};
 
 /// The most entries of all tables together.
@@ -62,7 +65,20 @@ pub(in crate::search) struct PrimalDual<'l> {
     /// For each variable, its step size and the shift of its last projection.
     steps: Vec<f64>,
     shifts: Vec<f64>,
+    cycles: Vec<Cycle>,
+    multipliers: Anchored,
+    /// For each factor, if it is binary.
+    binaries: Vec<Option<Binary>>,
     scratch: [Vec<f64>; 3],
+}
+
+/// What a binary factor has to do with the cycles. Pairs are for alike and for different labels.
+#[derive(Clone, Copy, Default)]
+struct Binary {
+    first_entry: usize,
+    step: f64,
+    rebates: [f64; 2],
+    reflected: [f64; 2],
 }
 
 impl<'l> PrimalDual<'l> {
@@ -80,13 +96,17 @@ impl<'l> PrimalDual<'l> {
     /// Starts at the point, which must have weights.
     pub fn new(layout: &'l Layout<'l>, point: &Point) -> Self {
         let graph = &layout.graph;
-        let (mut weights, mut messages) = (point.weights.clone().unwrap_or_default(), point.messages.clone());
+        let (mut weights, mut messages) =
+            (point.weights.clone().unwrap_or_default(), layout.settled(point).0);
         for variable in 0..graph.variables.len() {
             project(&mut weights[layout.labels_of(variable)], &mut 0.0);
         }
-        layout.settle(&mut messages, &mut layout.costs.clone(), 1.0, layout.ceiling);
-        let (mut entries, mut entry_costs) = (Vec::new(), Vec::new());
+        messages.truncate(layout.message_count());
+        let (mut entries, mut entry_costs, mut binaries) = (Vec::new(), Vec::new(), Vec::new());
         for (index, factor) in graph.factors.iter().enumerate() {
+            binaries.push(
+                layout.is_binary(index).then(|| Binary { first_entry: entries.len(), ..Binary::default() }),
+            );
             let ends = &layout.ends[layout.ends_of(index)];
             match &factor.form {
                 Form::Table(slice) => tabulate(layout, slice, ends, |value, choice| {
@@ -114,8 +134,11 @@ impl<'l> PrimalDual<'l> {
             let ends = layout.incidence.row(variable).iter();
             1.0 / ends.map(|&end| scales[layout.ends[end as usize].factor as usize]).sum::<f64>().max(1.0)
         };
-        Self {
+        let mut solver = Self {
             layout,
+            cycles: Vec::new(),
+            multipliers: Anchored::default(),
+            binaries,
             reflected: weights.clone(),
             weights: Anchored::new(weights),
             messages: Anchored::new(messages),
@@ -125,20 +148,66 @@ impl<'l> PrimalDual<'l> {
             shifts: vec![0.0; graph.variables.len()],
             scales,
             scratch: Default::default(),
+        };
+        solver.set_cycles(point.cycles.clone());
+        solver
+    }
+
+    pub fn point(&self) -> Point {
+        Point {
+            messages: self.messages.now.clone(),
+            cycles: self.cycles.clone(),
+            weights: Some(self.weights.now.clone()),
         }
     }
 
-    pub fn weights(&self) -> &[f64] {
-        &self.weights.now
+    fn set_cycles(&mut self, cycles: Vec<Cycle>) {
+        let mut loads = Vec::from_iter(self.scales.iter().map(|scale| 2.0 * scale));
+        self.binaries.iter_mut().flatten().for_each(|binary| binary.rebates = [0.0; 2]);
+        for Cycle { marks, multiplier } in &cycles {
+            let scale = marks.iter().map(|mark| self.scales[mark.0 as usize]).fold(f64::MAX, f64::min);
+            for &(factor, differ) in marks {
+                loads[factor as usize] += scale;
+                self.binaries[factor as usize]
+                    .iter_mut()
+                    .for_each(|binary| binary.rebates[usize::from(differ)] += multiplier);
+            }
+        }
+        self.binaries
+            .iter_mut()
+            .zip(loads)
+            .for_each(|(binary, load)| binary.iter_mut().for_each(|binary| binary.step = 1.0 / load));
+        self.multipliers = Anchored::new(cycles.iter().map(|cycle| cycle.multiplier).collect());
+        self.cycles = cycles;
     }
 
-    pub fn messages(&self) -> &[f64] {
-        &self.messages.now
+    /// Adds the cycle inequalities that its solution violates, and drops idle ones. Says whether it found any.
+    pub fn add_cycles(&mut self) -> bool {
+        if self.binaries.iter().all(Option::is_none) {
+            return false;
+        }
+        let differs = |binary: &Option<Binary>| {
+            let entries = &self.entries.now[binary.as_ref()?.first_entry..][..4];
+            Some((entries[1] + entries[2]) / entries.iter().sum::<f64>().max(1e-9))
+        };
+        let is_undecided = |&variable: &u32| {
+            self.weights.now[self.layout.labels_of(variable as usize)].iter().all(|&weight| weight < 0.95)
+        };
+        let sources = (0..self.steps.len() as u32).filter(is_undecided);
+        let mut found = violated(self.layout, sources, &Vec::from_iter(self.binaries.iter().map(differs)));
+        let mut cycles = std::mem::take(&mut self.cycles);
+        cycles.retain(|cycle| cycle.multiplier > 0.0);
+        let known = FxHashSet::from_iter(cycles.iter().map(|cycle| &cycle.marks));
+        found.retain(|cycle| !known.contains(&cycle.marks));
+        let has_found = !found.is_empty();
+        cycles.extend(found);
+        self.set_cycles(cycles);
+        has_found
     }
 
     /// Restarts, and runs so many iterations.
     pub fn run(&mut self, iterations: u32, control: &Control) -> Result<()> {
-        for sequence in [&mut self.weights, &mut self.messages, &mut self.entries] {
+        for sequence in [&mut self.weights, &mut self.messages, &mut self.entries, &mut self.multipliers] {
             sequence.anchor.copy_from_slice(&sequence.now);
         }
         for iteration in 1..=iterations {
@@ -153,14 +222,64 @@ impl<'l> PrimalDual<'l> {
             for (index, factor) in self.layout.graph.factors.iter().enumerate() {
                 let ends = &self.layout.ends[self.layout.ends_of(index)];
                 match factor.form {
+                    _ if self.binaries[index].is_some() => {
+                        first_entry += self.step_binary(index, ends, blend)
+                    }
                     Form::Table(_) => {
                         first_entry += self.step_table(ends, first_entry, self.scales[index], blend)
                     }
                     _ => self.step_potts(ends, rough(factor.weight), self.scales[index], blend),
                 }
             }
+            self.step_cycles(blend);
         }
+        self.cycles.iter_mut().zip(&self.multipliers.now).for_each(|(cycle, &now)| cycle.multiplier = now);
         Ok(())
+    }
+
+    /// A table's step, written out for four entries, which the cycles give rebates.
+    fn step_binary(&mut self, factor: usize, ends: &[End], blend: Blend) -> usize {
+        let Some(Binary { first_entry, step, rebates, reflected }) = &mut self.binaries[factor] else {
+            return 0;
+        };
+        let pair = |numbers: &[f64], first: usize| [numbers[first], numbers[first + 1]];
+        let sent = [0, 1].map(|end| pair(&self.messages.now, ends[end].message.start));
+        let (now, costs) = (&self.entries.now[*first_entry..][..4], &self.entry_costs[*first_entry..][..4]);
+        let cost = |at: usize| costs[at] + sent[0][at / 2] + sent[1][at % 2] - rebates[(at / 2) ^ (at % 2)];
+        let next = [0, 1, 2, 3].map(|at| positive(now[at] - *step * cost(at)));
+        let [a, b, c, d] = [0, 1, 2, 3].map(|at| 2.0 * next[at] - now[at]);
+        *reflected = [a + d, b + c];
+        self.entries.advance(*first_entry, &next, blend);
+        for ((end, sent), marginal) in ends.iter().zip(sent).zip([[a + b, c + d], [a + c, b + d]]) {
+            let weights = pair(&self.reflected, self.layout.labels_of(end.variable as usize).start);
+            let next =
+                [0, 1].map(|at| sent[at] + self.scales[factor] * (marginal[at] - weights[at]) * (1.0 / 3.0));
+            self.messages.advance(end.message.start, &next, blend);
+        }
+        4
+    }
+
+    fn step_cycles(&mut self, blend: Blend) {
+        for (index, cycle) in self.cycles.iter().enumerate() {
+            let (mut met, mut scale) = (0.0, f64::MAX);
+            for &(factor, differ) in &cycle.marks {
+                met += self.binaries[factor as usize]
+                    .map_or(0.0, |binary| binary.reflected[usize::from(differ)]);
+                scale = scale.min(self.scales[factor as usize]);
+            }
+            let now = self.multipliers.now[index];
+            self.multipliers.advance(
+                index,
+                &[positive(now + scale * (1.0 - met) / (2 * cycle.marks.len()) as f64)],
+                blend,
+            );
+            for &(factor, differ) in &cycle.marks {
+                let rebate = self.binaries[factor as usize]
+                    .iter_mut()
+                    .map(|binary| &mut binary.rebates[usize::from(differ)]);
+                rebate.for_each(|rebate| *rebate += self.multipliers.now[index] - now);
+            }
+        }
     }
 
     fn step_variables(&mut self, blend: Blend) {
@@ -290,81 +409,4 @@ fn scales(layout: &Layout) -> Vec<f64> {
         .iter_mut()
         .for_each(|scale| *scale = if *scale > 0.0 { scale.min(MAX_SCALE * median) } else { median });
     scales
-}
-
-#[inline(always)]
-fn positive(number: f64) -> f64 {
-    if number > 0.0 { number } else { 0.0 }
-}
-
-/// The nearest distribution: the positive part after a shift, which Newton's method finds from the last one.
-#[inline]
-fn project(weights: &mut [f64], shift: &mut f64) {
-    let mut support = -1.0;
-    for _ in 0..weights.len() + 3 {
-        let (mut sums, mut counts) = ([0.0; 4], [0.0; 4]);
-        let mut count = |lane: usize, weight: f64| {
-            sums[lane] += positive(weight - *shift);
-            counts[lane] += if weight > *shift { 1.0 } else { 0.0 };
-        };
-        let (quads, rest) = weights.as_chunks::<4>();
-        quads.iter().for_each(|quad| (0..4).for_each(|lane| count(lane, quad[lane])));
-        rest.iter().for_each(|&weight| count(0, weight));
-        let (excess, count) = (sums.iter().sum::<f64>() - 1.0, counts.iter().sum::<f64>());
-        if count == support || excess.abs() < 1e-12 {
-            break;
-        }
-        *shift = match count > 0.0 {
-            true => *shift + excess / count,
-            false => weights.iter().copied().fold(f64::MIN, f64::max) - 1.0,
-        };
-        support = if count > 0.0 { count } else { -1.0 };
-    }
-    weights.iter_mut().for_each(|weight| *weight = positive(*weight - *shift));
-}
-
-/// Moves each column of a matrix to the nearest that is not negative and adds up to `total`.
-#[inline]
-fn project_columns(
-    matrix: &mut [f64],
-    width: usize,
-    total: f64,
-    shifts: &mut Vec<f64>,
-    counts: &mut Vec<f64>,
-) {
-    let rows = matrix.len() / width;
-    if rows == 2 {
-        let (first, second) = matrix.split_at_mut(width);
-        for (first, second) in first.iter_mut().zip(second) {
-            *first = positive(0.5 * (*first - *second + total)).lesser(total);
-            *second = total - *first;
-        }
-        return;
-    }
-    // Michelot's method: each round takes out the entries that the last shift made negative.
-    shifts.clear();
-    shifts.resize(2 * width, f64::MIN);
-    let (shifts, sums) = shifts.split_at_mut(width);
-    let mut support = f64::INFINITY;
-    for _ in 0..rows {
-        sums.fill(-total);
-        counts.clear();
-        counts.resize(width, 0.0);
-        for row in matrix.chunks_exact(width) {
-            for (((&entry, &shift), sum), count) in row.iter().zip(&*shifts).zip(&mut *sums).zip(&mut *counts)
-            {
-                *sum += if entry >= shift { entry } else { 0.0 };
-                *count += if entry >= shift { 1.0 } else { 0.0 };
-            }
-        }
-        for ((shift, sum), &count) in shifts.iter_mut().zip(&*sums).zip(&*counts) {
-            *shift = sum / if count > 1.0 { count } else { 1.0 };
-        }
-        if std::mem::replace(&mut support, counts.iter().sum()) == support {
-            break;
-        }
-    }
-    for row in matrix.chunks_exact_mut(width) {
-        row.iter_mut().zip(&*shifts).for_each(|(entry, shift)| *entry = positive(*entry - shift));
-    }
 }

@@ -104,6 +104,22 @@ impl FactorGraph<'_> {
         })
     }
 
+    /// Among tables, makes a table of each Potts factor on two variables with the same two labels, since only tables
+    /// take part in cycle inequalities.
+    pub fn tabulate_binary_potts(&mut self) {
+        if !self.factors.iter().any(|factor| matches!(factor.form, Form::Table(_))) {
+            return;
+        }
+        for factor in &mut self.factors {
+            let (Form::Potts { only: None }, &[u, v]) = (&factor.form, &factor.scope[..]) else { continue };
+            let axes = [u, v].map(|end| self.variables[end as usize].labels.clone());
+            if axes[0].len() == 2 && axes[0] == axes[1] {
+                factor.form =
+                    Form::Table(Slice::whole(Table::new(axes.into(), vec![0, 1, 1, 0]).into(), 0..2));
+            }
+        }
+    }
+
     /// The largest connected component, which has the constant, and the others. All variables that are in no
     /// factor count as one.
     pub fn components(self) -> (Self, Vec<Self>) {

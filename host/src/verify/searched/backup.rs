@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lconvex_sdk::{Error, Result};
 
 use super::walk::{Division, walk};
-use crate::model::{EdgeId, Node};
+use crate::model::EdgeId;
 use crate::report::SearchTree;
 use crate::report::tree::Step;
 use crate::verify::exact::{add, multiply, or_fault, require};
@@ -20,25 +20,11 @@ pub(in crate::verify) fn backup(graph: &Graph, tree: &SearchTree) -> Result<i128
     let limit = |limits: &Limits, edge: EdgeId| {
         limits.get(&edge).copied().unwrap_or((0, network.edges[edge].capacity))
     };
-    let name = |node: u32| {
-        require!((node as usize) < network.node_count(), "the network has no node {node}");
-        Ok(network.name(Node(node)))
-    };
     walk(Limits::new(), &tree.steps, |limits, step| match step {
         Step::Potential(given) => {
             let halves = least_cost(graph, given, |edge| limit(&limits, edge))?;
             let floor = multiply(num_integer::div_ceil(halves, multiply(divisor, 2)?), divisor)?;
             Ok(Division { floor, ..Division::cases(vec![limits]) })
-        }
-        Step::Bottleneck { terminal, nodes } => {
-            let terminal =
-                or_fault!(network.terminals.get(*terminal as usize), "there is no terminal {terminal}");
-            let nodes = nodes.iter().map(|&node| name(node)).collect::<Result<Vec<_>>>()?;
-            let boundary = graph.isolating_boundary(&network.name(terminal.node), &nodes)?;
-            let units =
-                boundary.into_iter().try_fold(0_i128, |sum, edge| sum.checked_add(limit(&limits, edge).1?));
-            require!(units.is_some_and(|units| units < terminal.demand), "the set is no bottleneck");
-            Ok(Division::cases(Vec::new()))
         }
         &Step::Units { edge, most: split } => {
             require!((edge as usize) < network.edges.len(), "the network has no edge {edge}");

@@ -7,7 +7,7 @@ use super::factors::{Factor, Labels, Model, least, zeros};
 use super::persistent::require_persistent;
 use super::walk::{Division, INFEASIBLE, walk};
 use crate::report::tree::{Dual, Step};
-use crate::verify::exact::{multiply, or_fault, require};
+use crate::verify::exact::{add, multiply, or_fault, require};
 
 /// A factor with more free variables adds nothing to the bounds of their labels.
 const MAX_ARITY: usize = 16;
@@ -120,6 +120,36 @@ impl Subproblem<'_> {
         Ok(parts)
     }
 
+    /// What cycle inequalities take off each term where its two variables are alike and where they differ, and what
+    /// they add. Around a cycle an even number differ, so if an odd number are marked "alike", some mark is met.
+    fn rebates(&self, cycles: &[(i128, Vec<(u32, bool)>)]) -> Result<(FxHashMap<u32, [i128; 2]>, Cost)> {
+        let (mut rebates, mut total) = (FxHashMap::<u32, [i128; 2]>::default(), Cost::ZERO);
+        for (multiplier, marks) in cycles {
+            let mut ends = Vec::new();
+            for &(term, differ) in marks {
+                let index = self.factors.binary_search_by_key(&term, |factor| factor.0).ok();
+                let scope = &self.factors[or_fault!(index, "term {term} is not in the subproblem")].1.scope;
+                let free =
+                    Vec::from_iter(scope.iter().copied().filter(|&variable| self.labels(variable).len() > 1));
+                require!(
+                    free.len() == 2 && free.iter().all(|&end| self.labels(end).len() == 2),
+                    "term {term} is not binary"
+                );
+                ends.extend(free);
+                let rebate = &mut rebates.entry(term).or_default()[usize::from(differ)];
+                *rebate = add(*rebate, *multiplier)?;
+            }
+            ends.sort_unstable();
+            let is_odd = marks.iter().filter(|mark| !mark.1).count() % 2 == 1;
+            require!(
+                *multiplier >= 0 && is_odd && ends.chunks(2).all(|ends| ends[0] == ends[1]),
+                "a cycle inequality does not hold"
+            );
+            total = total.plus(Cost::new(*multiplier)?)?;
+        }
+        Ok((rebates, total))
+    }
+
     /// The free variables of a factor send it their messages, except the last, which takes all that the factor can
     /// then give. So the factor's least value is 0, and a label adds at least the least that it leaves the factor.
     fn bounded(mut self, model: &Model, dual: &Dual, [divisor, most]: [i128; 2]) -> Result<Division<Self>> {
@@ -135,7 +165,8 @@ impl Subproblem<'_> {
                 model.costs_of(variable, labels).into_iter().map(|cost| Ok([cost.times(scale)?, Cost::ZERO]));
             beliefs.insert(variable, costs.collect::<Result<Vec<_>>>()?);
         }
-        let mut total = self.constant.times(scale)?;
+        let (rebates, of_cycles) = self.rebates(&dual.cycles)?;
+        let mut total = self.constant.times(scale)?.plus(of_cycles)?;
         for &(term, factor) in &self.factors {
             let labels = self.labels_of(factor);
             let (mut sent, mut free) =
@@ -156,11 +187,27 @@ impl Subproblem<'_> {
                 sent[end] = amounts.iter().map(|&amount| Cost::new(amount)).collect::<Result<_>>()?;
                 add(end, 0, &negated(&sent[end])?)?;
             }
-            let taken = model.least(factor, &labels, &sent, last, scale)?;
+            let least = |sent: &[Vec<Cost>], end: usize| {
+                let Some(rebates) = rebates.get(&term) else {
+                    return model.least(factor, &labels, sent, end, scale);
+                };
+                // One label of the other free variable at a time.
+                let (other, mut best) = (free[0] + last - end, vec![Cost::INFINITE; 2]);
+                for held in 0..2 {
+                    let mut sent = sent.to_vec();
+                    sent[other][1 - held] = Cost::INFINITE;
+                    for (at, cost) in model.least(factor, &labels, &sent, end, scale)?.into_iter().enumerate()
+                    {
+                        best[at] = best[at].min(cost.minus(rebates[at ^ held])?);
+                    }
+                }
+                Ok(best)
+            };
+            let taken = least(&sent, last)?;
             add(last, 0, &taken)?;
             sent[last] = negated(&taken)?;
             for &end in free.iter().filter(|_| free.len() < MAX_ARITY) {
-                add(end, 1, &model.least(factor, &labels, &sent, end, scale)?)?;
+                add(end, 1, &least(&sent, end)?)?;
                 add(end, 1, &sent[end])?;
             }
         }

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use lconvex_sdk::suggest::suggestion;
 use lconvex_sdk::{Description, Domain, Error, Options, Properties, Result, Side, Table, Vertex};
+use petgraph::unionfind::UnionFind;
 use rustc_hash::FxBuildHasher;
 
 use crate::paths::ShortestPaths;
@@ -50,7 +51,10 @@ impl General {
             let (a, b) = (&names[0], &names[stranded]);
             return Err(options.invalid(
                 "edges",
-                format_args!("the graph is not connected: no path joins {a:?} and {b:?}"),
+                format_args!(
+                    "the graph is not connected: no path joins {a:?} and {b:?}; to leave out all but its \
+                     largest component, set largest_component = true"
+                ),
             ));
         }
         let uniform_lengths = edges.windows(2).all(|pair| pair[0].1 == pair[1].1);
@@ -123,4 +127,21 @@ impl Domain for General {
             None => (0..self.names.len() as i128).map(Vertex).filter(|&other| other != vertex).collect(),
         })
     }
+}
+
+/// The edges of the component with the most vertices. An extract of a road map nearly always has several.
+pub fn largest_component(table: &Table) -> Result<Table> {
+    // A bad length is reported in its own row, before the rows are renumbered.
+    table.lengths(2)?;
+    let (mut names, rows) = (IndexSet::<&str, FxBuildHasher>::default(), 0..table.row_count());
+    let edges = Vec::from_iter(rows.map(|row| [0, 1].map(|end| names.insert_full(table.cell(row, end)).0)));
+    let (mut components, mut sizes) = (UnionFind::new(names.len()), vec![0; names.len()]);
+    edges.iter().for_each(|&[u, v]| _ = components.union(u, v));
+    (0..names.len()).for_each(|vertex| sizes[components.find_mut(vertex)] += 1);
+    let (largest, mut kept) =
+        ((0..sizes.len()).rev().max_by_key(|&root| sizes[root]), Table::new("edges", 3));
+    for row in (0..edges.len()).filter(|&row| Some(components.find(edges[row][0])) == largest) {
+        kept.push(row as u32 + 1, &[0, 1, 2].map(|column| table.cell(row, column)));
+    }
+    Ok(kept)
 }

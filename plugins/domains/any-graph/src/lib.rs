@@ -6,7 +6,7 @@
 mod general;
 mod paths;
 
-use general::General;
+use general::{General, largest_component};
 use lconvex_oriented_modular::OrientedModular;
 use lconvex_sdk::{
     Description, Domain, Label, Measure, Options, Properties, Relation, Result, SettingKind, Shape, Side,
@@ -48,6 +48,11 @@ impl Domain for AnyGraph {
         Description::new("any-graph", env!("CARGO_PKG_VERSION"), "Any connected graph, or Potts labels")
             .setting("edges", SettingKind::edges(), "the edges, with any lengths")
             .setting("labels", SettingKind::List, "the names of vertices that are all 1 apart")
+            .setting(
+                "largest_component",
+                SettingKind::Flag,
+                "leaves out the vertices that the rest cannot reach",
+            )
             .example(example("ab3 bc1.5 cd4 de1 ea9 bd2 ef0 fg7"))
             .example(Options::default().with_list("labels", ["road", "water", "field"]))
             .example(example("ab1 bc2 bd3"))
@@ -55,6 +60,10 @@ impl Domain for AnyGraph {
     }
 
     fn open(options: &Options) -> Result<Self> {
+        let edges = options.table("edges").filter(|_| options.flag("largest_component") == Some(true));
+        if let Some(edges) = edges.filter(|_| !options.has("labels")) {
+            return Self::open(&Options::default().with_table("edges", largest_component(edges)?));
+        }
         let general = General::open(options)?;
         let two_labels = options
             .list("labels")
@@ -117,6 +126,18 @@ mod tests {
         let is_modular = |options| plugin().unwrap().open_domain(options).unwrap().is_modular().unwrap();
         let found = Vec::from_iter(examples.iter().chain([&pair]).map(is_modular));
         assert_eq!(found, [false, false, true, true, true]);
+    }
+
+    #[test]
+    fn the_largest_component_can_be_asked_for() {
+        let edges = Table::of_edges([("a", "b"), ("c", "d"), ("e", "d")]);
+        let graph = AnyGraph::open(
+            &Options::default().with_table("edges", edges).with_text("largest_component", true),
+        );
+        assert_eq!(
+            ["a", "c", "e"].map(|name| graph.as_ref().unwrap().parse(name).is_ok()),
+            [false, true, true]
+        );
     }
 
     #[test]

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::{steps, timeless, whole};
+use super::{rounds, steps, timeless, whole};
 use crate::solving::{WAYS, least, rows, verified};
 
 /// The terminals are the first nodes, and no edge joins two. `None` is unlimited.
@@ -86,7 +86,7 @@ impl Instance {
 #[test]
 fn both_cuts_are_searched_to_the_optimum() {
     let (mut rng, mut seen) = (Rng::with_seed(1), BTreeSet::new());
-    for round in 0..std::env::var("ROUNDS").map_or(150, |v| v.parse().unwrap()) {
+    for round in 0..rounds(150) {
         let terminals = rng.usize(3..=4);
         let [edges, nodes] = match round % 10 {
             0 => [(); 2].map(|()| Instance::simplex(&mut rng, terminals)),

@@ -8,7 +8,7 @@ use lconvex::model::{Function, Labeling, Plugin};
 use lconvex::report::Status;
 use lconvex::{Monitor, Problem, Settings};
 
-use super::{steps, timeless, whole};
+use super::{rounds, steps, timeless, whole};
 use crate::solving::{config, least, rows, verified};
 
 const FUNCTIONS: [&str; 7] = ["linear", "linear", "square", "capped", "bumpy", "within 2", "hinge 1"];
@@ -139,8 +139,8 @@ impl Instance {
     }
 }
 
-/// A spin glass on a torus, or on several. Its basic LP has a wide gap.
-pub(super) fn spin_glass(seed: u64, side: usize, copies: usize) -> String {
+/// A spin glass on a torus, or on several. Its basic LP has a wide gap, which with two labels cycles can close.
+pub(super) fn spin_glass(seed: u64, side: usize, copies: usize, labels: u8) -> String {
     let mut rng = Rng::with_seed(seed);
     let link = |index: usize| {
         let (at, base) = (index / 2 % (side * side), index / 2 / (side * side) * side * side);
@@ -155,17 +155,18 @@ pub(super) fn spin_glass(seed: u64, side: usize, copies: usize) -> String {
     };
     let links = rows((0..2 * side * side * copies).map(link));
     let anchors =
-        rows((0..side * side * copies).map(|at| format!("variable = {at}, vertex = {}", rng.u8(..2))));
+        rows((0..side * side * copies).map(|at| format!("variable = {at}, vertex = {}", rng.u8(..labels))));
     format!(
         "kind = 'labeling'\nlinks = {links}\nanchors = {anchors}\nfunctions = {{ repel = [1, 0, 0] }}
-         [domain]\nplugin = 'any-graph'\nlabels = [0, 1]"
+         [domain]\nplugin = 'any-graph'\nlabels = {:?}",
+        Vec::from_iter(0..labels)
     )
 }
 
 #[test]
 fn the_search_finds_the_optimum_or_that_there_is_none() {
     let (mut rng, mut seen, mut infeasible, mut descents) = (Rng::with_seed(1), BTreeSet::new(), 0, 0);
-    for _ in 0..std::env::var("ROUNDS").map_or(400, |v| v.parse().unwrap()) {
+    for _ in 0..rounds(400) {
         let instance = Instance::random(&mut rng);
         let (report, optimum) = (verified(&instance.text, &["solver.gap=0"]), instance.optimum());
         let status = if optimum.is_some() { "optimal" } else { "infeasible" };
@@ -189,6 +190,13 @@ fn the_search_finds_the_optimum_or_that_there_is_none() {
     }
     assert_eq!(Vec::from_iter(seen), ["dual", "labels", "leaf", "parts", "persistent"]);
     assert!(infeasible >= 5 && descents >= 5, "{infeasible} {descents}");
+}
+
+#[test]
+fn cycle_inequalities_prove_a_spin_glass_in_few_nodes() {
+    let report = verified(&spin_glass(1, 9, 1, 2), &["solver.gap=0"]);
+    assert!(report.status.name() == "optimal" && report.nodes < Some(20), "{:?}", report.nodes);
+    assert!(serde_json::to_string(&report.certificate).unwrap().contains("cycles"));
 }
 
 /// With so many vertices a link has no table.
@@ -226,7 +234,7 @@ fn three_facilities_on_a_large_road_map_are_placed_best() {
 
 #[test]
 fn the_result_does_not_depend_on_the_threads() {
-    let text = spin_glass(3, 5, 2);
+    let text = spin_glass(3, 5, 2, 3);
     for settings in [["solver.gap=0"; 2], ["solver.gap=0.1"; 2], ["solver.gap=0", "solver.max_iterations=9"]]
     {
         let [one, five] = [1, 5].map(|threads| {
@@ -239,7 +247,8 @@ fn the_result_does_not_depend_on_the_threads() {
 
 #[test]
 fn a_search_that_is_stopped_keeps_its_best_solution_and_its_bound() {
-    let (config, seen) = (config(&spin_glass(4, 12, 1), &["solver.gap=0"]), Arc::new(Mutex::new(Vec::new())));
+    let (config, seen) =
+        (config(&spin_glass(4, 12, 1, 3), &["solver.gap=0"]), Arc::new(Mutex::new(Vec::new())));
     let mut monitor = Monitor::default();
     let (stop, log) = (monitor.stop.clone(), seen.clone());
     monitor.on_progress = Some(Box::new(move |progress| {

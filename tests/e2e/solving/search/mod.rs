@@ -9,6 +9,11 @@ use std::collections::BTreeSet;
 use lconvex::Report;
 use serde_json::Value;
 
+/// `LCONVEX_TEST_ROUNDS` makes a longer run of the seeded tests.
+fn rounds(usual: usize) -> usize {
+    std::env::var("LCONVEX_TEST_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
+}
+
 fn whole(number: Option<lconvex::Decimal>) -> Option<i128> {
     number.map(|number| number.scaled(0).unwrap())
 }

@@ -33,7 +33,7 @@ fn steps(document: &mut Value) -> &mut Vec<Value> {
 }
 
 fn problems() -> [String; 3] {
-    [spin_glass(1, 4, 1), Instance::simplex(&mut Rng::with_seed(1), 4).text("multiway-cut"), ring()]
+    [spin_glass(1, 4, 1, 3), Instance::simplex(&mut Rng::with_seed(1), 4).text("multiway-cut"), ring()]
 }
 
 #[test]
@@ -93,6 +93,28 @@ fn a_reduction_that_may_lose_the_optimum_is_rejected() {
     );
 }
 
+#[test]
+fn a_cycle_inequality_must_be_closed_and_odd() {
+    let text = spin_glass(1, 4, 1, 2);
+    // After the 16 anchors, links 17, 19, 21 and 23 run once around the torus.
+    let with = |marks: Value| {
+        move |it: &mut Value| {
+            steps(it)
+                .insert(0, json!({ "dual": { "denominator": 1, "messages": [], "cycles": [[1, marks]] } }))
+        }
+    };
+    let mut document = searched(&text);
+    rejected(
+        &text,
+        &document,
+        with(json!([[17, true], [19, true], [21, true], [23, true]])),
+        "does not hold",
+    );
+    rejected(&text, &document, with(json!([[17, false], [19, true], [21, true]])), "does not hold");
+    with(json!([[17, false], [19, true], [21, true], [23, true]]))(&mut document);
+    assert!(verify(&text, &document).is_ok());
+}
+
 /// Whatever is changed in a tree, it must not prove a bound above the optimum, and must not cause a panic.
 #[test]
 fn no_change_to_a_tree_makes_a_worse_solution_optimal() {
@@ -103,7 +125,7 @@ fn no_change_to_a_tree_makes_a_worse_solution_optimal() {
             number => found.extend(number.is_number().then_some(number)),
         }
     }
-    let (text, mut rng) = (spin_glass(1, 4, 1), Rng::with_seed(3));
+    let (text, mut rng) = (spin_glass(1, 4, 1, 3), Rng::with_seed(3));
     let (mut document, optimum) =
         (searched(&text), verified(&text, &["solver.gap=0"]).objective().unwrap().scaled(0).unwrap());
     (document["status"], document["bound"]) = ("stopped".into(), (optimum as i64 + 1).into());
@@ -129,7 +151,7 @@ fn a_missing_tree_is_searched_for_again() {
             assert!(verify(&text, &document).unwrap().unchecked.is_empty(), "{text}");
         }
     }
-    let text = spin_glass(5, 7, 1);
+    let text = spin_glass(5, 7, 1, 3);
     let mut quick =
         serde_json::to_value(verified(&text, &["solver.gap=0", "solver.max_iterations=1"])).unwrap();
     (quick["status"], quick["bound"], quick["certificate"]) =
