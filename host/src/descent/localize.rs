@@ -239,8 +239,8 @@ impl Tabulator<'_> {
         let (penalty, scale) = (objective.penalty_of(term), scale.for_term(objective.is_link(pair)));
         let choices = self.choices(problem, &pair)?;
         let measures = domain.tabulate(penalty.measure, &choices[0], &choices[1])?;
-        let here = penalty
-            .at_scale(measures[0], scale)?
+        let here = objective
+            .value_of(term, measures[0], scale)?
             .finite()
             .ok_or_else(|| left_the_feasible_set(self.position))?;
         measures.into_iter().map(|t| objective.value_of(term, t, scale)?.minus(here)).collect()

@@ -4,7 +4,7 @@ use lconvex_sdk::handle::{PieceWriter, Related, Written};
 use lconvex_sdk::{Control, Cost, End, Piece, Port, Relation, Result, Side, TermId};
 
 use super::position::Position;
-use crate::objective::{Objective, PenaltyId, Scale};
+use crate::objective::{Objective, Scale};
 
 /// An image has millions of terms, but only a few hundred different slopes.
 const REMEMBERED: usize = 512;
@@ -47,16 +47,7 @@ pub(super) fn write_narrow(
                 writer.set_flat(term);
                 continue;
             }
-            let slopes = || {
-                remembered_slopes(
-                    &mut memory,
-                    objective,
-                    objective.penalty_id(term),
-                    related.value.0,
-                    is_link,
-                    scale,
-                )
-            };
+            let slopes = || remembered_slopes(&mut memory, objective, term, related.value.0, is_link, scale);
             match ((related.relation != Relation::Opaque).then(slopes).flatten(), ports) {
                 (None, _) => others.push(term),
                 (Some([0, 0]), _) | (Some([_, 0]), None) => writer.set_flat(term),
@@ -74,11 +65,15 @@ pub(super) fn write_narrow(
 fn remembered_slopes(
     memory: &mut [Remembered; REMEMBERED],
     objective: &Objective,
-    penalty: PenaltyId,
+    term: TermId,
     t: i128,
     is_link: bool,
     scale: Scale,
 ) -> Option<[i64; 2]> {
+    if objective.is_varied() {
+        return objective.own_slopes(term, t, scale.for_term(is_link));
+    }
+    let penalty = objective.penalty_id(term);
     let (narrow, key) = (i64::try_from(t).ok()?, 2 * u64::from(penalty) + u64::from(is_link));
     let entry = &mut memory[(narrow as usize).wrapping_add(penalty as usize * 37) % REMEMBERED];
     if entry.t != narrow || entry.key != key {
@@ -100,7 +95,7 @@ pub(super) fn wide_piece(
     scale: Scale,
 ) -> Result<Option<Piece<'static>>> {
     let is_link = objective.is_link(pair);
-    let slopes = objective.penalty_of(term).slopes(related.value.0, scale.for_term(is_link))?;
+    let slopes = objective.own_penalty(term)?.slopes(related.value.0, scale.for_term(is_link))?;
     Ok(slopes.map(|slopes| match (slopes, ports(related.relation, is_link)) {
         ([Cost::ZERO, Cost::ZERO], _) | ([_, Cost::ZERO], None) => Piece::Flat,
         ([_, weight], None) => Piece::Tie { pair, weight },

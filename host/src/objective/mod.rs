@@ -4,7 +4,9 @@ mod incidence;
 mod narrow;
 mod penalty;
 mod terms;
+mod variation;
 
 pub(crate) use incidence::Incidence;
 pub(crate) use penalty::{Function, Penalty, Scale};
 pub(crate) use terms::{Objective, PenaltyId, TableTerm, Term};
+pub(crate) use variation::Variations;

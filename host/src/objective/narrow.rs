@@ -47,6 +47,16 @@ impl Narrow {
         fitted().unwrap_or(Self { weight: 0, offset: 0, corner: 0, stretch: 0, form: Form::Wide })
     }
 
+    /// With its weight times `factor`, and its offset plus `shift`.
+    #[inline(always)]
+    pub fn varied(self, factor: i64, shift: i64) -> Option<Self> {
+        Some(Self {
+            weight: self.weight.checked_mul(factor)?,
+            offset: self.offset.checked_add(shift)?,
+            ..self
+        })
+    }
+
     /// The function at `N` arguments, none of them further than 2⁶² from zero.
     #[inline(always)]
     fn function<const N: usize>(&self, mut arguments: [i64; N]) -> Option<[i64; N]> {

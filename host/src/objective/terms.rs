@@ -1,5 +1,6 @@
 //! The terms of an objective, and their sum.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use lconvex_sdk::handle::DomainHandle;
@@ -8,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::narrow::Narrow;
 use super::penalty::{Penalty, Scale};
+use super::variation::Variations;
 
 /// Terms per call into the domain: enough to hide the call, few enough to stay in the first-level cache.
 const BATCH: usize = 256;
@@ -28,6 +30,7 @@ pub(crate) struct Objective {
     narrow_penalties: Vec<Narrow>,
     pairs: Vec<[u32; 2]>,
     penalty_of_pair: Vec<PenaltyId>,
+    variations: Variations,
     /// The runs of pair terms that share a measure, each with the number of the term after it.
     runs: Vec<(Measure, TermId)>,
     tables: Vec<TableTerm>,
@@ -126,6 +129,27 @@ impl Objective {
         }
     }
 
+    /// Lets each pair term differ from its penalty.
+    pub fn vary(&mut self, variations: Variations) {
+        self.variations = variations;
+    }
+
+    #[inline(always)]
+    pub fn is_varied(&self) -> bool {
+        !self.variations.is_empty()
+    }
+
+    /// The penalty of a pair term with its variation.
+    pub fn own_penalty(&self, term: TermId) -> Result<Cow<'_, Penalty>> {
+        self.variations.wide(term, self.penalty_of(term))
+    }
+
+    /// The same, if it fits 64 bits.
+    #[inline(always)]
+    fn own_narrow(&self, term: TermId) -> Option<Narrow> {
+        self.variations.narrow(term, self.narrow_penalties[self.penalty_of_pair[term as usize] as usize])
+    }
+
     pub fn add_table(&mut self, table: TableTerm) {
         self.tables.push(table);
     }
@@ -206,7 +230,7 @@ impl Objective {
             .then_some(measure)
     }
 
-    /// The penalty of a pair term.
+    /// The penalty of a pair term, before any [variation](Self::vary).
     #[inline]
     pub fn penalty_of(&self, term: TermId) -> &Penalty {
         &self.penalties[self.penalty_of_pair[term as usize] as usize]
@@ -215,10 +239,12 @@ impl Objective {
     /// The value of a pair term whose measure is `t`.
     #[inline(always)]
     pub fn value_of(&self, term: TermId, t: i128, scale: Scale) -> Result<Cost> {
-        match self.narrow_penalties[self.penalty_of_pair[term as usize] as usize].at_scale(t, scale) {
-            Some(value) => Ok(value),
-            None => self.penalty_of(term).at_scale(t, scale),
+        if let Some(narrow) = self.own_narrow(term)
+            && let Some(value) = narrow.at_scale(t, scale)
+        {
+            return Ok(value);
         }
+        self.own_penalty(term)?.at_scale(t, scale)
     }
 
     #[inline(always)]
@@ -230,6 +256,12 @@ impl Objective {
     #[inline(always)]
     pub fn narrow_slopes(&self, penalty: PenaltyId, t: i128, scale: Scale) -> Option<[i64; 2]> {
         self.narrow_penalties[penalty as usize].slopes(t, scale)
+    }
+
+    /// The same for a pair term with its variation.
+    #[inline(always)]
+    pub fn own_slopes(&self, term: TermId, t: i128, scale: Scale) -> Option<[i64; 2]> {
+        self.own_narrow(term)?.slopes(t, scale)
     }
 
     /// Extends a vertex for each variable to a vertex for each slot.

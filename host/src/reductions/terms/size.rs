@@ -11,11 +11,12 @@ impl Statement<'_> {
         let (objective, reach) = (&self.objective, reach(self, start)?);
         let peaks =
             objective.penalties().iter().map(|penalty| peak(penalty, reach)).collect::<Result<Vec<_>>>()?;
-        let terms = objective.iter().map(|term| match term {
-            Term::Anchor { penalty, .. } | Term::Link { penalty, .. } => peaks[penalty as usize],
-            Term::Table(table) => largest(table.rows.values().chain([&table.default])),
+        let terms = objective.terms().map(|term| match objective.term(term) {
+            Term::Table(table) => Ok(largest(table.rows.values().chain([&table.default]))),
+            _ if objective.is_varied() => peak(&*objective.own_penalty(term)?, reach),
+            _ => Ok(peaks[objective.penalty_id(term) as usize]),
         });
-        Ok(1.0 + largest([&objective.constant()]) + terms.sum::<f64>())
+        Ok(1.0 + largest([&objective.constant()]) + terms.sum::<Result<f64>>()?)
     }
 }
 
