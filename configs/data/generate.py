@@ -1,6 +1,6 @@
 """Writes the networks and images that the examples read.
 
-pip install numpy pillow scikit-image topohub
+pip install nibabel numpy pillow scikit-image topohub
 python configs/data/generate.py
 """
 
@@ -8,6 +8,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import nibabel
 import numpy as np
 import topohub
 from numpy.typing import NDArray
@@ -66,8 +67,37 @@ def write_fringes() -> None:
     write_image("lake.png", 255.0 * (np.hypot((x - 0.25) / 1.6, y - 0.82) > 0.07))
 
 
+def write_interferogram() -> None:
+    """A swelling volcano and a river, as the normalised product of two speckle fields over six looks."""
+    random = np.random.default_rng(4)
+    y, x = np.mgrid[-1:1:160j, -1:1:160j]
+    phase = 70 / (1 + 10 * ((x + 0.25) ** 2 + y**2)) ** 1.5 + 9 * y
+    river = abs(x - 0.55 - 0.15 * np.sin(4 * y)) < 0.1
+    forest = np.hypot(x + 0.6, 1.4 * (y - 0.75)) < 0.3
+    coherence = np.where(river | forest, 0.05, 0.62)
+    first, noise = random.normal(size=(2, 6, *x.shape, 2)) @ np.array([1, 1j])
+    second = coherence * first + np.sqrt(1 - coherence**2) * noise
+    product = (first * second.conj()).sum(0) / np.sqrt((abs(first) ** 2).sum(0) * (abs(second) ** 2).sum(0))
+    (product * np.exp(1j * phase)).astype("<c8").tofile(FOLDER / "volcano.int")
+
+
+def write_head() -> None:
+    """An ellipsoid with a cavity that disturbs the field, amid noise, with the phase in a scanner's 12 bits."""
+    random = np.random.default_rng(5)
+    x, y, z = np.mgrid[-1:1:40j, -1:1:48j, -1:1:32j]
+    cavity = np.sqrt(x**2 + (y - 0.55) ** 2 + (z + 0.3) ** 2)
+    tissue = (x**2 + y**2 + z**2 < 0.85) & (cavity > 0.2)
+    phase = 9 * y - 8 * x**2 + 6 * z**2 + 12 * np.exp(-((cavity / 0.4) ** 2))
+    signal = 100 * tissue * np.exp(1j * phase) + random.normal(0, 14, (*x.shape, 2)) @ np.array([1, 1j])
+    levels = np.rint(np.angle(signal) / (2 * np.pi) * 4096) % 4096
+    for name, voxels in [("phase", levels.astype(np.int16)), ("magnitude", np.ceil(abs(signal)).astype(np.uint8))]:
+        nibabel.Nifti1Image(voxels, np.diag([4.0, 4.0, 4.0, 1.0])).to_filename(FOLDER / f"head-{name}.nii.gz")
+
+
 if __name__ == "__main__":
     for backbone in ["germany50", "cost266", "janos-us-ca"]:
         write_backbone(backbone)
     write_photographs()
     write_fringes()
+    write_interferogram()
+    write_head()

@@ -118,8 +118,13 @@ fn inpaint(folder: Folder, keys: &str) -> Run {
 
 #[track_caller]
 fn reads(file: impl AsRef<[u8]>, row: &[i32]) -> Run {
+    reads_all(file, json!([row]))
+}
+
+#[track_caller]
+fn reads_all(file: impl AsRef<[u8]>, pixels: Value) -> Run {
     let run = inpaint(Folder::new().with("i", file), "").exits(0);
-    assert_eq!(run.json()["solution"]["pixels"], json!([row]));
+    assert_eq!(run.json()["solution"]["pixels"], pixels);
     run
 }
 
@@ -166,7 +171,7 @@ fn transparent_pixels_are_masked() {
     let planes = Page { chunks: vec![vec![10, 99, 30], vec![255, 0, 255]], ..Page::row(3, 8, &[]) };
     let planes = planes.with(Tag::SamplesPerPixel, &[2]).with(Tag::PlanarConfiguration, &[2]);
     reads(planes.clone().with(Tag::ExtraSamples, &[2]).file(), &[10, 20, 30]);
-    refuses(planes.with(Tag::ExtraSamples, &[0]).file(), &["2 bands"]);
+    reads_all(planes.with(Tag::ExtraSamples, &[0]).file(), json!([[[10, 99, 30]], [[255, 0, 255]]]));
 }
 
 #[test]
@@ -232,15 +237,72 @@ fn a_palette_gives_its_greys_or_as_a_ramp_its_indices() {
     let page = || Page::row(3, 8, &[0, 7, 200]);
     reads(page().palette(|at| [255 - at; 3]).file(), &[255, 248, 55]).mentions(&["greys"]);
     reads(page().palette(|at| [0, at, at / 3]).file(), &[0, 7, 200]).mentions(&["indices"]);
-    refuses(page().palette(|at| [at, 0, 255 - at]).file(), &["colour"]);
+    reads_all(
+        page().palette(|at| [at, 0, 255 - at]).file(),
+        json!([[[0, 0, 255], [7, 0, 248], [200, 0, 55]]]),
+    );
     let green = vec![0, 0, 0, 0, 100, 0, 0, 200, 0];
     reads(png_file(ColorType::Indexed, &[&[2, 0, 1]], |png| png.set_palette(green.clone())), &[2, 0, 1]);
 }
 
 #[test]
+fn a_stack_has_the_axes_that_its_description_gives() {
+    let stack = |description: &str| {
+        tiff_file((1..=4).map(|level| Page::row(1, 8, &[level]).text(Tag::ImageDescription, description)))
+    };
+    reads_all(stack("made by hand"), json!([[[1]], [[2]], [[3]], [[4]]]));
+    reads_all(stack(r#"{"shape": [4, 1, 1, 1, 1]}"#), json!([[[[[1]]]], [[[[2]]]], [[[[3]]]], [[[[4]]]]]));
+    let nested = json!([[[[1]], [[2]]], [[[3]], [[4]]]]);
+    assert!(!reads_all(stack(r#"{"shape": [2, 2, 1, 1]}"#), nested.clone()).stdout.contains("channels"));
+    reads_all(stack("ImageJ=1.54\nimages=4\nchannels=2\nslices=2\n"), nested.clone()).mentions(&["axis 1"]);
+    let ome = r#"<OME><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="2" SizeT="1"/></OME>"#;
+    reads_all(stack(ome), nested).mentions(&["axis 0"]);
+    let colour = |rgb: &[u8]| {
+        Page::row(1, 8, rgb).with(Tag::SamplesPerPixel, &[3]).with(Tag::PhotometricInterpretation, &[2])
+    };
+    reads_all(tiff_file([colour(&[5, 5, 5]), colour(&[1, 2, 3])]), json!([[[[5, 5, 5]]], [[[1, 2, 3]]]]));
+    let page = Page::row(8192, 8, &[0]).with(Tag::ImageLength, &[8192]);
+    refuses(tiff_file([page.clone(), page]), &["2 × 8192 × 8192"]);
+}
+
+#[test]
+fn colours_are_channels_and_a_mask_serves_them_all() {
+    let folder = Folder::new().with("i", "P3 3 1 255  10 0 50  9 9 9  30 0 70").with("m", "P2 3 1 1 1 0 1");
+    assert_eq!(
+        inpaint(folder, "mask = 'm'").json()["solution"]["pixels"],
+        json!([[[10, 0, 50], [20, 0, 60], [30, 0, 70]]])
+    );
+}
+
+#[test]
+fn a_jpeg_is_read_in_colour() {
+    // Two pixels of (200, 100, 50), as Pillow saves them at quality 100.
+    let file = include_bytes!("../fixtures/orange.jpg");
+    let result = inpaint(Folder::new().with("i", file), "").exits(0).json();
+    let pixels: [[[i32; 3]; 2]; 1] = serde_json::from_value(result["solution"]["pixels"].clone()).unwrap();
+    assert!(
+        pixels[0]
+            .iter()
+            .all(|pixel| pixel.iter().zip([200, 100, 50]).all(|(read, saved)| (read - saved).abs() <= 1))
+    );
+    refuses(&file[..file.len() / 2], &["cannot be decoded"]);
+}
+
+#[test]
+fn complex_samples_are_angles() {
+    let parts = [1_i16, 0, 0, 1, -1, 0, 0, -1].map(i16::to_le_bytes).concat();
+    let run = solve(
+        Folder::new().with("i", Page::row(4, 32, &parts).with(Tag::SampleFormat, &[5]).file()),
+        "phase-unwrapping",
+        "",
+    );
+    assert_eq!(run.json()["solution"]["wraps"], json!([[0, 0, 0, 1]]));
+}
+
+#[test]
 fn extra_frames_are_refused() {
     let (page, frame) = (Page::row(1, 8, &[7]), &[1, 2, 3][..]);
-    refuses(tiff_file([page.clone(), page.clone()]), &["2 pages"]);
+    refuses(tiff_file([page.clone(), Page::row(2, 8, &[7, 7])]), &["page 1", "no stack"]);
     refuses(page.text(Tag::ImageDescription, "ImageJ=1.54\nimages=9\n").file(), &["frames"]);
     refuses(
         png_file(ColorType::Grayscale, &[frame; 2], |png| png.set_animated(2, 0).unwrap()),
@@ -292,6 +354,7 @@ fn a_note_names_the_likely_period() {
         (floats([0.0, 4095.0]), "period = 4096"),
         (floats([-170.5, 150.0]), "period = 360"),
         (floats([-0.5, 0.49]), "period = 1"),
+        (floats([-0.004, 0.004]), "range"),
     ] {
         unwrap(file, "").mentions(&[advice]);
     }

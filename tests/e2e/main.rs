@@ -1,6 +1,7 @@
 //! The binary and the library, used as their users use them.
 
 mod abi;
+mod arrays;
 mod authoring;
 mod commands;
 mod convexity;

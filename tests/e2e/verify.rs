@@ -121,7 +121,7 @@ fn a_tampered_solution_is_rejected() {
         ("labeling", "/solution/labels", json!({ "p": "left" }), "no label"),
         ("image-restoration", "/solution/pixels/1/1", json!(3), "worth"),
         ("image-restoration", "/solution/pixels/1/1", json!(null), "no value"),
-        ("image-restoration", "/solution/pixels", json!([[1, 2]]), "4 by 3"),
+        ("image-restoration", "/solution/pixels", json!([[1, 2]]), "[3, 4]"),
         ("phase-unwrapping", "/solution/wraps/1/1", json!(3), "worth"),
     ] {
         tampered(name, &[(pointer, value)]).exits(1).mentions(&[word]);

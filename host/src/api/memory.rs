@@ -10,7 +10,7 @@ use std::path::Path;
 use lconvex_sdk::{Error, Result, Shape, Side};
 
 use super::limits;
-use crate::model::{Data, Kind, Labeling, Problem};
+use crate::model::{Data, Kind, Labeling, Problem, Stencil};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Task {
@@ -38,6 +38,9 @@ const TABLE_ROW: Bytes = [200, 200, 120, 120];
 const PIXEL: Bytes = [160, 360, 16, 120];
 /// Two neighbouring pixels.
 const PIXEL_PAIR: Bytes = [90, 290, 10, 85];
+/// What they take besides under weights, which widen the flows, and for the dual that regions are read from.
+const WEIGHTED_PAIR: Bytes = [40, 40, 20, 10];
+const PAIR_IN_REGIONS: Bytes = [50, 50, 0, 60];
 
 /// What reading takes for each byte of an image or a compressed file.
 const BINARY_BYTE: u64 = 8;
@@ -60,7 +63,11 @@ pub(crate) fn require(problem: &Problem, task: Task) -> Result<u32> {
     let sum = |items: &[(usize, Bytes)]| -> u64 {
         items.iter().map(|&(count, bytes)| count as u64 * bytes[task as usize]).sum()
     };
-    let grid = |pixels: usize, pairs: usize| sum(&[(pixels, PIXEL), (pixels * pairs, PIXEL_PAIR)]);
+    let grid = |stencil: Stencil, is_weighted: bool, has_regions: bool| {
+        let (pixels, pairs) = (stencil.pixel_count(), stencil.pair_count());
+        let [weighted, in_regions] = [is_weighted, has_regions].map(|applies| pairs * usize::from(applies));
+        sum(&[(pixels, PIXEL), (pairs, PIXEL_PAIR), (weighted, WEIGHTED_PAIR), (in_regions, PAIR_IN_REGIONS)])
+    };
     let need = match &problem.data {
         Data::Network(network) => {
             let edge = if problem.kind == Kind::MultiwayCut { CUT_EDGE } else { EDGE };
@@ -74,8 +81,8 @@ pub(crate) fn require(problem: &Problem, task: Task) -> Result<u32> {
             // Opening the domain takes time, so it is done only where the answer matters.
             if spare(tabulated, "").is_err() && has_tables(labeling) { tabulated } else { plain }
         }
-        Data::Restoration(it) => grid(it.image.levels.len(), if it.has_diagonals { 4 } else { 2 }),
-        Data::Unwrapping(it) => grid(it.image.levels.len(), 2),
+        Data::Restoration(it) => grid(it.stencil(), it.is_weighted(), false),
+        Data::Unwrapping(it) => grid(it.stencil(), it.image.weights.is_some(), it.wants_regions),
     };
     let doing = ["solving", "solving", "checking", "verifying"][task as usize];
     let spare =

@@ -1,5 +1,6 @@
 //! The library's entry points, which join the layers.
 
+mod image;
 mod limits;
 pub(crate) mod memory;
 mod plugins;

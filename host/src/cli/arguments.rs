@@ -140,12 +140,15 @@ pub(super) struct SolveArguments {
     /// Print the result document instead of the summary
     #[arg(long)]
     pub json: bool,
-    /// Write the result as .json or .csv, or an image as .png, .pgm or .npy (repeatable)
+    /// Write the result as .json or .csv, or an image as .png, .pgm, .npy, .tif or .nii (repeatable)
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Vec<PathBuf>,
     /// Draw the solution and the convergence curve
     #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
     pub plot: Option<PathBuf>,
+    /// Write the regions within which an unwrapping can be trusted, as an image or .csv
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub regions: Option<PathBuf>,
     /// Keep the certificate in the result document however large it is
     #[arg(long)]
     pub certificate: bool,

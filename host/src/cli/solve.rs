@@ -21,7 +21,11 @@ pub(super) fn run(arguments: &SolveArguments, verbose: bool) -> Result<Exit> {
     let (kind, inputs) = (config.kind()?, config.named_files()?);
     let results = arguments.output.iter().map(|path| Destination::of_result(path, kind, &inputs));
     let plots = arguments.plot.iter().map(|path| Destination::of_plot(path, &inputs));
-    let destinations = results.chain(plots).collect::<Result<Vec<_>>>()?;
+    let regions = arguments.regions.iter().map(|path| Destination::of_regions(path, kind, &inputs));
+    let destinations = results.chain(plots).chain(regions).collect::<Result<Vec<_>>>()?;
+    if arguments.regions.is_some() {
+        config.set("problem.regions=true")?;
+    }
 
     let accept = |problem: &_| destinations.iter().try_for_each(|destination| destination.check(problem));
     let (problem, report) =
@@ -32,7 +36,11 @@ pub(super) fn run(arguments: &SolveArguments, verbose: bool) -> Result<Exit> {
     for destination in &destinations {
         match destination.write(problem.as_ref(), &report) {
             Ok(true) => {}
-            Ok(false) => log::warn!("{} was not written: there is no solution", destination.path.display()),
+            Ok(false) => {
+                let lack =
+                    if report.solution().is_some() { "there are no regions" } else { "there is no solution" };
+                log::warn!("{} was not written: {lack}", destination.path.display());
+            }
             Err(error) if outcome.is_err() => log::error!("{error}"),
             Err(error) => outcome = Err(error),
         }

@@ -1,81 +1,89 @@
 //! The two problems on an image, from the keys of `[problem]`.
 
-use std::path::Path;
-
 use lconvex_sdk::{Decimal, Result};
 
+use super::array::{self, Array};
 use super::functions::Functions;
 use super::period;
 use super::section::Section;
-use crate::formats::image::{Depth, Raster};
-use crate::model::{Image, Location, Restoration, Unwrapping, Weighted};
+use super::value::Value;
+use crate::model::{Restoration, Unwrapping, Weighted};
 
-const KEYS: [&str; 4] = ["image", "mask", "smooth", "functions"];
+const KEYS: [&str; 4] = ["smooth", "smooth_weight", "neighbours", "functions"];
 
 pub(super) fn restoration(problem: &Section, notes: &mut Vec<String>) -> Result<Restoration> {
-    problem.allow(&[KEYS, ["data", "data_weight", "smooth_weight", "neighbours"]].concat())?;
-    let (image, file) = image(problem, notes)?;
-    let restoration = Restoration {
-        data: weighted(problem, "data", "square")?,
-        smooth: weighted(problem, "smooth", "linear")?,
-        ..Restoration::new(image).map_err(|cause| file.invalid(cause))?
+    problem
+        .allow(&[&array::KEYS[..], &KEYS, &["data", "data_weight", "resolution", "pair_weights"]].concat())?;
+    let Array { image, file, .. } = array::read(problem, notes)?;
+    let restoration = match problem.number("resolution")? {
+        Some(resolution) if resolution.is_negative() || resolution == Decimal::default() => {
+            return Err(problem.invalid("resolution", format_args!("{resolution} is not positive")));
+        }
+        Some(resolution) => Restoration::with_resolution(image, resolution),
+        None => Restoration::new(image),
     };
-    let neighbours = problem.integer("neighbours")?.unwrap_or(4);
-    restoration.neighbours(neighbours).map_err(|cause| problem.invalid("neighbours", cause))
+    let mut restoration = restoration.map_err(|cause| file.invalid(cause))?;
+    restoration.data = weighted(problem, "data", "square", problem.number("data_weight")?)?;
+    restoration.smooth.term = smooth(problem)?;
+    if let Some(weights) = axis_weights(problem)? {
+        restoration =
+            restoration.axis_weights(&weights).map_err(|cause| problem.invalid("smooth_weight", cause))?;
+    }
+    if let Some(count) = problem.integer("neighbours")? {
+        restoration = restoration.neighbours(count).map_err(|cause| problem.invalid("neighbours", cause))?;
+    }
+    let Some(files) = problem.get("pair_weights").map(one_or_more) else { return Ok(restoration) };
+    let arrays =
+        files.iter().map(|file| array::magnitudes(problem, file, notes)).collect::<Result<Vec<_>>>()?;
+    restoration.pair_weights(&arrays).map_err(|cause| problem.invalid("pair_weights", cause))
 }
 
 pub(super) fn unwrapping(problem: &Section, notes: &mut Vec<String>) -> Result<Unwrapping> {
-    problem.allow(&[&KEYS[..], &["period"]].concat())?;
-    let (image, file) = image(problem, notes)?;
-    let period = period::read(problem, &image, notes)?;
+    problem.allow(&[&array::KEYS[..], &KEYS, &["period", "slope", "reference", "regions"]].concat())?;
+    let Array { image, file, is_complex } = array::read(problem, notes)?;
+    let period = if is_complex { period::of_angles(problem)? } else { period::read(problem, &image, notes)? };
     let unwrapping = Unwrapping::new(image, period).map_err(|cause| file.invalid(cause))?;
-    Ok(Unwrapping { smooth: weighted(problem, "smooth", "linear")?, ..unwrapping })
-}
-
-/// The image under its mask, and its file.
-fn image(problem: &Section, notes: &mut Vec<String>) -> Result<(Image, Location)> {
-    let path = problem.path("image")?.ok_or_else(|| problem.missing("image"))?;
-    let Raster { width, height, depth, values, mut missing, .. } = raster(&path, notes)?;
-    if let Some(path) = problem.path("mask")? {
-        let mask = raster(&path, notes)?;
-        if (mask.width, mask.height) != (width, height) {
-            let sizes = format!("the mask is {} × {}, the image {width} × {height}", mask.width, mask.height);
-            return Err(problem.invalid("mask", sizes));
-        }
-        let mut hidden = mask.missing;
-        hidden.extend((0..values.len()).filter(|&at| mask.values[at] == 0.0 || mask.values[at].is_nan()));
-        // Other programs mark the damaged pixels, not the intact ones.
-        let (count, all) = (hidden.count_ones(..), hidden.len());
-        if 2 * count > all {
-            notes.push(format!("the mask hides {count} of {all} pixels; zero marks a hidden pixel"));
-        }
-        missing.union_with(&hidden);
+    let mut unwrapping = unwrapping.regions(problem.flag("regions")? == Some(true));
+    unwrapping.smooth.term = smooth(problem)?;
+    if let Some(weights) = axis_weights(problem)? {
+        unwrapping =
+            unwrapping.axis_weights(&weights).map_err(|cause| problem.invalid("smooth_weight", cause))?;
     }
-    let file = Location::whole(&path.display().to_string());
-    let image = Image::from_floats(&[height, width], values).map_err(|cause| file.invalid(cause))?;
-    let image = image.mask(missing.ones())?;
-    match depth {
-        Depth::Whole(white) => Ok((image.into_whole(white).map_err(|cause| file.invalid(cause))?, file)),
-        Depth::Float => Ok((image, file)),
+    if let Some(count) = problem.integer("neighbours")? {
+        unwrapping = unwrapping.neighbours(count).map_err(|cause| problem.invalid("neighbours", cause))?;
     }
+    if let Some(slope) = problem.word("slope", &["local", "none"])? {
+        unwrapping = unwrapping.local_slope(slope == "local");
+    }
+    let Some(reference) = problem.get("reference").map(one_or_more) else { return Ok(unwrapping) };
+    let index =
+        |value: &Value| usize::try_from(value.integer()?).map_err(|_| value.unexpected("an index from 0"));
+    let index = reference.iter().map(index).collect::<Result<Vec<_>>>()?;
+    unwrapping.reference(&index).map_err(|cause| problem.invalid("reference", cause))
 }
 
-/// Reads a file, and passes on its notes under its name.
-fn raster(path: &Path, notes: &mut Vec<String>) -> Result<Raster> {
-    let (raster, name) = (Raster::read(path)?, path.file_name().unwrap_or_default().display());
-    notes.extend(raster.notes.iter().map(|note| format!("{name}: {note}")));
-    Ok(raster)
+fn one_or_more(value: &Value) -> &[Value] {
+    value.list().unwrap_or(std::slice::from_ref(value))
 }
 
-/// The function under `key`, with the weight under `key_weight`.
-fn weighted(problem: &Section, key: &str, default: &str) -> Result<Weighted> {
-    let (text, weight_key) = (problem.text(key)?.unwrap_or(default), format!("{key}_weight"));
+/// `smooth_weight`, if it is a list.
+fn axis_weights(problem: &Section) -> Result<Option<Vec<Option<Decimal>>>> {
+    let list = problem.get("smooth_weight").and_then(|value| value.list().ok());
+    list.map(|list| list.iter().map(|weight| problem.limit_of(weight)).collect()).transpose()
+}
+
+fn smooth(problem: &Section) -> Result<Weighted> {
+    let weight = if axis_weights(problem)?.is_some() { None } else { problem.number("smooth_weight")? };
+    weighted(problem, "smooth", "linear", weight)
+}
+
+/// The function under `key`, with the weight that was under `key_weight`.
+fn weighted(problem: &Section, key: &str, default: &str, weight: Option<Decimal>) -> Result<Weighted> {
+    let text = problem.text(key)?.unwrap_or(default);
     let function = Functions::of(problem)?.named(text, |cause| problem.invalid(key, cause))?;
-    let weight = problem.number(&weight_key)?.unwrap_or(Decimal::from(1));
-    let weighted =
-        Weighted::new(key, weight, function).map_err(|cause| problem.invalid(&weight_key, cause))?;
+    let weighted = Weighted::new(key, weight.unwrap_or(1.into()), function);
     Ok(Weighted {
         description: format!("{}: the function {text:?} of {key}", problem.location(key)),
-        ..weighted
+        ..weighted.map_err(|cause| problem.invalid(&format!("{key}_weight"), cause))?
     })
 }

@@ -1,6 +1,7 @@
 //! The TOML config, read into a [`Problem`](crate::Problem) and [`Settings`](crate::Settings).
 
 mod arcs;
+mod array;
 mod document;
 mod functions;
 mod graph;

@@ -13,27 +13,42 @@ const COMMON: [f64; 3] = [360.0, 4096.0, 8192.0];
 const RARE: [f64; 10] = [1.0, 2.0, 256.0, 512.0, 1024.0, 2048.0, 6283.0, 16384.0, 32768.0, 65536.0];
 /// Room for the rounding of a value at the end of a period.
 const SLACK: f64 = 1.001;
+/// Radians that span less than this are not worth unwrapping, and so are likely in another unit.
+const NARROW: f64 = 1.0;
+
+/// The period of the angles of complex numbers.
+pub(super) fn of_angles(problem: &Section) -> Result<f64> {
+    match problem.has("period") {
+        true => {
+            Err(problem
+                .invalid("period", "a complex image stands for its angle in radians; leave this key out"))
+        }
+        false => Ok(TAU),
+    }
+}
 
 /// Unless the config says otherwise, floats are radians and whole levels wrap at their depth.
 pub(super) fn read(problem: &Section, image: &Image, notes: &mut Vec<String>) -> Result<f64> {
     if let Some(period) = given(problem, image)? {
         return Ok(period);
     }
-    let values = || image.known.ones().map(|pixel| image.value(pixel));
-    let [least, most] = [f64::min, f64::max].map(|end| values().reduce(end).unwrap_or(0.0));
+    let [least, most] = image.extremes();
     let range = format!("the values run from {} to {}", least as f32, most as f32);
     let likely = likely(least, most);
     let advice = |period: f64| {
         let unit = if period == 360.0 { " (degrees)" } else { "" };
         format!("the period is likely {period}{unit}; if so, set period = {period}")
     };
-    if image.floats.is_some() {
+    if !image.is_whole {
         let is_wider = most - least > TAU * SLACK;
         match likely.filter(|&period| is_wider || period < TAU) {
             Some(period) => {
                 notes.push(format!("the phase is taken as radians, but {range}: {}", advice(period)))
             }
             None if is_wider => notes.push(format!("the period is taken as 2π, but {range}; set period")),
+            None if most > least && most - least < NARROW => notes.push(format!(
+                "the period is taken as 2π, but {range}; if that is one period, set period = \"range\""
+            )),
             None => {}
         }
         return Ok(TAU);
@@ -57,7 +72,17 @@ pub(super) fn read(problem: &Section, image: &Image, notes: &mut Vec<String>) ->
 }
 
 fn given(problem: &Section, image: &Image) -> Result<Option<f64>> {
-    if image.floats.is_none() {
+    if problem.text("period")? == Some("range") {
+        let [least, most] = image.extremes();
+        // Whole levels wrap one past the greatest, and floats at it.
+        let period = most - least + f64::from(image.is_whole);
+        return if period > 0.0 {
+            Ok(Some(period))
+        } else {
+            Err(problem.invalid("period", "the values have no range"))
+        };
+    }
+    if image.is_whole {
         return Ok(problem.integer_in("period", 1, (1 << 30) - 1)?.map(|period| period as f64));
     }
     let parse = |text: &str| {

@@ -42,6 +42,10 @@ impl Config {
     /// Every text of the problem and the domain, taken as a file's name.
     pub(crate) fn named_files(&self) -> Result<Vec<PathBuf>> {
         let values = self.section("problem")?.entries().chain(self.section("domain")?.entries());
-        Ok(values.filter_map(|(_, value)| self.path_of(value).ok()).collect())
+        let values = values.flat_map(|(key, value)| match value.list() {
+            Ok(files) if key == "pair_weights" => files,
+            _ => std::slice::from_ref(value),
+        });
+        Ok(values.filter_map(|value| self.path_of(value).ok()).collect())
     }
 }

@@ -29,8 +29,8 @@ pub(crate) mod width;
 
 pub(crate) use excerpt::abridged;
 pub use function::Function;
-pub(crate) use image::Weighted;
 pub use image::{Image, Pixel, Restoration, Unwrapping};
+pub(crate) use image::{Stencil, Weighted, Weights, level_value, place};
 pub(crate) use index::{EdgeId, Node, TerminalId};
 pub use kind::Kind;
 pub(crate) use kind::{Input, Output};

@@ -54,19 +54,15 @@ impl From<Labeling> for Problem {
 }
 
 impl From<Restoration> for Problem {
-    fn from(restoration: Restoration) -> Self {
-        Self::new(Kind::ImageRestoration, Data::Restoration(restoration), None)
+    fn from(mut restoration: Restoration) -> Self {
+        let notes = std::mem::take(&mut restoration.image.notes);
+        Self::new(Kind::ImageRestoration, Data::Restoration(restoration), notes)
     }
 }
 
 impl From<Unwrapping> for Problem {
-    fn from(unwrapping: Unwrapping) -> Self {
-        let levels = unwrapping.period;
-        let note = unwrapping.image.floats.is_some().then(|| {
-            format!(
-                "the phase was rounded to {levels} levels a period, and the objective counts those levels"
-            )
-        });
-        Self::new(Kind::PhaseUnwrapping, Data::Unwrapping(unwrapping), note)
+    fn from(mut unwrapping: Unwrapping) -> Self {
+        let notes = std::mem::take(&mut unwrapping.image.notes);
+        Self::new(Kind::PhaseUnwrapping, Data::Unwrapping(unwrapping), notes)
     }
 }

@@ -4,14 +4,12 @@ use std::io::{self, Write};
 
 use lconvex_sdk::Decimal;
 
-use crate::report::{Name, Solution};
+use crate::report::{Grid, Name, Solution};
 
 pub(super) fn write(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
     let mut table = |headings: &[&str], rows: &mut dyn Iterator<Item = Vec<String>>| {
-        if !headings.is_empty() {
-            writer.write_record(headings)?;
-        }
+        let mut writer = csv::Writer::from_writer(&mut *out);
+        writer.write_record(headings)?;
         for row in rows {
             writer.write_record(row)?;
         }
@@ -42,11 +40,19 @@ pub(super) fn write(out: &mut dyn Write, solution: &Solution) -> io::Result<()> 
             &["variable", "vertex"],
             &mut labels.iter().map(|(variable, vertex)| vec![as_text(variable), as_text(vertex)]),
         ),
-        Solution::Pixels(grid) | Solution::Wraps(grid) => {
-            let cell = |cell: &Option<i32>| cell.map(|number| number.to_string()).unwrap_or_default();
-            table(&[], &mut grid.rows().map(|row| row.iter().map(cell).collect()))
-        }
+        Solution::Pixels(grid) | Solution::Wraps(grid) => write_grid(out, grid),
     }
+}
+
+/// A line for each row, or for each sample of a signal.
+pub(super) fn write_grid(out: &mut dyn Write, grid: &Grid) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    for row in grid.cells.chunks(if grid.shape.len() == 1 { 1 } else { grid.width }) {
+        writer.write_record(
+            row.iter().map(|cell| cell.map(|cell| grid.value(cell).to_string()).unwrap_or_default()),
+        )?;
+    }
+    writer.flush()
 }
 
 /// A leading apostrophe keeps a spreadsheet from running the cell as a formula. A number needs none.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use lconvex_sdk::{Error, Result};
 
+use super::picture::Picture;
 use super::{atomic, csv, image, inode, json, plot};
 use crate::formats::text::extension;
 use crate::model::{Kind, Problem};
@@ -15,6 +16,8 @@ enum Format {
     Csv,
     Image(image::Format),
     Svg,
+    /// The regions, as an image or else as CSV.
+    Regions(Option<image::Format>),
 }
 
 /// A file to be written, checked before the solve.
@@ -30,11 +33,16 @@ impl Destination {
         let format = match extension(path).as_str() {
             "json" => Format::Json,
             "csv" => Format::Csv,
-            "png" => Format::Image(image::Format::Png),
-            "pgm" => Format::Image(image::Format::Pgm),
-            "npy" => Format::Image(image::Format::Npy),
             "svg" => return refusal("a picture is written with --plot, not --output"),
-            _ => return refusal("an output ends in .json or .csv, or for an image in .png, .pgm or .npy"),
+            _ => match image::Format::of(path) {
+                Some(format) => Format::Image(format),
+                None => {
+                    return refusal(&format!(
+                        "an output ends in .json or .csv, or for an image in {}",
+                        image::Format::EXTENSIONS
+                    ));
+                }
+            },
         };
         if matches!(format, Format::Image(_)) && !kind.is_image() {
             return refusal(&format!("{kind} gives no image; write .json or .csv, or draw it with --plot"));
@@ -50,6 +58,20 @@ impl Destination {
         Self::checked(path, Format::Svg, inputs)
     }
 
+    /// For `--regions`.
+    pub fn of_regions(path: &Path, kind: Kind, inputs: &[PathBuf]) -> Result<Self> {
+        let refusal = match image::Format::of(path) {
+            _ if kind != Kind::PhaseUnwrapping => {
+                format!("{kind} has no regions; --regions is for phase-unwrapping")
+            }
+            None if extension(path) != "csv" => {
+                format!("a file of regions ends in .csv, {}", image::Format::EXTENSIONS)
+            }
+            format => return Self::checked(path, Format::Regions(format), inputs),
+        };
+        Err(Error::invalid(refusal).at(path.display()))
+    }
+
     fn checked(path: &Path, format: Format, inputs: &[PathBuf]) -> Result<Self> {
         if inputs.iter().any(|input| inode::is_same_file(path, input)) {
             return Err(Error::invalid("the config reads this file; write to another").at(path.display()));
@@ -60,7 +82,7 @@ impl Destination {
 
     /// Refuses, before the solve, a format that cannot hold the problem's solution.
     pub fn check(&self, problem: &Problem) -> Result<()> {
-        let Format::Image(format) = self.format else { return Ok(()) };
+        let (Format::Image(format) | Format::Regions(Some(format))) = self.format else { return Ok(()) };
         image::check(problem, format).map_err(|error| error.at(self.path.display()))
     }
 
@@ -75,10 +97,17 @@ impl Destination {
             }
             (Format::Csv, Some(solution)) => atomic::write(&self.path, |out| csv::write(out, solution)),
             (Format::Image(format), Some(solution)) => {
-                let Some(picture) = problem.and_then(|problem| image::Picture::of(problem, solution)) else {
+                let Some(picture) = problem.and_then(|problem| Picture::of(problem, solution)) else {
                     return Ok(false);
                 };
-                atomic::write(&self.path, |out| picture.write(out, format))
+                atomic::write(&self.path, |out| image::write(out, &picture, format))
+            }
+            (Format::Regions(format), _) => {
+                let Some((problem, regions)) = problem.zip(report.regions.as_ref()) else { return Ok(false) };
+                atomic::write(&self.path, |out| match format.zip(Picture::of_regions(problem, regions)) {
+                    Some((format, picture)) => image::write(out, &picture, format),
+                    None => csv::write_grid(out, regions),
+                })
             }
             (_, None) => return Ok(false),
         };

@@ -1,133 +1,204 @@
-//! A restored or unwrapped image as PNG, PGM or NPY.
+//! A restored image, an unwrapped phase or its regions as PNG, PGM, NPY, TIFF or NIfTI.
 
 use std::io::{self, Write};
+use std::path::Path;
 
+use flate2::write::GzEncoder;
 use lconvex_sdk::{Error, Result};
 use npyz::{AutoSerialize, WriteOptions, WriterBuilder};
 
-use crate::model::{Data, Image, Problem, Restoration};
-use crate::report::Solution;
+use super::picture::{Content, Picture, range};
+use crate::formats::image::{Stored, nifti, tiff};
+use crate::formats::text::{extension, format_extension};
+use crate::model::{Data, Image, Problem, level_value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Png,
     Pgm,
     Npy,
+    Tiff,
+    Nifti { is_packed: bool },
 }
 
-/// Refuses a format that cannot hold the restored levels.
+impl Format {
+    pub const EXTENSIONS: &str = ".png, .pgm, .npy, .tif, .nii or .nii.gz";
+
+    pub fn of(path: &Path) -> Option<Self> {
+        match extension(path).as_str() {
+            "png" => Some(Self::Png),
+            "pgm" => Some(Self::Pgm),
+            "npy" => Some(Self::Npy),
+            "tif" | "tiff" => Some(Self::Tiff),
+            last => (format_extension(path) == "nii").then_some(Self::Nifti { is_packed: last == "gz" }),
+        }
+    }
+}
+
+/// Refuses a format that cannot hold the image's shape, or the restored levels.
 pub(super) fn check(problem: &Problem, format: Format) -> Result<()> {
-    let (Data::Restoration(Restoration { image, .. }), Format::Png | Format::Pgm) = (&problem.data, format)
-    else {
-        return Ok(());
+    let (image, resolution) = match &problem.data {
+        Data::Restoration(given) => (&given.image, Some(given.resolution)),
+        Data::Unwrapping(given) => (&given.image, None),
+        _ => return Ok(()),
     };
-    match image.known.ones().map(|pixel| image.levels[pixel]).find(|&level| u16::try_from(level).is_err()) {
-        Some(level) => {
-            Err(Error::invalid(format_args!("this format cannot hold the level {level}; write .npy")))
+    let shape = &image.shape;
+    let refusal = |what: String| {
+        Err(Error::invalid(format_args!("this format cannot hold {what}; write .npy or .tif")))
+    };
+    let fits = match format {
+        Format::Png | Format::Pgm => shape.len() == 2 || format == Format::Png && is_colour(image),
+        Format::Nifti { .. } => {
+            shape.len() <= nifti::MAX_AXES && shape.iter().all(|&length| length <= nifti::MAX_LENGTH)
         }
-        None => Ok(()),
+        Format::Npy | Format::Tiff => true,
+    };
+    if !fits {
+        return refusal(format!("the shape {shape:?}"));
     }
+    let (Some(resolution), Format::Png | Format::Pgm) = (resolution, format) else { return Ok(()) };
+    if resolution.places() > 0 {
+        return refusal(format!("levels of {resolution}"));
+    }
+    let mut values = image.known.ones().map(|pixel| level_value(resolution)(image.levels[pixel]));
+    values
+        .find(|&value| !Stored::U16.holds(value))
+        .map_or(Ok(()), |level| refusal(format!("the level {level}")))
 }
 
-/// The result in the units of the input.
-pub(super) struct Picture<'a> {
-    pub input: &'a Image,
-    /// The levels in one period, if it is a phase.
-    pub period: Option<i32>,
-    /// NaN where the mask leaves a pixel out. Whole levels are exact.
-    pub values: Vec<f64>,
+/// Whether it has rows, columns, and three channels after them.
+fn is_colour(image: &Image) -> bool {
+    matches!((&image.shape[..], &image.channels[..]), ([_, _, 3], [2]))
 }
 
-impl<'a> Picture<'a> {
-    pub fn of(problem: &'a Problem, solution: &Solution) -> Option<Self> {
-        let (Solution::Pixels(grid) | Solution::Wraps(grid)) = solution else { return None };
-        let cells = grid.cells.iter().map(|cell| cell.map_or(f64::NAN, f64::from));
-        match &problem.data {
-            Data::Restoration(given) => {
-                Some(Self { input: &given.image, period: None, values: cells.collect() })
+pub(super) fn write(out: &mut dyn Write, picture: &Picture, format: Format) -> io::Result<()> {
+    let Picture { input, content, is_whole, values } = picture;
+    let (least, most) = range(values);
+    let own_white = input.white.filter(|_| *content == Content::Levels);
+    let white =
+        own_white.into_iter().chain([255, u16::MAX]).find(|&white| least >= 0.0 && most <= white.into());
+    // The input's depth if that will do, and else the narrowest type that does.
+    let narrowest = |types: &[Stored], nodata: Option<f64>| {
+        let holds = |kind: &Stored| [least, most].into_iter().chain(nodata).all(|value| kind.holds(value));
+        let is_deep_enough = |kind: &Stored| *kind != Stored::U8 || white <= Some(255);
+        types.iter().copied().filter(|_| *is_whole).filter(is_deep_enough).find(holds).unwrap_or(Stored::F64)
+    };
+    let integers = [Stored::U8, Stored::U16, Stored::I16, Stored::I32];
+    match format {
+        Format::Npy => match narrowest(&[Stored::U8, Stored::U16, Stored::I32], None) {
+            Stored::U8 => write_npy(out, picture, |value| value as u8),
+            Stored::U16 => write_npy(out, picture, |value| value as u16),
+            Stored::I32 => write_npy(out, picture, |value| value as i32),
+            _ => write_npy(out, picture, |value| value),
+        },
+        Format::Tiff => {
+            let tags = if *content == Content::Regions {
+                &tiff::georeference(&input.tiff_tags)
+            } else {
+                &input.tiff_tags
+            };
+            tiff::write(
+                out,
+                (&input.shape, &input.channels),
+                values,
+                narrowest(&integers, tiff::nodata(tags)),
+                tags,
+            )
+        }
+        Format::Nifti { is_packed } => {
+            let write = |out: &mut dyn Write| {
+                nifti::write(
+                    out,
+                    &input.shape,
+                    values,
+                    narrowest(&integers, None),
+                    input.nifti_header.as_deref(),
+                )
+            };
+            if !is_packed {
+                return write(out);
             }
-            Data::Unwrapping(given) => {
-                let input = &given.image;
-                let values =
-                    cells.enumerate().map(|(pixel, wraps)| input.value(pixel) + given.given_period * wraps);
-                Some(Self { input, period: Some(given.period), values: values.collect() })
-            }
-            _ => None,
+            let mut packed = GzEncoder::new(out, flate2::Compression::fast());
+            write(&mut packed).and_then(|()| packed.try_finish())
         }
-    }
-
-    pub(super) fn write(&self, out: &mut dyn Write, format: Format) -> io::Result<()> {
-        let is_phase = self.period.is_some();
-        let within = |top: u16| self.values.iter().all(|value| (0.0..=top.into()).contains(value));
-        let own_white = self.input.white.into_iter().chain([255, u16::MAX]).find(|&white| within(white));
-        let (white, levels) = match (format, own_white) {
-            (Format::Npy, _) if is_phase => return self.write_npy(out, |value| value),
-            (Format::Npy, Some(..=255)) => return self.write_npy(out, |value| value as u8),
-            (Format::Npy, Some(_)) => return self.write_npy(out, |value| value as u16),
-            (Format::Npy, None) => return self.write_npy(out, |value| value as i32),
-            _ if is_phase => (u16::MAX, self.phase_levels()),
-            (_, Some(white)) => (white, self.values.iter().map(|&value| value as u16).collect()),
-            (_, None) => return Err(io::Error::other("the levels do not fit 16 bits; write .npy")),
-        };
-        let bytes: Vec<u8> = match white {
-            ..=255 => levels.iter().map(|&level| level as u8).collect(),
-            _ => levels.iter().flat_map(|level| level.to_be_bytes()).collect(),
-        };
-        let Image { width, height, .. } = *self.input;
-        if format == Format::Pgm {
-            return write!(out, "P5\n{width} {height}\n{white}\n").and_then(|()| out.write_all(&bytes));
-        }
-        write_png(out, (width, height), None, &bytes)
-    }
-
-    /// The phase in 16 bits, with 0 kept for masked pixels. Whole levels are shifted by whole periods if
-    /// that fits; anything else is stretched over the range.
-    fn phase_levels(&self) -> Vec<u16> {
-        let (least, most) = range(&self.values);
-        let (floor, white) = (if self.input.known.is_full() { 0.0 } else { 1.0 }, f64::from(u16::MAX));
-        let period = f64::from(self.period.unwrap_or(1));
-        let (mut shift, mut scale) = (((floor - least) / period).ceil() * period, 1.0);
-        if self.input.floats.is_some() || most + shift > white {
-            scale = if most > least { (white - floor) / (most - least) } else { 1.0 };
-            shift = floor - least * scale;
-            log::warn!("the phase, from {least} to {most}, is scaled to fit 16 bits; .npy keeps it as it is");
-        }
-        self.values
-            .iter()
-            .map(|value| if value.is_nan() { 0 } else { (value * scale + shift).round() as u16 })
-            .collect()
-    }
-
-    fn write_npy<T: AutoSerialize>(&self, out: &mut dyn Write, convert: fn(f64) -> T) -> io::Result<()> {
-        let shape = [self.input.height as u64, self.input.width as u64];
-        let mut writer = WriteOptions::new().default_dtype().shape(&shape).writer(out).begin_nd()?;
-        writer.extend(self.values.iter().copied().map(convert))?;
-        writer.finish()
+        Format::Png | Format::Pgm => write_picture(out, picture, white, format),
     }
 }
 
-/// The least and the greatest value that is not NaN.
-pub(super) fn range<'a>(values: impl IntoIterator<Item = &'a f64>) -> (f64, f64) {
-    let extend = |(least, most): (f64, f64), value: &f64| (least.min(*value), most.max(*value));
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), extend)
+fn write_picture(
+    out: &mut dyn Write,
+    picture: &Picture,
+    white: Option<u16>,
+    format: Format,
+) -> io::Result<()> {
+    let (white, levels) = match (picture.content, white) {
+        (Content::Phase(period), _) => (u16::MAX, phase_levels(picture, period)),
+        (_, Some(white)) => (white, picture.values.clone()),
+        (_, None) => return Err(io::Error::other("the levels do not fit 16 bits; write .npy")),
+    };
+    let bytes = if white <= 255 { Stored::U8 } else { Stored::U16 }.encode(levels.into_iter(), true);
+    let (height, width) = (picture.input.shape[0], picture.input.shape[1]);
+    if format == Format::Pgm {
+        return write!(out, "P5\n{width} {height}\n{white}\n").and_then(|()| out.write_all(&bytes));
+    }
+    let colours = if is_colour(picture.input) { Colours::Rgb } else { Colours::Grey };
+    write_png(out, (width, height), colours, &bytes)
 }
 
-/// `bytes` holds one or two for each pixel: its grey level, or its index in the palette.
+/// The phase in 16 bits, with 0 kept for masked pixels. Whole levels are shifted by whole periods if
+/// that fits; anything else is stretched over the range.
+fn phase_levels(Picture { input, values, .. }: &Picture, period: i32) -> Vec<f64> {
+    let (least, most) = range(values);
+    let (floor, white) = (if input.known.is_full() { 0.0 } else { 1.0 }, f64::from(u16::MAX));
+    let period = f64::from(period);
+    let (mut shift, mut scale) = (((floor - least) / period).ceil() * period, 1.0);
+    if !input.is_whole || most + shift > white {
+        scale = if most > least { (white - floor) / (most - least) } else { 1.0 };
+        shift = floor - least * scale;
+        log::warn!("the phase, from {least} to {most}, is scaled to fit 16 bits; .npy keeps it as it is");
+    }
+    values
+        .iter()
+        .map(|value| if value.is_nan() { 0.0 } else { (value * scale + shift).round().clamp(0.0, white) })
+        .collect()
+}
+
+fn write_npy<T: AutoSerialize>(
+    out: &mut dyn Write,
+    picture: &Picture,
+    convert: fn(f64) -> T,
+) -> io::Result<()> {
+    let shape = Vec::from_iter(picture.input.shape.iter().map(|&length| length as u64));
+    let mut writer = WriteOptions::new().default_dtype().shape(&shape).writer(out).begin_nd()?;
+    writer.extend(picture.values.iter().copied().map(convert))?;
+    writer.finish()
+}
+
+/// What the samples of a PNG are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Colours<'a> {
+    Grey,
+    Rgb,
+    Palette(&'a [u8]),
+}
+
+/// `bytes` holds one or two for each sample.
 pub(super) fn write_png(
     out: &mut dyn Write,
     (width, height): (usize, usize),
-    palette: Option<&[u8]>,
+    colours: Colours,
     bytes: &[u8],
 ) -> io::Result<()> {
     let mut encoder = png::Encoder::new(out, width as u32, height as u32);
-    encoder.set_depth(if bytes.len() > width * height {
-        png::BitDepth::Sixteen
-    } else {
-        png::BitDepth::Eight
-    });
-    if let Some(palette) = palette {
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(palette);
+    let samples = width * height * if colours == Colours::Rgb { 3 } else { 1 };
+    encoder.set_depth(if bytes.len() > samples { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+    match colours {
+        Colours::Grey => {}
+        Colours::Rgb => encoder.set_color(png::ColorType::Rgb),
+        Colours::Palette(palette) => {
+            encoder.set_color(png::ColorType::Indexed);
+            encoder.set_palette(palette);
+        }
     }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(bytes)?;

@@ -50,6 +50,7 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         facts.push(("cost", cost.to_string()));
     }
     facts.extend(report.solution().map(|solution| ("solution", extent(solution))));
+    facts.extend(report.regions.as_ref().map(|regions| ("regions", coverage(regions))));
     let plugins: Vec<&str> = [&report.domain, &report.minimizer]
         .into_iter()
         .map(String::as_str)
@@ -76,10 +77,14 @@ fn duration(seconds: f64) -> String {
 
 fn extent(solution: &Solution) -> String {
     let image = |grid: &Grid, what: &str| {
-        let (size, values) =
-            (format!("{} × {} pixels", grid.width, grid.rows().len()), grid.cells.iter().flatten());
+        // A picture's size is its width by its height, as is the custom.
+        let lengths = if let [height, width] = grid.shape[..] { &[width, height] } else { &grid.shape[..] };
+        let size = Vec::from_iter(lengths.iter().map(usize::to_string)).join(" × ") + " pixels";
+        let values = grid.cells.iter().flatten();
         match (values.clone().min(), values.max()) {
-            (Some(least), Some(most)) => format!("{size}, {what} {least} to {most}"),
+            (Some(&least), Some(&most)) => {
+                format!("{size}, {what} {} to {}", grid.value(least), grid.value(most))
+            }
             _ => format!("{size}, all masked"),
         }
     };
@@ -92,6 +97,13 @@ fn extent(solution: &Solution) -> String {
         Solution::Pixels(grid) => image(grid, "levels"),
         Solution::Wraps(grid) => image(grid, "wraps"),
     }
+}
+
+fn coverage(regions: &Grid) -> String {
+    let labels = regions.cells.iter().flatten().filter(|&&label| label > 0);
+    // Rounded down, so that 100% means all.
+    let share = (1000 * labels.clone().count() / regions.cells.len().max(1)) as f64 / 10.0;
+    format!("{}, with {share:.1}% of the pixels", labels.max().unwrap_or(&0))
 }
 
 fn details(solution: &Solution) -> String {

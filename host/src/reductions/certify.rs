@@ -42,10 +42,8 @@ fn moved_to(statement: &Statement, solution: &Solution, point: &[Vertex]) -> Res
         _ => Err(statement.domain.fault("its vertices are not the integers")),
     };
     let moved = |grid: &Grid| {
-        Ok::<_, Error>(Grid {
-            cells: grid.cells.iter().zip(point).map(cell).collect::<Result<_>>()?,
-            ..*grid
-        })
+        let cells = grid.cells.iter().zip(point).map(cell).collect::<Result<_>>()?;
+        Ok::<_, Error>(Grid { cells, shape: grid.shape.clone(), ..*grid })
     };
     match solution {
         Solution::Pixels(grid) => moved(grid).map(Solution::Pixels),

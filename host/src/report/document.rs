@@ -1,15 +1,14 @@
 //! A [`Report`] as the flat JSON document of format 1, and back.
 
-use std::fmt;
-
-use serde::de::{Error, SeqAccess, Visitor};
+use serde::de::Error;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::certificate::{Certificate, DualMessage, VariableId};
 use super::encoding::{Exact, Pairs};
+use super::grid::Grid;
 use super::outcome::{Answer, Report, Sample, Seconds, Status, TerminalRow};
-use super::solution::{Grid, Link, Path, Purchase, Solution, Witness};
+use super::solution::{Link, Path, Purchase, Solution, Witness};
 use crate::model::{Kind, Name, Output};
 
 const FORMAT: u32 = 1;
@@ -39,6 +38,9 @@ impl Serialize for Report {
             }
         } else {
             map.serialize_entry("solution", &self.solution())?;
+            if let Some(regions) = &self.regions {
+                map.serialize_entry("regions", regions)?;
+            }
             map.serialize_entry("certificate", &self.certificate)?;
         }
         map.serialize_entry("history", &self.history)?;
@@ -60,7 +62,12 @@ impl Serialize for Solution {
             Self::CutEdges(edges) => map.serialize_entry("edges", edges)?,
             Self::CutNodes(nodes) => map.serialize_entry("nodes", nodes)?,
             Self::Labels(labels) => map.serialize_entry("labels", &Pairs(labels.as_slice()))?,
-            Self::Pixels(grid) => map.serialize_entry("pixels", grid)?,
+            Self::Pixels(grid) => {
+                if grid.resolution != 1.into() {
+                    map.serialize_entry("resolution", &Exact(grid.resolution))?;
+                }
+                map.serialize_entry("pixels", grid)?;
+            }
             Self::Wraps(grid) => map.serialize_entry("wraps", grid)?,
         }
         map.end()
@@ -76,6 +83,7 @@ struct Document {
     objective: Option<Exact>,
     bound: Option<Exact>,
     solution: Option<SolutionKeys>,
+    regions: Option<Grid>,
     certificate: Option<Certificate>,
     witness: Option<Witness>,
     #[serde(default)]
@@ -109,6 +117,7 @@ struct SolutionKeys {
     edges: Option<Vec<EdgeKeys>>,
     nodes: Option<Vec<Name>>,
     labels: Option<Pairs<Vec<(Name, Name)>>>,
+    resolution: Option<Exact>,
     pixels: Option<Grid>,
     wraps: Option<Grid>,
 }
@@ -133,7 +142,9 @@ impl SolutionKeys {
             Output::CutEdges => Solution::CutEdges(self.edges?.into_iter().map(link).collect()),
             Output::CutNodes => Solution::CutNodes(self.nodes?),
             Output::Labels => Solution::Labels(self.labels?.0),
-            Output::Pixels => Solution::Pixels(self.pixels?),
+            Output::Pixels => {
+                Solution::Pixels(self.pixels?.at(self.resolution.map_or(1.into(), |unit| unit.0)).ok()?)
+            }
             Output::Wraps => Solution::Wraps(self.wraps?),
         })
     }
@@ -171,41 +182,8 @@ impl<'de> Deserialize<'de> for Report {
             notes: document.notes,
             terminals: document.terminals,
             history: document.history,
+            regions: document.regions,
         })
-    }
-}
-
-impl Serialize for Grid {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.rows())
-    }
-}
-
-impl<'de> Deserialize<'de> for Grid {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct RowVisitor;
-
-        impl<'de> Visitor<'de> for RowVisitor {
-            type Value = Grid;
-
-            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-                f.write_str("rows of whole numbers")
-            }
-
-            fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<Grid, A::Error> {
-                let mut grid = Grid { width: 0, cells: Vec::new() };
-                while let Some(row) = rows.next_element::<Vec<Option<i32>>>()? {
-                    if row.is_empty() || (grid.width != 0 && row.len() != grid.width) {
-                        return Err(A::Error::custom("the rows differ in length, or one is empty"));
-                    }
-                    grid.width = row.len();
-                    grid.cells.extend(row);
-                }
-                Ok(grid)
-            }
-        }
-
-        deserializer.deserialize_seq(RowVisitor)
     }
 }
 

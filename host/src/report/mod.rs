@@ -6,13 +6,15 @@
 mod certificate;
 mod document;
 mod encoding;
+mod grid;
 mod outcome;
 mod solution;
 #[cfg(test)]
 mod tests;
 
 pub use certificate::{Certificate, DualMessage, LocalDual, LocalDuals, StarPoint, VariableId};
+pub use grid::Grid;
 pub use outcome::{Answer, Report, Sample, Seconds, Status, TerminalRow};
-pub use solution::{Grid, Link, Path, Purchase, Solution, Witness};
+pub use solution::{Link, Path, Purchase, Solution, Witness};
 
 pub use crate::model::{Kind, Name};

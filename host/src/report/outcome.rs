@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::certificate::Certificate;
 use super::encoding::exact;
+use super::grid::Grid;
 use super::solution::{Solution, Witness};
 use crate::model::{Kind, Name};
 
@@ -34,6 +35,10 @@ pub struct Report {
     pub terminals: Vec<TerminalRow>,
     /// The course of the descent.
     pub history: Vec<Sample>,
+    /// For an optimal unwrapping that asks for them, a label for each pixel. Wraps can be trusted relative to
+    /// each other where the labels are equal and not 0. Labels count from 1, from the largest region to the
+    /// smallest.
+    pub regions: Option<Grid>,
 }
 
 impl Report {
@@ -51,6 +56,7 @@ impl Report {
             notes: Vec::new(),
             terminals: Vec::new(),
             history: Vec::new(),
+            regions: None,
         }
     }
 

@@ -4,6 +4,7 @@ use lconvex_sdk::Decimal;
 use serde::{Deserialize, Serialize};
 
 use super::encoding::exact;
+use super::grid::Grid;
 use crate::model::{EdgeId, Name, Network, Node};
 
 /// What a problem asks for.
@@ -87,23 +88,6 @@ pub struct Purchase {
     pub v: Name,
     /// How many.
     pub units: i128,
-}
-
-/// A whole number for each pixel.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Grid {
-    /// The pixels in a row.
-    pub width: usize,
-    /// Row after row from the top. A pixel that a mask leaves out has none.
-    pub cells: Vec<Option<i32>>,
-}
-
-impl Grid {
-    /// The rows, from the top.
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Option<i32>]> {
-        self.cells.chunks(self.width.max(1))
-    }
 }
 
 /// Why a problem has no solution, or no best one.

@@ -23,10 +23,7 @@ fn every_solution_is_read_back_with_all_its_digits() {
         (Kind::MultiwayCut, Solution::CutEdges(Vec::new())),
         (Kind::NodeMultiwayCut, Solution::CutNodes(vec![u.clone()])),
         (Kind::Labeling, Solution::Labels(vec![(v.clone(), u.clone()), (u.clone(), v.clone())])),
-        (
-            Kind::PhaseUnwrapping,
-            Solution::Wraps(Grid { width: 2, cells: vec![Some(-1), None, None, Some(0)] }),
-        ),
+        (Kind::PhaseUnwrapping, Solution::Wraps(Grid::new(&[2, 2], vec![Some(-1), None, None, Some(0)]))),
     ];
     let message = |vertex: Option<&str>, variable| DualMessage {
         term: 1,

@@ -1,16 +1,16 @@
 //! Labelings and images: a point of an L-convex function that no step improves is a minimizer.
 
-use lconvex_sdk::coordinates::Coordinates;
 use lconvex_sdk::{Control, Decimal, Error, Result, Side, Vertex};
 
 use super::exact::{or_fault, require};
 use super::findings::{self, Findings};
 use super::local::{check_dual, parse};
+use super::picture;
 use super::relaxed::relaxed;
 use super::terms::Terms;
 use crate::convexity::{self, Verdict};
-use crate::model::{Data, Image, Name, Names, Plugin, Problem};
-use crate::report::{Grid, Report, Solution, Status, Witness};
+use crate::model::{Data, Name, Names, Plugin, Problem};
+use crate::report::{Report, Solution, Status, Witness};
 
 pub(super) fn check(
     problem: &Problem,
@@ -36,10 +36,10 @@ pub(super) fn check(
             Some(labelled(&terms, &labeling.variables, labels)?)
         }
         (_, Some(Solution::Pixels(grid)), Data::Restoration(given)) => {
-            Some(pictured(&terms, &given.image, grid, false)?)
+            Some(picture::of_restoration(&terms, given, grid)?)
         }
         (_, Some(Solution::Wraps(grid)), Data::Unwrapping(given)) => {
-            Some(pictured(&terms, &given.image, grid, true)?)
+            Some(picture::of_unwrapping(&terms, given, grid)?)
         }
         _ => return Err(findings::wrong_solution(report)),
     };
@@ -59,6 +59,9 @@ pub(super) fn check(
     if !findings::is_stopped(report) && no_step_descends(&terms, names, &vertices, report, findings)? {
         let conclusion = if is_optimal { "so the solution is optimal" } else { "a local minimum" };
         findings.confirm(format!("by the local duals, no step up or down improves it: {conclusion}"));
+    }
+    if let Data::Unwrapping(given) = &problem.data {
+        picture::check_regions(&terms, &given.image, &vertices, report, findings)?;
     }
     Ok(())
 }
@@ -94,18 +97,6 @@ fn labelled(terms: &Terms, variables: &Names, labels: &[(Name, Name)]) -> Result
     let given =
         |(name, vertex): (&Name, Option<Vertex>)| Ok(or_fault!(vertex, "variable {name:?} has no label"));
     variables.iter().zip(vertices).map(given).collect()
-}
-
-fn pictured(terms: &Terms, image: &Image, grid: &Grid, may_be_masked: bool) -> Result<Vec<Vertex>> {
-    let fits = grid.width == image.width && grid.cells.len() == image.levels.len();
-    require!(fits, "the solution is not {} by {} pixels, as the image is", image.width, image.height);
-    let vertex = |(pixel, cell): (usize, &Option<i32>)| {
-        let level = cell.or((may_be_masked && !image.known[pixel]).then_some(0));
-        let level =
-            or_fault!(level, "pixel {} of row {} has no value", pixel % image.width, pixel / image.width);
-        terms.domain.vertex(Coordinates::Number(level.into())).map_err(Error::failed)
-    };
-    grid.cells.iter().enumerate().map(vertex).collect()
 }
 
 fn require_convex(terms: &Terms) -> Result<()> {

@@ -21,7 +21,7 @@ pub(super) fn relaxed(terms: Terms) -> Result<Option<Terms>> {
         (terms.variable_count + originals.len() - 1) as Variable
     };
     let (mut pairs, mut costs) = (Vec::new(), vec![PairCost::new(&Function::Linear, 1.into())]);
-    for mut term in terms.pairs.iter().copied() {
+    for mut term in terms.pair_terms() {
         let (class, scope, penalty) = match &mut term {
             Term::Anchor { variable, penalty, .. } => {
                 (terms.domain.properties().anchors, std::slice::from_mut(variable), penalty)

@@ -1,15 +1,14 @@
 //! A labeling or an image as the terms that a certificate numbers, taken from the problem itself.
 
-use lconvex_sdk::coordinates::Coordinates;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Cost, Decimal, Measure, Result, Vertex};
-use rustc_hash::FxHashMap;
 
 use super::exact::require;
+use super::image::ImageTerms;
 use super::pair_cost::PairCost;
 use crate::convexity::{TableTerm, Term};
 use crate::model::width::cost;
-use crate::model::{Image, Labeling, Opened, Plugin, Restoration, Unwrapping};
+use crate::model::{Labeling, Opened, Plugin, Restoration, Unwrapping};
 
 /// The most combinations of choices in one term.
 const MAX_COMBINATIONS: usize = 1 << 28;
@@ -19,6 +18,8 @@ pub(super) struct Terms<'a> {
     pub variable_count: usize,
     /// Anchors and links. Their penalties are indices of `costs`.
     pub pairs: Vec<Term<'static>>,
+    /// An image's stand in their place.
+    pub of_image: Option<ImageTerms<'a>>,
     pub costs: Vec<PairCost<'a>>,
     pub tables: Vec<TableTerm>,
     /// The terms that depend on no variable.
@@ -42,6 +43,7 @@ impl<'a> Terms<'a> {
             domain,
             variable_count,
             pairs,
+            of_image: None,
             costs,
             tables,
             constant,
@@ -94,47 +96,38 @@ impl<'a> Terms<'a> {
     }
 
     pub fn of_restoration(restoration: &'a Restoration, lattice: &Plugin) -> Result<Self> {
-        let Restoration { image, data, smooth, has_diagonals } = restoration;
+        let Restoration { image, data, smooth, .. } = restoration;
         let (domain, known) =
             (lattice.between(restoration.range()).open_domain()?, image.known.count_ones(..));
-        let describe = move |term| if term < known { data } else { smooth }.description.clone();
-        let mut terms = Self::new(domain, image.levels.len(), data.places().max(smooth.places()), describe);
-        terms.costs = [data, smooth].map(|term| PairCost::new(&term.function, term.weight)).into();
-        for pixel in image.known.ones() {
-            let vertex = terms.domain.vertex(Coordinates::Number(image.levels[pixel].into()))?;
-            terms.pairs.push(Term::Anchor { variable: pixel as u32, vertex, penalty: 0 });
-        }
-        terms.pairs.extend(
-            neighbours(image, *has_diagonals)
-                .map(|pair| Term::Link { pair: pair.map(|pixel| pixel as u32), penalty: 1 }),
-        );
-        Ok(terms)
+        let describe = move |term| if term < known { data } else { &smooth.term }.description.clone();
+        let (of_image, costs) = ImageTerms::of_restoration(restoration, &domain)?;
+        let places = restoration.places(&restoration.stencil())?;
+        Ok(Self {
+            of_image: Some(of_image),
+            costs,
+            ..Self::new(domain, image.levels.len(), places, describe)
+        })
     }
 
-    /// The variables are the wraps k, and neighbours differ by (level + period × k) − (level′ + period × k′).
     pub fn of_unwrapping(unwrapping: &'a Unwrapping, lattice: &Plugin) -> Result<Self> {
-        let Unwrapping { image, period, smooth, .. } = unwrapping;
-        let mut terms = Self::new(lattice.open_domain()?, image.levels.len(), smooth.places(), |_| {
-            smooth.description.clone()
-        });
-        let mut known = FxHashMap::default();
-        for [u, v] in neighbours(image, false).filter(|&[u, v]| image.known[u] && image.known[v]) {
-            let (offset, period) = ((image.levels[v] - image.levels[u]).into(), (*period).into());
-            let penalty = *known.entry(offset).or_insert_with(|| {
-                terms.costs.push(PairCost {
-                    period,
-                    offset,
-                    ..PairCost::new(&smooth.function, smooth.weight)
-                });
-                terms.costs.len() as u32 - 1
-            });
-            terms.pairs.push(Term::Link { pair: [u as u32, v as u32], penalty });
-        }
-        Ok(terms)
+        let (of_image, costs) = ImageTerms::of_unwrapping(unwrapping)?;
+        let (count, places) = (unwrapping.image.levels.len(), unwrapping.places(&unwrapping.stencil())?);
+        let describe = |_| unwrapping.smooth.term.description.clone();
+        Ok(Self {
+            of_image: Some(of_image),
+            costs,
+            ..Self::new(lattice.open_domain()?, count, places, describe)
+        })
     }
 
+    /// The anchors and the links.
+    pub fn pair_terms(&self) -> impl Iterator<Item = Term<'static>> {
+        self.pairs.iter().copied().chain(self.of_image.iter().flat_map(ImageTerms::iter))
+    }
+
+    #[allow(clippy::map_identity, reason = "the map shortens a lifetime")]
     pub fn iter(&self) -> impl Iterator<Item = Term<'_>> {
-        self.pairs.iter().copied().chain(self.tables.iter().map(Term::Table))
+        self.pair_terms().map(|term| -> Term<'_> { term }).chain(self.tables.iter().map(Term::Table))
     }
 
     /// What anchors and links are functions of: a signed difference where there is one.
@@ -152,6 +145,7 @@ impl<'a> Terms<'a> {
             // Around a hub nearly all neighbours are equally far.
             for run in measures.chunk_by(|a, b| a == b) {
                 let value = cost(self.costs[penalty as usize].at(run[0])?, self.places)?;
+                let value = value.times(self.of_image.as_ref().map_or(1, |image| image.factor(term)))?;
                 values.resize(values.len() + run.len(), value);
             }
             Ok(values)
@@ -196,20 +190,4 @@ impl<'a> Terms<'a> {
         require!(total.is_finite(), "a term that depends on no variable is infinite");
         Ok(Decimal::new(total.finite().unwrap_or_default(), self.places + finer))
     }
-}
-
-/// Each pixel with those to its right, below it, below right and below left.
-fn neighbours(image: &Image, has_diagonals: bool) -> impl Iterator<Item = [usize; 2]> {
-    (0..image.levels.len()).flat_map(move |pixel| {
-        let (x, below) = (pixel % image.width, pixel + image.width);
-        let (right, down) = (x + 1 < image.width, below < image.levels.len());
-        let diagonal = down && has_diagonals;
-        let all = [
-            (right, pixel + 1),
-            (down, below),
-            (diagonal && right, below + 1),
-            (diagonal && x > 0, below - 1),
-        ];
-        all.into_iter().filter(|&(exists, _)| exists).map(move |(_, other)| [pixel, other])
-    })
 }

@@ -1,5 +1,6 @@
 //! Seeded instances of each kind, solved in every way and judged by enumeration and by [`lconvex::verify()`].
 
+mod arrays;
 mod backup;
 mod lattice;
 mod networks;

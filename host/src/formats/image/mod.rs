@@ -1,29 +1,43 @@
 //! Image files.
 
+mod dense;
+mod jpeg;
+pub(crate) mod nifti;
 mod npy;
 mod palette;
 mod pgm;
 mod png;
 mod raster;
+mod raw;
 mod sample;
-mod tiff;
+pub(crate) mod tiff;
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use lconvex_sdk::{Error, Result};
 pub(crate) use raster::Raster;
-use raster::{colour, reserved};
-pub(crate) use sample::Depth;
+use raster::reserved;
+pub(crate) use raw::Raw;
+pub(crate) use sample::{Depth, Stored};
 
 use super::text;
 
 impl Raster {
-    pub fn read(path: &Path) -> Result<Self> {
+    /// A file that has no header needs a layout. If it lacks one, the message names the `raw_key` for one, unless
+    /// that is empty.
+    pub fn read(path: &Path, layout: Option<&Raw>, raw_key: &str) -> Result<Self> {
         let file = text::open(path)?;
         let length = file.metadata().map_or(0, |metadata| metadata.len() as usize);
-        let mut raster =
-            Self::decode(BufReader::new(file), length).map_err(|error| error.at(path.display()))?;
+        let raster = match layout {
+            // A pipe has no length until it is read.
+            Some(layout) if length > 0 => {
+                layout.shape(length as u64).and_then(|_| layout.decode(&whole(file, length)?))
+            }
+            Some(layout) => whole(file, length).and_then(|bytes| layout.decode(&bytes)),
+            None => Self::decode(BufReader::new(file), length, raw_key),
+        };
+        let mut raster = raster.map_err(|error| error.at(path.display()))?;
         let count = raster.missing.count_ones(..);
         if count > 0 {
             let all = raster.values.len();
@@ -38,23 +52,31 @@ impl Raster {
     }
 
     /// The first bytes tell the format, whatever the file is called.
-    fn decode(mut file: impl BufRead, length: usize) -> Result<Self> {
+    fn decode(mut file: impl BufRead, length: usize, raw_key: &str) -> Result<Self> {
         let decode: fn(&[u8]) -> Result<Self> = match file.fill_buf().map_err(Error::invalid)? {
             [0x89, b'P', b'N', b'G', ..] => png::decode,
-            [b'P', b'2' | b'5', ..] => pgm::decode,
-            [b'P', b'3' | b'6', ..] => return Err(colour()),
+            [b'P', b'2' | b'3' | b'5' | b'6', ..] => pgm::decode,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode,
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::decode,
+            [0xFF, 0xD8, 0xFF, ..] => jpeg::decode,
+            [0x1F, 0x8B, 8, ..] => nifti::decode_gzip,
+            start if nifti::is_header(start) => nifti::decode,
             _ => {
-                return Err(Error::invalid(
-                    "this is no PNG, PGM, TIFF or NPY image; save it as one of these",
-                ));
+                let other = format!(", or if it has no header, describe it in problem.{raw_key}");
+                return Err(Error::invalid(format_args!(
+                    "this is no PNG, JPEG, PGM, TIFF, NPY or NIfTI image; save it as one of these{}",
+                    if raw_key.is_empty() { "" } else { &other }
+                )));
             }
         };
-        let mut bytes = reserved(length)?;
-        file.take(text::MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Error::invalid)?;
-        decode(&bytes)
+        decode(&whole(file, length)?)
     }
+}
+
+fn whole(file: impl Read, length: usize) -> Result<Vec<u8>> {
+    let mut bytes = reserved(length)?;
+    file.take(text::MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Error::invalid)?;
+    Ok(bytes)
 }
 
 #[cfg(test)]
@@ -69,7 +91,7 @@ mod tests {
     const LEVELS: [u16; 6] = [0, 1, 300, 4000, 50_000, 65_535];
 
     fn decode(bytes: &[u8]) -> Result<Raster> {
-        Raster::decode(bytes, bytes.len())
+        Raster::decode(bytes, bytes.len(), "raw")
     }
 
     fn png_file(colour: ColorType, depth: BitDepth, data: &[u8]) -> Vec<u8> {
@@ -91,7 +113,10 @@ mod tests {
         let mut tiff_file = Cursor::new(Vec::new());
         let mut encoder = ::tiff::encoder::TiffEncoder::new(&mut tiff_file).unwrap();
         encoder.write_image::<::tiff::encoder::colortype::Gray16>(3, 2, &LEVELS).unwrap();
+        let mut nifti_file = Vec::new();
+        nifti::write(&mut nifti_file, &[2, 3], &LEVELS.map(f64::from), Stored::U16, None).unwrap();
         vec![
+            nifti_file,
             png_file(ColorType::Grayscale, BitDepth::Sixteen, &big_endian),
             [b"P5\n# a comment\n3 2\n65535\n", &big_endian[..]].concat(),
             b"P2 3 2 65535\r\n0 1 300\r\n4000 50000 65535".into(),
@@ -103,9 +128,9 @@ mod tests {
 
     #[test]
     fn every_format_gives_the_same_pixels() {
-        let expected = Raster::new((3, 2), Depth::Whole(Some(65535)), |at| Ok(LEVELS[at].into())).unwrap();
+        let expected = Raster::new(&[2, 3], Depth::Whole(Some(65535)), |at| Ok(LEVELS[at].into())).unwrap();
         for file in one_image_in_every_format() {
-            assert_eq!(decode(&file).unwrap(), expected);
+            assert_eq!(Raster { source: Default::default(), ..decode(&file).unwrap() }, expected);
         }
     }
 
@@ -121,12 +146,16 @@ mod tests {
     }
 
     #[test]
-    fn colour_is_refused_unless_it_is_grey() {
+    fn colour_has_channels_unless_it_is_grey() {
         let mut channels = [7; 18];
         let grey = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
         assert_eq!(grey.values, [7.0; 6]);
         channels[16] = 8;
-        assert_eq!(decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)), Err(colour()));
+        let colour = decode(&png_file(ColorType::Rgb, BitDepth::Eight, &channels)).unwrap();
+        assert_eq!(
+            (colour.shape, colour.channels, colour.values),
+            (vec![2, 3, 3], vec![2], channels.map(f64::from).into())
+        );
     }
 
     #[test]

@@ -1,10 +1,11 @@
-//! NumPy's `.npy`: a two-dimensional array of integers, booleans or floats.
+//! NumPy's `.npy`: an array of integers, booleans, floats or complex numbers.
 
 use lconvex_sdk::{Error, Result};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::raster::{Raster, checked_size, colour, damaged, several};
-use super::sample::{Format, SampleType, word};
+use super::dense::Dense;
+use super::raster::{Raster, checked_shape, damaged, several};
+use super::sample::{Format, SampleType};
 
 /// The header of a plain array takes 128 bytes.
 const MAX_HEADER_BYTES: usize = 4096;
@@ -12,40 +13,39 @@ const MAX_HEADER_BYTES: usize = 4096;
 pub(super) fn decode(mut file: &[u8]) -> Result<Raster> {
     check_header(file)?;
     let array = NpyHeader::from_reader(&mut file).map_err(damaged)?;
-    let (width, height) = match *array.shape() {
-        [height, width] | [height, width, 1] | [1, height, width] => checked_size(width, height)?,
-        [_, _, 3 | 4] => return Err(colour()),
-        ref shape => {
-            return Err(Error::invalid(format_args!("an image has two axes, not the shape {shape:?}")));
-        }
-    };
+    let shape = checked_shape(array.shape().iter().copied())?;
     let unsupported = |what: &str| {
-        let remedy = "save integers, float32 or float64 (for a complex field, its numpy.angle)";
-        Error::invalid(format_args!("the array holds {what}; {remedy}"))
+        Error::invalid(format_args!(
+            "the array holds {what}; save integers, floats or complex numbers of up to 64 bits a part"
+        ))
     };
     let DType::Plain(number) = array.dtype() else { return Err(unsupported("records")) };
     let format = match number.type_char() {
         TypeChar::Bool | TypeChar::Uint => Some(Format::Unsigned),
         TypeChar::Int => Some(Format::Signed),
-        TypeChar::Float => Some(Format::Float),
+        TypeChar::Float | TypeChar::Complex => Some(Format::Float),
         _ => None,
     };
-    let sample_type = format.and_then(|format| SampleType::new(format, 8 * number.size_field() as usize));
-    let sample_type = sample_type.ok_or_else(|| unsupported(&format!("the type {number}")))?;
-    let rest =
-        file.get(width * height * sample_type.bits / 8..).ok_or_else(|| damaged("the file ends early"))?;
-    if rest.starts_with(b"\x93NUMPY") {
+    let is_complex = number.type_char() == TypeChar::Complex;
+    let sample_type = format.and_then(|format| {
+        SampleType::new(format, (8 * number.size_field() as usize) >> usize::from(is_complex))
+    });
+    let layout = Dense {
+        sample_type: sample_type.ok_or_else(|| unsupported(&format!("the type {number}")))?,
+        is_complex,
+        is_big_endian: number.endianness() == Endianness::Big,
+        is_fortran: array.order() == Order::Fortran,
+    };
+    let mut raster = layout.decode(&shape, file)?;
+    if file[raster.values.len() * layout.bytes_each()..].starts_with(b"\x93NUMPY") {
         return Err(several("several arrays"));
     }
-    Raster::new((width, height), sample_type.depth(), |pixel| {
-        let index = match array.order() {
-            Order::C => pixel,
-            Order::Fortran => pixel % width * height + pixel / width,
-        };
-        let word = word(file, index, sample_type.bits, number.endianness() == Endianness::Big);
+    if number.type_char() == TypeChar::Bool {
         // To NumPy any byte but 0 is true, and Pillow's is 255.
-        Ok(sample_type.value(if number.type_char() == TypeChar::Bool { word.min(1) } else { word }))
-    })
+        raster.values.iter_mut().for_each(|value| *value = value.min(1.0));
+    }
+    raster.source.is_npy = true;
+    Ok(raster)
 }
 
 /// `npyz` trusts the header's length, its nesting and the product of its shape, so bound them first.

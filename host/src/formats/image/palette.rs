@@ -2,7 +2,7 @@
 
 use lconvex_sdk::Result;
 
-use super::raster::{Raster, colour, damaged};
+use super::raster::{Raster, damaged};
 use super::sample::Depth;
 
 /// Red, green and blue for each index, from 0 to `white`.
@@ -12,9 +12,9 @@ pub(super) struct Palette {
 }
 
 impl Palette {
-    /// Replaces indices by their greys. A ramp of one hue only tints a measurement for display, as a
+    /// Replaces indices by their greys or colours. A ramp of one hue only tints a measurement for display, as a
     /// microscope's lookup table does, so there the indices stay.
-    pub fn apply(&self, raster: &mut Raster) -> Result<()> {
+    pub fn apply(&self, mut raster: Raster) -> Result<Raster> {
         let indices = || raster.present().map(|pixel| raster.values[pixel] as usize);
         let last = indices().max().unwrap_or(0);
         let colours = self.colours.get(..=last);
@@ -23,19 +23,21 @@ impl Palette {
         // The greys of a longer table may be fewer than the levels that were measured.
         if (!is_grey || self.colours.len() > 256) && self.is_ramp(colours) {
             raster.notes.push("the palette is a ramp of one hue, so its indices are the levels".into());
-            return Ok(());
+            return Ok(raster);
         }
-        if !is_grey {
-            return Err(colour());
-        }
-        if indices().any(|index| usize::from(colours[index][0]) != index) {
+        if is_grey && indices().any(|index| usize::from(colours[index][0]) != index) {
             raster.notes.push("the levels are the greys of the palette, not its indices".into());
         }
-        for value in &mut raster.values {
-            *value = self.colours.get(*value as usize).map_or(0, |colour| colour[0]).into();
-        }
+        let sample = |index: f64, channel: usize| {
+            self.colours.get(index as usize).map_or(0, |colour| colour[channel]).into()
+        };
         raster.depth = Depth::Whole(Some(self.white));
-        Ok(())
+        if !is_grey {
+            let indices = raster.values.clone();
+            return raster.with_channels(3, false, |pixel, channel| sample(indices[pixel], channel));
+        }
+        raster.values.iter_mut().for_each(|value| *value = sample(*value, 0));
+        Ok(raster)
     }
 
     /// Whether the colours grow brighter, and are multiples of the last one but for rounding to 8 bits.

@@ -1,29 +1,37 @@
-//! PGM, binary (`P5`) and plain (`P2`).
+//! PGM and PPM, binary (`P5`, `P6`) and plain (`P2`, `P3`).
 
 use lconvex_sdk::Result;
 
-use super::raster::{Raster, checked_size, damaged, several};
-use super::sample::{Depth, word};
+use super::raster::{Raster, checked_shape, damaged, filled, several};
+use super::sample::word;
 
 pub(super) fn decode(file: &[u8]) -> Result<Raster> {
-    let (is_plain, mut file) = (file.starts_with(b"P2"), &file[2..]);
-    let size @ (width, height) = checked_size(number(&mut file)?, number(&mut file)?)?;
+    let (is_plain, channels) = (file[1] < b'5', if matches!(file[1], b'3' | b'6') { 3 } else { 1 });
+    let mut file = &file[2..];
+    let (width, height) = (number(&mut file)?, number(&mut file)?);
+    let shape = checked_shape([height, width].into_iter().chain((channels > 1).then_some(3)))?;
     let (white, header_end) = number_and_end(&mut file)?;
     let white = u16::try_from(white).ok().filter(|&white| white > 0);
     let white = white.ok_or_else(|| damaged("the greatest level must be from 1 to 65535"))?;
-    let depth = Depth::Whole(Some(white));
+    let count = shape.iter().product();
     let raster = if is_plain {
-        Raster::new(size, depth, |_| Ok(number(&mut file)? as f64))?
+        let samples = filled(count, |_| Ok(number(&mut file)? as f64))?;
+        Raster::of_picture(&shape[..2], white, channels, |pixel, channel| {
+            samples[pixel * channels + channel]
+        })?
     } else {
         let bits = if white < 256 { 8 } else { 16 };
-        let length = width * height * bits / 8;
+        let length = count * bits / 8;
         // One byte ends the header, but Windows programs write two.
         let skipped = usize::from(header_end == Some(b'\r') && file.len() > length && file[0] == b'\n');
-        let pixels = file.split_off(..skipped + length).ok_or_else(|| damaged("the file ends early"))?;
-        Raster::new(size, depth, |pixel| Ok(word(&pixels[skipped..], pixel, bits, true) as f64))?
+        let samples = file.split_off(..skipped + length).ok_or_else(|| damaged("the file ends early"))?;
+        let sample =
+            |pixel, channel| word(&samples[skipped..], pixel * channels + channel, bits, true) as f64;
+        Raster::of_picture(&shape[..2], white, channels, sample)?
     };
-    if let Some(pixel) = raster.values.iter().position(|&level| level > white.into()) {
-        let (row, column) = (pixel / width, pixel % width);
+    if let Some(at) = raster.values.iter().position(|&level| level > white.into()) {
+        let pixel = at / raster.shape.get(2).unwrap_or(&1);
+        let (row, column) = (pixel / shape[1], pixel % shape[1]);
         return Err(damaged(format_args!(
             "row {row}, column {column} is above the stated greatest level, {white}"
         )));

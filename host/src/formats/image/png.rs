@@ -6,14 +6,15 @@ use lconvex_sdk::Result;
 use png::{ColorType, Decoder, Transformations};
 
 use super::palette::Palette;
-use super::raster::{Raster, checked_size, damaged, several, zeroed};
-use super::sample::{Depth, word};
+use super::raster::{Raster, checked_shape, damaged, several, zeroed};
+use super::sample::word;
 
 pub(super) fn decode(file: &[u8]) -> Result<Raster> {
     let mut decoder = Decoder::new(Cursor::new(file));
     decoder.set_ignore_text_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
-    let (width, height) = checked_size(header.width.into(), header.height.into())?;
+    let shape = checked_shape([header.height.into(), header.width.into()])?;
+    let (height, width) = (shape[0], shape[1]);
     if header.color_type != ColorType::Indexed {
         decoder.set_transformations(Transformations::EXPAND);
     }
@@ -35,20 +36,14 @@ pub(super) fn decode(file: &[u8]) -> Result<Raster> {
         word(&bytes[pixel / width * frame.line_size..], pixel % width * channels + channel, bits, true) as f64
     };
     let white = if bits == 16 { u16::MAX } else { 255 };
-    let mut raster = Raster::new((width, height), Depth::Whole(Some(white)), |pixel| Ok(sample(pixel, 0)))?;
-    if channels.is_multiple_of(2) {
-        raster.apply_alpha(white.into(), |pixel| sample(pixel, channels - 1))?;
-    }
-    if channels >= 3 {
-        raster.require_grey(|pixel| [sample(pixel, 1), sample(pixel, 2)])?;
-    }
+    let mut raster = Raster::of_picture(&shape, white, channels, sample)?;
     if frame.color_type == ColorType::Indexed {
         let [alphas, colours] =
             [&reader.info().trns, &reader.info().palette].map(|table| table.as_deref().unwrap_or_default());
         let alpha = |pixel| alphas.get(sample(pixel, 0) as usize).map_or(255.0, |&alpha| alpha.into());
         raster.apply_alpha(255.0, alpha)?;
         let colours = colours.as_chunks().0.iter().map(|colour| colour.map(u16::from)).collect();
-        Palette { colours, white }.apply(&mut raster)?;
+        return Palette { colours, white }.apply(raster);
     }
     Ok(raster)
 }

@@ -12,44 +12,73 @@ pub(super) const MAX_PIXELS: u64 = 1 << 26;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Raster {
-    pub width: usize,
-    pub height: usize,
+    pub shape: Vec<usize>,
+    /// The axes that the file says are colours, bands or times.
+    pub channels: Vec<usize>,
     pub depth: Depth,
-    /// Row after row.
+    /// The last axis changes fastest. Of complex numbers, these are the real parts.
     pub values: Vec<f64>,
+    pub imaginary: Option<Vec<f64>>,
     /// The pixels that the file itself marks as holding no data.
     pub missing: FixedBitSet,
     /// Where the file could be read in another way, how it was.
     pub notes: Vec<String>,
+    pub source: Source,
+}
+
+/// What a result that is written in the same format keeps of the file.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Source {
+    pub is_npy: bool,
+    pub nifti_header: Option<Vec<u8>>,
+    /// The code, the type and the native bytes of each.
+    pub tiff_tags: Vec<(u16, u16, Vec<u8>)>,
 }
 
 impl Raster {
-    /// Asks for each pixel's value in turn.
+    /// Asks for each pixel's value in turn. The shape has been [checked](checked_shape).
     pub(super) fn new(
-        (width, height): (usize, usize),
+        shape: &[usize],
         depth: Depth,
-        mut value: impl FnMut(usize) -> Result<f64>,
+        value: impl FnMut(usize) -> Result<f64>,
     ) -> Result<Self> {
-        let mut values = reserved(width * height)?;
-        for pixel in 0..width * height {
-            values.push(value(pixel)?);
-        }
+        let values = filled(shape.iter().product(), value)?;
         let missing = FixedBitSet::with_capacity(values.len());
-        Ok(Self { width, height, depth, values, missing, notes: Vec::new() })
+        let (channels, imaginary, notes, source) = Default::default();
+        Ok(Self { shape: shape.into(), channels, depth, values, imaginary, missing, notes, source })
+    }
+
+    /// A picture whose samples are grey or red, green and blue, and then perhaps an alpha of which this is
+    /// opaque.
+    pub(super) fn of_picture(
+        shape: &[usize],
+        white: u16,
+        channels: usize,
+        sample: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self> {
+        let mut raster = Self::new(shape, Depth::Whole(Some(white)), |pixel| Ok(sample(pixel, 0)))?;
+        if channels.is_multiple_of(2) {
+            raster.apply_alpha(white.into(), |pixel| sample(pixel, channels - 1))?;
+        }
+        if channels < 3 || raster.is_grey(&sample) {
+            Ok(raster)
+        } else {
+            raster.with_channels(3, false, sample)
+        }
     }
 
     pub(super) fn present(&self) -> impl Iterator<Item = usize> {
         self.missing.zeroes()
     }
 
-    /// Marks the transparent pixels as missing. No grey level can stand for a translucent one.
+    /// Marks the transparent pixels of a picture as missing. No level can stand for a translucent one.
     pub(super) fn apply_alpha(&mut self, opaque: f64, alpha: impl Fn(usize) -> f64) -> Result<()> {
         for pixel in 0..self.values.len() {
             let alpha = alpha(pixel);
             if alpha == 0.0 {
                 self.missing.insert(pixel);
             } else if alpha != opaque && !self.missing[pixel] {
-                let (row, column) = (pixel / self.width, pixel % self.width);
+                let (row, column) = (pixel / self.shape[1], pixel % self.shape[1]);
                 return Err(Error::invalid(format_args!(
                     "row {row}, column {column} is partly transparent (alpha {alpha} of {opaque}); flatten the \
                      image, or make each pixel opaque or fully transparent"
@@ -59,22 +88,44 @@ impl Raster {
         Ok(())
     }
 
-    /// The values are the red channel. Colour is fine as long as it says nothing.
-    pub(super) fn require_grey(&self, green_and_blue: impl Fn(usize) -> [f64; 2]) -> Result<()> {
+    /// Whether the first three samples of each pixel that is present are equal.
+    pub(super) fn is_grey(&self, sample: impl Fn(usize, usize) -> f64) -> bool {
         let same = |a: f64, b: f64| a == b || a.is_nan() && b.is_nan();
-        let is_grey = |pixel| green_and_blue(pixel).into_iter().all(|other| same(other, self.values[pixel]));
-        if self.present().all(is_grey) { Ok(()) } else { Err(colour()) }
+        self.present().all(|pixel| (1..3).all(|channel| same(sample(pixel, channel), sample(pixel, 0))))
+    }
+
+    /// Gives a picture an axis of channels: the last, or if it `is_planar` the first. `sample` takes a pixel
+    /// and a channel.
+    pub(super) fn with_channels(
+        self,
+        count: usize,
+        is_planar: bool,
+        sample: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self> {
+        let (mut shape, axis) = (self.shape.clone(), if is_planar { 0 } else { self.shape.len() });
+        shape.insert(axis, count);
+        checked_shape(shape.iter().map(|&length| length as u64))?;
+        let (pixels, all) = (self.values.len(), self.values.len() * count);
+        let split = |at: usize| if is_planar { (at % pixels, at / pixels) } else { (at / count, at % count) };
+        let values = filled(all, |at| Ok(sample(split(at).0, split(at).1)))?;
+        let mut missing = FixedBitSet::with_capacity(all);
+        missing.extend((0..all).filter(|&at| self.missing[split(at).0]));
+        Ok(Self { shape, channels: vec![axis], values, missing, ..self })
     }
 }
 
-/// The width and height, if they are within the limit. Call it before allocating.
-pub(super) fn checked_size(width: u64, height: u64) -> Result<(usize, usize)> {
-    match width.saturating_mul(height) {
+/// The shape, if it is within the limit. Call it before allocating.
+pub(super) fn checked_shape(lengths: impl IntoIterator<Item = u64>) -> Result<Vec<usize>> {
+    let lengths = Vec::from_iter(lengths);
+    match lengths.iter().copied().fold(1, u64::saturating_mul) {
         0 => Err(Error::invalid("the image has no pixels")),
-        1..=MAX_PIXELS => Ok((width as usize, height as usize)),
-        _ => Err(Error::invalid(format_args!(
-            "the header claims {width} × {height} pixels, more than the limit of {MAX_PIXELS}"
-        ))),
+        1..=MAX_PIXELS => Ok(lengths.into_iter().map(|length| length as usize).collect()),
+        _ => {
+            let size = Vec::from_iter(lengths.iter().map(u64::to_string)).join(" × ");
+            Err(Error::invalid(format_args!(
+                "the header claims {size} pixels, more than the limit of {MAX_PIXELS}"
+            )))
+        }
     }
 }
 
@@ -90,22 +141,25 @@ pub(super) fn reserved<T>(count: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
+pub(super) fn filled(count: usize, mut value: impl FnMut(usize) -> Result<f64>) -> Result<Vec<f64>> {
+    let mut values = reserved(count)?;
+    for at in 0..count {
+        values.push(value(at)?);
+    }
+    Ok(values)
+}
+
 pub(super) fn zeroed(count: usize) -> Result<Vec<u8>> {
     let mut bytes = reserved(count)?;
     bytes.resize(count, 0);
     Ok(bytes)
 }
 
-pub(super) fn colour() -> Error {
-    Error::invalid(
-        "this is a colour image; convert it to grey, as with `magick IN -colorspace Gray OUT.png`, or solve \
-         each channel on its own",
-    )
-}
-
-/// For a file with more than one image, such as "3 pages".
+/// For a file with more than one image, such as "3 frames".
 pub(super) fn several(images: impl Display) -> Error {
-    Error::invalid(format_args!("the file has {images}; save the one to solve as a file of its own"))
+    Error::invalid(format_args!(
+        "the file has {images}; save the one to solve as a file of its own, or all as one NPY array or TIFF stack"
+    ))
 }
 
 pub(super) fn damaged(cause: impl Display) -> Error {

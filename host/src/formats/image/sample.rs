@@ -63,3 +63,54 @@ pub(super) fn word(row: &[u8], index: usize, bits: usize, is_big_endian: bool) -
     let word = if is_reversed { bytes.rfold(0, append) } else { bytes.fold(0, append) };
     (word >> (end.next_multiple_of(8) - end)) as u64 & u64::MAX >> (64 - bits)
 }
+
+/// A type that results are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stored {
+    U8,
+    U16,
+    I16,
+    I32,
+    F32,
+    F64,
+}
+
+impl Stored {
+    pub(super) fn sample_type(self) -> SampleType {
+        let (format, bits) = match self {
+            Self::U8 => (Format::Unsigned, 8),
+            Self::U16 => (Format::Unsigned, 16),
+            Self::I16 => (Format::Signed, 16),
+            Self::I32 => (Format::Signed, 32),
+            Self::F32 => (Format::Float, 32),
+            Self::F64 => (Format::Float, 64),
+        };
+        SampleType { format, bits }
+    }
+
+    /// Whether it holds the value exactly.
+    pub fn holds(self, value: f64) -> bool {
+        self == Self::F64
+            || self.sample_type().value(self.word(value) & self.sample_type().all_ones()) == value
+    }
+
+    fn word(self, value: f64) -> u64 {
+        match self {
+            Self::F32 => (value as f32).to_bits().into(),
+            Self::F64 => value.to_bits(),
+            _ => value as i64 as u64,
+        }
+    }
+
+    pub fn encode(self, values: impl Iterator<Item = f64>, is_big_endian: bool) -> Vec<u8> {
+        let size = self.sample_type().bits / 8;
+        let mut bytes = Vec::with_capacity(values.size_hint().0 * size);
+        for word in values.map(|value| self.word(value)) {
+            match is_big_endian {
+                true => bytes.extend_from_slice(&word.to_be_bytes()[8 - size..]),
+                false => bytes.extend_from_slice(&word.to_le_bytes()[..size]),
+            }
+        }
+        bytes
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::geometry::{Frame, Point, point};
 use super::svg::{Font, MUTED, Svg};
-use crate::output::image::range;
+use crate::output::picture::range;
 
 const GRID: &str = "#e1e6ec";
 const TICK_FONT: Font = Font::new(11.0, MUTED);

@@ -8,11 +8,12 @@ mod layout;
 mod map;
 mod network;
 mod sidebar;
+mod signal;
 mod svg;
 
 use lconvex_sdk::Result;
 
-use super::image::Picture;
+use super::picture::Picture;
 use crate::model::{Data, Problem};
 use crate::report::{Report, Solution};
 use geometry::Frame;
@@ -28,14 +29,15 @@ pub(super) fn draw(problem: Option<&Problem>, report: &Report) -> Result<String>
     let title = format!("{}: {}", report.kind, report.status.name());
     let mut svg = Svg::new(side.x + side.width + MARGIN, height + 2.0 * MARGIN, &title);
     svg.rectangle(drawing, 12.0, PANEL);
-    let picture =
-        problem.zip(report.solution()).and_then(|(problem, solution)| Picture::of(problem, solution));
+    let picture = problem
+        .zip(report.solution())
+        .and_then(|(problem, solution)| Some((problem, Picture::of(problem, solution)?)));
     let legend = match (problem.map(|problem| &problem.data), report.solution(), picture) {
         (Some(Data::Network(network)), ..) => network::draw(&mut svg, drawing, network, report)?,
         (Some(Data::Labeling(given)), Some(Solution::Labels(labels)), _) => {
             labeling::draw(&mut svg, drawing, given, labels)
         }
-        (.., Some(picture)) => image::draw(&mut svg, drawing, picture)?,
+        (.., Some((problem, picture))) => image::draw(&mut svg, drawing, problem, report, &picture)?,
         _ => Vec::new(),
     };
     sidebar::draw(&mut svg, side, report, &legend);

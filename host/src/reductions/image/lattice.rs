@@ -2,20 +2,30 @@
 
 use lconvex_sdk::coordinates::Coordinates;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Error, Result, Vertex};
+use lconvex_sdk::{Decimal, Error, Result, Vertex};
 use rustc_hash::FxHashMap;
 
-use crate::model::Weighted;
 use crate::model::width::units;
+use crate::model::{Function, Weighted};
 use crate::objective::Penalty;
 use crate::reductions::terms::penalty;
 
-/// A weighted function of a difference, in units of 10^−`places`.
-pub(super) fn on_differences(domain: &DomainHandle, term: &Weighted, places: u32) -> Result<Penalty> {
+/// `weight` times a term's function of a difference in levels of this length, in units of 10^−`places`.
+pub(super) fn on_differences(
+    domain: &DomainHandle,
+    term: &Weighted,
+    weight: Decimal,
+    level: Decimal,
+    places: u32,
+) -> Result<Penalty> {
     let measure = domain.properties().measure("difference");
     let measure = measure.ok_or_else(|| domain.fault("it has no measure \"difference\""))?;
-    let weight = units(term.weight, places - term.function.places(1.into()))?;
-    Ok(Penalty { weight, ..penalty(&term.function, 1.into(), measure)? })
+    if matches!(term.function, Function::Values(_)) && level.places() > 0 {
+        let cause = format!("has values at whole distances, but the resolution is {level}");
+        return Err(Error::invalid(format_args!("{} {cause}", term.description)));
+    }
+    let weight = units(weight, places - term.function.places(level))?;
+    Ok(Penalty { weight, ..penalty(&term.function, level, measure)? })
 }
 
 /// Converts between integers and the lattice's vertices, asking the plugin once for each.

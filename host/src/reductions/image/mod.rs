@@ -1,8 +1,11 @@
 //! `image-restoration` and `phase-unwrapping`: L♮-convex functions with a variable for each pixel.
 
-mod grid;
+mod clusters;
+mod force;
 mod lattice;
 mod primal_dual;
 mod quality_guided;
+mod regions;
+mod relaxed;
 pub(super) mod restoration;
 pub(super) mod unwrapping;

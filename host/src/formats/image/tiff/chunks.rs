@@ -20,7 +20,12 @@ pub(super) struct Chunks {
 }
 
 impl Chunks {
-    pub fn of(tags: &Directory, (width, height): (usize, usize), channels: usize) -> Result<Self> {
+    pub fn of(
+        tags: &Directory,
+        (width, height): (usize, usize),
+        channels: usize,
+        pages: usize,
+    ) -> Result<Self> {
         let (width, height) = (width as u64, height as u64);
         let (name, columns, rows, places) = match tags.number(Tag::TileWidth)? {
             Some(columns) => {
@@ -36,7 +41,8 @@ impl Chunks {
                 "the header claims {name}s of {columns} × {rows} pixels; the limit is 1 to {MAX_PIXELS}"
             )));
         }
-        let padded = width.next_multiple_of(columns) * height;
+        let padded =
+            (width.next_multiple_of(columns) * height).saturating_mul((pages * channels.div_ceil(4)) as u64);
         if padded > MAX_PADDED_PIXELS {
             return Err(Error::invalid(format_args!(
                 "tiles of {columns} × {rows} pad the image to {padded} pixels, more than the limit of \

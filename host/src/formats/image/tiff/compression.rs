@@ -15,13 +15,15 @@ use super::directory::Directory;
 
 type Outcome = std::result::Result<(), Box<dyn std::error::Error>>;
 
+/// The photometric interpretation of colours that JPEG turns into red, green and blue.
+pub(super) const YCBCR: u64 = 6;
 const ENDS_EARLY: &str = "its data end early";
 
 pub(super) enum Compression {
     None,
     Group4,
     Lzw,
-    Jpeg { tables: Vec<u8> },
+    Jpeg { tables: Vec<u8>, is_ycbcr: bool },
     Deflate,
     PackBits,
     Zstd,
@@ -34,7 +36,10 @@ impl Compression {
             1 => return Ok(Self::None),
             4 => return Ok(Self::Group4),
             5 => return Ok(Self::Lzw),
-            7 => return Ok(Self::Jpeg { tables: tags.bytes(Tag::JPEGTables)?.into() }),
+            7 => {
+                let is_ycbcr = tags.number(Tag::PhotometricInterpretation)? == Some(YCBCR);
+                return Ok(Self::Jpeg { tables: tags.bytes(Tag::JPEGTables)?.into(), is_ycbcr });
+            }
             8 | 32946 => return Ok(Self::Deflate),
             32773 => return Ok(Self::PackBits),
             34926 | 50000 => return Ok(Self::Zstd),
@@ -64,7 +69,7 @@ impl Compression {
             Self::None => data.read_exact(rows).map_err(|_| ENDS_EARLY.into()),
             Self::Group4 => group4(data, size.0, row_bytes, rows),
             Self::Lzw => lzw(data, rows),
-            Self::Jpeg { tables } => jpeg(tables, data, size, row_bytes, rows),
+            Self::Jpeg { tables, is_ycbcr } => jpeg(tables, *is_ycbcr, data, size, row_bytes, rows),
             Self::Deflate => deflate(data, rows),
             Self::PackBits => pack_bits(data, rows).ok_or(ENDS_EARLY.into()),
             Self::Zstd => Ok(ruzstd::decoding::StreamingDecoder::new(data)?.read_exact(rows)?),
@@ -121,7 +126,14 @@ fn group4(data: &[u8], width: usize, row_bytes: usize, rows: &mut [u8]) -> Outco
     Ok(())
 }
 
-fn jpeg(tables: &[u8], data: &[u8], size: (usize, usize), row_bytes: usize, rows: &mut [u8]) -> Outcome {
+fn jpeg(
+    tables: &[u8],
+    is_ycbcr: bool,
+    data: &[u8],
+    size: (usize, usize),
+    row_bytes: usize,
+    rows: &mut [u8],
+) -> Outcome {
     // The shared tables are a stream of their own, whose end marker and the data's start marker must go.
     let stream = match (tables, data) {
         ([tables @ .., _, _], [_, _, data @ ..]) => [tables, data].concat(),
@@ -135,7 +147,9 @@ fn jpeg(tables: &[u8], data: &[u8], size: (usize, usize), row_bytes: usize, rows
     if header.dimensions().map(|(width, _)| width * colours.num_components()) != Some(row_bytes) {
         return Err("its JPEG stream has another width or depth".into());
     }
-    let options = options.jpeg_set_out_colorspace(colours);
+    // Vector instructions round the colours in their own way.
+    let options =
+        if is_ycbcr { options.set_use_unsafe(false) } else { options.jpeg_set_out_colorspace(colours) };
     let samples = JpegDecoder::new_with_options(ZCursor::new(&stream), options).decode()?;
     rows.copy_from_slice(samples.get(..rows.len()).ok_or(ENDS_EARLY)?);
     Ok(())

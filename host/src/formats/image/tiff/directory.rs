@@ -1,12 +1,13 @@
 //! The directories of a TIFF file, and their tags.
 
-use lconvex_sdk::Result;
+use indexmap::IndexSet;
+use lconvex_sdk::{Error, Result};
 use tiff::tags::{Tag, Type};
 
-use crate::formats::image::raster::{damaged, reserved, several};
+use crate::formats::image::raster::{damaged, reserved};
 use crate::formats::image::sample::word;
 
-const MAX_DIRECTORIES: usize = 1000;
+const MAX_DIRECTORIES: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -34,16 +35,18 @@ impl<'a> File<'a> {
     pub fn directories(self) -> Result<Vec<(Role, Directory<'a>)>> {
         let first = self.span(self.offset_size as u64, self.offset_size as u64);
         let first = self.number(first.ok_or_else(|| damaged("the file ends early"))?);
-        let (mut offsets, mut directories) = (vec![first], Vec::new());
-        while let Some(&offset) = offsets.get(directories.len()) {
+        let (mut offsets, mut directories) = (IndexSet::from([first]), Vec::new());
+        while let Some(&offset) = offsets.get_index(directories.len()) {
             let broken = || damaged(format_args!("the directory at byte {offset} is missing or cut short"));
             let (directory, next) = self.directory(offset).ok_or_else(broken)?;
             for next in directory.numbers(Tag::SubIfd)?.into_iter().chain([next]) {
-                if next != 0 && !offsets.contains(&next) {
-                    offsets.push(next);
+                if next != 0 {
+                    offsets.insert(next);
                 }
                 if offsets.len() > MAX_DIRECTORIES {
-                    return Err(several(format_args!("more than {MAX_DIRECTORIES} pages")));
+                    return Err(Error::invalid(format_args!(
+                        "the file has more pages than the limit of {MAX_DIRECTORIES}"
+                    )));
                 }
             }
             directories.push((directory.role()?, directory));
@@ -87,18 +90,38 @@ impl<'a> Directory<'a> {
         })
     }
 
-    /// The size of each of a tag's values, and their bytes. An absent tag has none.
-    fn values(&self, tag: Tag) -> Result<(usize, &'a [u8])> {
+    fn entry(&self, code: u16) -> Option<&'a [u8]> {
+        self.entries
+            .chunks_exact(self.file.entry_size())
+            .rfind(|entry| self.file.number(&entry[..2]) == u64::from(code))
+    }
+
+    /// A tag's code, type and values in this machine's byte order, unless it is absent or damaged.
+    pub fn native(&self, code: u16) -> Option<(u16, u16, Vec<u8>)> {
+        let kind = self.file.number(&self.entry(code)?[2..4]) as u16;
+        let (size, mut bytes) = self
+            .values(Tag::from_u16_exhaustive(code), true)
+            .map(|(size, bytes)| (size, bytes.to_vec()))
+            .ok()?;
+        if self.file.is_big_endian != cfg!(target_endian = "big") {
+            // A fraction is two words.
+            let word = if kind == Type::RATIONAL.to_u16() { size / 2 } else { size };
+            bytes.chunks_mut(word).for_each(<[u8]>::reverse);
+        }
+        (!bytes.is_empty()).then_some((code, kind, bytes))
+    }
+
+    /// The size of each of a tag's values, and their bytes. An absent tag has none. Only one that `is_copied`
+    /// may hold other numbers than integers.
+    fn values(&self, tag: Tag, is_copied: bool) -> Result<(usize, &'a [u8])> {
         let file = self.file;
-        let mut entries = self.entries.chunks_exact(file.entry_size());
-        let Some(entry) = entries.rfind(|entry| file.number(&entry[..2]) == u64::from(tag.to_u16())) else {
-            return Ok((1, &[]));
-        };
+        let Some(entry) = self.entry(tag.to_u16()) else { return Ok((1, &[])) };
         let size = match Type::from_u16(file.number(&entry[2..4]) as u16) {
             Some(Type::BYTE | Type::ASCII | Type::UNDEFINED) => 1,
             Some(Type::SHORT | Type::SSHORT) => 2,
             Some(Type::LONG | Type::SLONG | Type::IFD) => 4,
             Some(Type::LONG8 | Type::SLONG8 | Type::IFD8) => 8,
+            Some(Type::DOUBLE | Type::RATIONAL) if is_copied => 8,
             _ => return Err(damaged(format_args!("the tag {tag:?} has the wrong type"))),
         };
         let (count, field) = entry[4..].split_at(file.offset_size);
@@ -113,7 +136,7 @@ impl<'a> Directory<'a> {
     }
 
     pub fn numbers(&self, tag: Tag) -> Result<Vec<u64>> {
-        let (size, bytes) = self.values(tag)?;
+        let (size, bytes) = self.values(tag, false)?;
         let mut numbers = reserved(bytes.len() / size)?;
         numbers.extend(bytes.chunks_exact(size).map(|value| self.file.number(value)));
         Ok(numbers)
@@ -133,7 +156,7 @@ impl<'a> Directory<'a> {
     }
 
     pub fn bytes(&self, tag: Tag) -> Result<&'a [u8]> {
-        Ok(self.values(tag)?.1)
+        Ok(self.values(tag, false)?.1)
     }
 
     pub fn text(&self, tag: Tag) -> Result<String> {

@@ -1,0 +1,20 @@
+//! An image of any number of axes, and the two problems on one.
+
+mod array;
+mod levels;
+mod restoration;
+mod shape;
+mod slope;
+mod smoothing;
+mod stencil;
+mod unwrapping;
+mod weights;
+
+pub use array::{Image, Pixel};
+pub(crate) use levels::level_value;
+pub use restoration::Restoration;
+pub(crate) use shape::place;
+pub(crate) use smoothing::Weighted;
+pub(crate) use stencil::Stencil;
+pub use unwrapping::Unwrapping;
+pub(crate) use weights::Weights;
