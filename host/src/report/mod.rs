@@ -6,6 +6,7 @@
 mod certificate;
 mod document;
 mod encoding;
+mod grid;
 mod outcome;
 mod solution;
 #[cfg(test)]
@@ -13,8 +14,9 @@ mod tests;
 pub(crate) mod tree;
 
 pub use certificate::{Certificate, DualMessage, LocalDual, LocalDuals, StarPoint, VariableId};
+pub use grid::Grid;
 pub use outcome::{Answer, Report, Sample, Seconds, Status, TerminalRow};
-pub use solution::{Grid, Link, Path, Purchase, Solution, Witness};
+pub use solution::{Link, Path, Purchase, Solution, Witness};
 pub use tree::SearchTree;
 
 pub use crate::model::{Kind, Name};
