@@ -1,4 +1,4 @@
-"""Pairs of networks of one size: an easy one, and a twin that differs only in its numbers or in its shape."""
+"""Pairs of instances of one size: an easy one, and a twin that differs only in its numbers or in its shape."""
 
 import math
 from dataclasses import dataclass
@@ -60,6 +60,37 @@ def node_grid(rows: int | None, folder: Path, size: int, random: Generator) -> M
     return node_network(folder, *grid_pairs(rows, columns), sites, NARROW, random)
 
 
+def on_integers(folder: Path, anchors: str, links: str) -> None:
+    write_config(folder, {"kind": "labeling", "anchors": anchors, "links": links}, "integer-lattice")
+
+
+def noisy_ramp(function: str, weight: int, folder: Path, size: int, random: Generator) -> Made:
+    """A least-squares fit to a signal, with this link between neighbours."""
+    at = np.arange(size)
+    levels = np.rint(at / 10 + random.normal(0, size / 100, size)).astype(np.int64)
+    anchors = write_table(folder / "anchors.csv", variable=at, vertex=levels, function=np.full(size, "square"))
+    weights, functions = np.full(size - 1, weight), np.full(size - 1, function)
+    on_integers(
+        folder, anchors, write_table(folder / "links.csv", u=at[1:], v=at[:-1], weight=weights, function=functions)
+    )
+    return size, f"{size:,} variables"
+
+
+def project(function: str, folder: Path, size: int, random: Generator) -> Made:
+    """Each job follows three of the 40 before it, and is wanted within a tenth of its earliest start."""
+    later, durations, earliest = np.arange(3, 3 * size) // 3, random.integers(1, 60, size), np.zeros(size, np.int64)
+    earlier = (later - random.integers(1, 41, len(later))).clip(0)
+    for job, before in zip(later, earlier, strict=True):
+        earliest[job] = max(earliest[job], earliest[before] + durations[before])
+    wanted, weights = np.rint(earliest * random.uniform(0.9, 1.1, size)).astype(np.int64), spread(9, size, random)
+    anchors = write_table(folder / "anchors.csv", variable=np.arange(size), vertex=wanted, weight=weights)
+    waits, functions = durations[earlier], np.full(len(later), function)
+    on_integers(
+        folder, anchors, write_table(folder / "links.csv", u=later, v=earlier, offset=waits, function=functions)
+    )
+    return size, f"{size:,} jobs"
+
+
 @dataclass(frozen=True)
 class Cliff:
     name: str
@@ -101,5 +132,23 @@ CLIFFS = [
         "cut in a random graph",
         "degrees by a power law, and the terminals at the top",
         *(partial(hub_cut, 0), partial(hub_cut, shapes.SOCIAL_SKEW), 500, 150_000),
+    ),
+    Cliff(
+        "isotonic",
+        "total-variation fit to a signal",
+        "`at_least` links, not `linear`",
+        *(partial(noisy_ramp, "linear", 2000), partial(noisy_ramp, "at_least", 1), 300, 100_000),
+    ),
+    Cliff(
+        "bounded slope",
+        "total-variation fit to a signal",
+        "`within 1` links, not `linear`",
+        *(partial(noisy_ramp, "linear", 2000), partial(noisy_ramp, "within 1", 1), 300, 100_000),
+    ),
+    Cliff(
+        "precedences",
+        "schedule with wished-for waits",
+        "`at_least` links, not `linear`",
+        *(partial(project, "linear"), partial(project, "at_least"), 300, 10_000),
     ),
 ]

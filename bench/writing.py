@@ -12,7 +12,7 @@ Made = tuple[int, str]
 def write_config(folder: Path, problem: dict[str, object], domain: str | None = None) -> Path:
     lines = ["[problem]", *(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in problem.items())]
     if domain:
-        lines += ["[domain]", f'plugin = "{domain}"', 'edges = "domain.csv"']
+        lines += ["[domain]", f'plugin = "{domain}"'] + ['edges = "domain.csv"'] * (domain != "integer-lattice")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "config.toml").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return folder / "config.toml"

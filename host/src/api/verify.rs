@@ -69,26 +69,30 @@ impl Problem {
         reductions::descend_from(context, solution, matches!(report.status, Status::Optimal(_)))
     }
 
-    /// Searches to the report's gap. A better solution raises the bound that a gap needs, so that may take several.
-    fn search_as_far_as(&self, report: &Report, settings: Settings) -> Result<Report> {
-        let (claim, mut best) = (report.bound.or(report.objective()), report.objective());
-        let mut gap = f64::INFINITY;
+    /// Searches until the report's bound is proved. The report does not say what gap or limit ended its search, so
+    /// this begins with an infinite gap and as many iterations, and eases whichever of the two ends it too soon.
+    fn search_as_far_as(&self, report: &Report, mut settings: Settings) -> Result<Report> {
+        let Some(claim) = report.bound.filter(|&bound| Some(bound) != report.objective()) else {
+            return self.solve_with(&Settings { gap: Some(0.0), ..settings }, &Monitor::default());
+        };
+        let (mut gap, mut iterations) = (f64::INFINITY, report.iterations.max(1));
         loop {
-            gap = match (best.map(approximately), claim.map(approximately)) {
-                (None, Some(_)) if gap.is_infinite() => gap,
-                (Some(best), Some(claim)) if claim < best => {
-                    ((best - claim) / best.abs()).min(gap / 2.0).min(1.0)
+            (settings.gap, settings.max_iterations) = (Some(gap), Some(iterations));
+            let found = self.solve_with(&settings, &Monitor::default())?;
+            let is_short = found.bound.is_none_or(|bound| self.kind.is_better(bound, claim));
+            // A better solution raises the bound that a gap needs.
+            let needed = found.objective().map_or(gap, |best| {
+                (approximately(best) - approximately(claim)).max(0.0) / approximately(best).abs()
+            });
+            match found.status {
+                Status::Approximate(_) if is_short => {
+                    gap = if needed.is_finite() { needed.min(gap / 2.0) } else { gap.min(2.0) / 2.0 }
                 }
-                _ => 0.0,
-            };
-            let found =
-                self.solve_with(&Settings { gap: Some(gap), ..settings.clone() }, &Monitor::default())?;
-            let is_short =
-                found.bound.zip(claim).is_some_and(|(bound, claim)| self.kind.is_better(bound, claim));
-            if !is_short || matches!(found.status, Status::Optimal(_)) {
-                return Ok(found);
+                Status::Stopped(_) if is_short => {
+                    (gap, iterations) = (needed.min(gap), iterations.saturating_mul(2))
+                }
+                _ => return Ok(found),
             }
-            best = found.objective();
         }
     }
 

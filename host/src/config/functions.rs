@@ -1,4 +1,4 @@
-//! The functions that a config can name: the built-in ones and those of `[problem.functions]`.
+//! The functions that a config can name: the built-in ones and those of `[problem.functions]`, which come first.
 
 use lconvex_sdk::suggest::suggestion;
 use lconvex_sdk::{Error, Result};
@@ -7,21 +7,28 @@ use super::section::Section;
 use crate::formats::number::parse_limit;
 use crate::model::Function;
 
-const BUILT_IN: [&str; 4] = ["linear", "square", "hinge", "within"];
+const BUILT_IN: [&str; 6] = ["linear", "square", "hinge", "within", "at_least", "at_most"];
 
 pub(super) struct Functions<'a>(Section<'a>);
 
 impl<'a> Functions<'a> {
     pub fn of(problem: &Section<'a>) -> Result<Self> {
-        let section = problem.section("functions")?;
-        if let Some((name, value)) = section.entries().find(|(name, _)| BUILT_IN.contains(name)) {
-            return Err(value.invalid(format_args!("the function {name} is built in; choose another name")));
-        }
-        Ok(Self(section))
+        problem.section("functions").map(Self)
     }
 
     /// The function written as `text`. `locate` says where a bad one was written.
     pub fn named(&self, text: &str, locate: impl Fn(String) -> Error) -> Result<Function> {
+        let suffix = text.rsplit_once(' ').filter(|_| self.0.get(text).is_none());
+        let (inner, side): (_, fn(Function) -> Function) = match suffix {
+            Some((inner, word)) if word.eq_ignore_ascii_case("above") => (inner, Function::above),
+            Some((inner, word)) if word.eq_ignore_ascii_case("below") => (inner, Function::below),
+            _ => return self.without_suffix(text, &locate),
+        };
+        let function = side(self.without_suffix(inner.trim_end(), &locate)?);
+        function.validate().map(|()| function).map_err(|_| locate(format!("{inner:?} has one side already")))
+    }
+
+    fn without_suffix(&self, text: &str, locate: impl Fn(String) -> Error) -> Result<Function> {
         if let Some(list) = self.0.get(text) {
             let values = list.list()?.iter().map(|value| self.0.limit_of(value));
             let function = Function::Values(values.collect::<Result<_>>()?);
@@ -38,6 +45,11 @@ impl<'a> Functions<'a> {
             ("square", "") => Ok(Function::Square),
             ("hinge", _) => threshold().map(Function::Hinge),
             ("within", _) => threshold().map(Function::Within),
+            ("at_least", "") => Ok(Function::at_least()),
+            ("at_most", "") => Ok(Function::at_most()),
+            ("at_least" | "at_most", _) => Err(locate(format!(
+                "{name} takes no number: a link's limit is its offset, and an anchor's its vertex"
+            ))),
             _ => {
                 let hint =
                     suggestion(&name, BUILT_IN.into_iter().chain(self.0.entries().map(|(name, _)| name)));

@@ -5,13 +5,13 @@
 
 use lconvex_sdk::{Convexity, Cost, Measure, Properties, Result};
 
-use crate::objective::{Function, Penalty};
+use crate::objective::{Function, Half, Penalty};
 
 pub(super) struct Guarantee<'a> {
     properties: &'a Properties,
     difference: Option<Measure>,
     /// The latest function found convex on all integers. Images use one under thousands of offsets.
-    known_convex: Option<Function>,
+    known_convex: Option<(Function, Half)>,
 }
 
 /// The values of the measure around which a penalty changes its slope, in increasing order.
@@ -50,12 +50,13 @@ impl<'a> Guarantee<'a> {
 
     pub fn covers(&mut self, penalty: &Penalty, is_link: bool) -> bool {
         if self.is_signed(penalty, is_link) && penalty.weight >= 0 {
-            if self.known_convex.as_ref() == Some(&penalty.function) {
+            if matches!(&self.known_convex, Some((function, half)) if (function, *half) == (&penalty.function, penalty.half))
+            {
                 return true;
             }
             let plain = Penalty { stretch: 1, offset: 0, weight: 1, ..penalty.clone() };
             if self.breaks(&plain, is_link).is_empty() {
-                self.known_convex = Some(penalty.function.clone());
+                self.known_convex = Some((penalty.function.clone(), penalty.half));
                 return true;
             }
         }

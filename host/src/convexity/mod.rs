@@ -13,4 +13,4 @@ mod witness;
 pub(crate) use judge::{Verdict, judge};
 
 // The form in which terms are handed over.
-pub(crate) use crate::objective::{Function, Penalty, TableTerm, Term};
+pub(crate) use crate::objective::{Function, Half, Penalty, TableTerm, Term};

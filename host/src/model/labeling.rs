@@ -25,7 +25,7 @@ use super::plugin::Plugin;
 ///
 /// let mut labeling = Labeling::new(Plugin::integers(0..=24)?);
 /// labeling.add_anchor("load", 8, 3, &Function::Square)?.add_anchor("leave", 9, 1, &Function::Linear)?;
-/// labeling.add_link("leave", "load", 2, 1, &Function::Within(0.into()))?; // exactly two hours later
+/// labeling.add_link("leave", "load", 2, 1, &Function::at_least())?; // at least two hours later
 /// assert_eq!(Problem::from(labeling).solve()?.objective(), Some(1.into()));
 /// # Ok::<(), lconvex::Error>(())
 /// ```

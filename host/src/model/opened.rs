@@ -52,12 +52,8 @@ impl Opened {
             })
         });
         let vertices = vertices.collect::<Result<_>>()?;
-        if domain.properties().measure("difference").is_none()
-            && let Some(link) = labeling.links.iter().find(|link| labeling.pair_costs[link.cost].offset != 0)
-        {
-            return Err(link
-                .location
-                .invalid("an offset needs a domain with differences, such as integer-lattice"));
+        if domain.properties().measure("difference").is_none() {
+            require_unsigned(labeling)?;
         }
         let is_uniform = domain.properties().uniform_lengths;
         let by_length = !is_uniform && labeling.pair_terms().next().is_some();
@@ -77,8 +73,9 @@ impl Opened {
         let obstacle = match domain.is_modular()? {
             true => by_length.then(at_odds).flatten(),
             false => Some(format!(
-                "the graph of {} is not an orientable modular one, so a labeling on it is NP-hard and not L-convex",
-                domain.plugin()
+                "the graph of {}{} is not an orientable modular one, so a labeling on it is NP-hard and not L-convex",
+                domain.plugin(),
+                if is_uniform { "" } else { ", with its edge lengths," }
             )),
         };
         let edge = if is_uniform { edge_length(&domain)? } else { 1.into() };
@@ -96,6 +93,21 @@ impl Opened {
         }
         Ok(rows)
     }
+}
+
+/// Refuses the terms that only a difference gives a meaning.
+fn require_unsigned(labeling: &Labeling) -> Result<()> {
+    for (term, _) in labeling.pair_terms() {
+        let cost = &labeling.pair_costs[term.cost];
+        let signed = match labeling.function(cost) {
+            _ if cost.offset != 0 => "an offset",
+            function if function.is_one_sided() => "a one-sided function",
+            _ => continue,
+        };
+        let cause = format_args!("{signed} needs a domain with differences, such as integer-lattice");
+        return Err(term.location.invalid(cause));
+    }
+    Ok(())
 }
 
 /// The vertex of that name, or else of the same whole number in its other spelling.

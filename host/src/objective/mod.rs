@@ -7,6 +7,6 @@ mod terms;
 mod variation;
 
 pub(crate) use incidence::Incidence;
-pub(crate) use penalty::{Function, Penalty, Scale};
+pub(crate) use penalty::{Function, Half, Penalty, Scale};
 pub(crate) use terms::{Objective, PenaltyId, TableTerm, Term};
 pub(crate) use variation::Variations;

@@ -6,7 +6,7 @@
 use lconvex_sdk::Cost;
 use lconvex_sdk::handle::PieceWriter;
 
-use super::penalty::{Function, Penalty, Scale};
+use super::penalty::{Function, Half, Penalty, Scale};
 
 const INFINITE: i64 = PieceWriter::INFINITE;
 
@@ -28,6 +28,7 @@ pub(super) struct Narrow {
     corner: i64,
     stretch: i32,
     form: Form,
+    half: Half,
 }
 
 impl Narrow {
@@ -42,9 +43,17 @@ impl Narrow {
                 Function::Values(_) => return None,
             };
             let (weight, offset) = (penalty.weight.try_into().ok()?, penalty.offset.try_into().ok()?);
-            Some(Self { weight, offset, corner, stretch: penalty.stretch.try_into().ok()?, form })
+            let stretch = penalty.stretch.try_into().ok()?;
+            Some(Self { weight, offset, corner, stretch, form, half: penalty.half })
         };
-        fitted().unwrap_or(Self { weight: 0, offset: 0, corner: 0, stretch: 0, form: Form::Wide })
+        fitted().unwrap_or(Self {
+            weight: 0,
+            offset: 0,
+            corner: 0,
+            stretch: 0,
+            form: Form::Wide,
+            half: Half::Both,
+        })
     }
 
     /// With its weight times `factor`, and its offset plus `shift`.
@@ -60,6 +69,9 @@ impl Narrow {
     /// The function at `N` arguments, none of them further than 2⁶² from zero.
     #[inline(always)]
     fn function<const N: usize>(&self, mut arguments: [i64; N]) -> Option<[i64; N]> {
+        if self.half != Half::Both {
+            arguments = arguments.map(|argument| self.half.clamp(argument));
+        }
         match self.form {
             Form::Hinge => arguments.iter_mut().for_each(|s| *s = (s.abs() - self.corner).max(0)),
             Form::Within => {
@@ -149,8 +161,13 @@ mod tests {
                 Function::Within(corner),
                 Function::Capped,
             ];
-            let penalty =
-                Penalty { stretch, offset, ..Penalty::new(functions[random.usize(..5)].clone(), weight) };
+            let half = [Half::Both, Half::Above, Half::Below][random.usize(..3)];
+            let penalty = Penalty {
+                half,
+                stretch,
+                offset,
+                ..Penalty::new(functions[random.usize(..5)].clone(), weight)
+            };
             let scale = Scale { stride: 1 << random.u32(..bits), interpolate: random.bool() };
             let narrow = Narrow::of(&penalty);
             if let Some(value) = narrow.at_scale(t, scale) {

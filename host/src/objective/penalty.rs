@@ -30,6 +30,17 @@ impl Function {
         }
     }
 
+    /// The size of argument up to which a limit on that size allows it.
+    pub fn last_finite(&self) -> Option<i128> {
+        match self {
+            Self::Within(limit) => Some(*limit),
+            Self::Values(values) => {
+                values.iter().position(|value| !value.is_finite()).map(|first| first as i128 - 1)
+            }
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     pub fn at(&self, argument: i128) -> Result<Cost> {
         let size = argument.saturating_abs();
@@ -54,11 +65,31 @@ fn listed_value(values: &[Cost], index: i128) -> Result<Cost> {
     values[last].minus(before)?.times(index - last as i128)?.plus(values[last])
 }
 
+/// The half of the line on which a function is felt. On the other half its argument counts as 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Half {
+    Both,
+    Above,
+    Below,
+}
+
+impl Half {
+    #[inline(always)]
+    pub fn clamp<T: Ord + Default>(self, argument: T) -> T {
+        match self {
+            Self::Both => argument,
+            Self::Above => argument.max(T::default()),
+            Self::Below => argument.min(T::default()),
+        }
+    }
+}
+
 /// `weight` × `function`(`stretch` × t − `offset`), where t is the `measure` of two vertices.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Penalty {
     pub measure: Measure,
     pub function: Function,
+    pub half: Half,
     pub weight: i128,
     pub stretch: i128,
     pub offset: i128,
@@ -67,13 +98,23 @@ pub(crate) struct Penalty {
 impl Penalty {
     /// A weighted function of the plain distance.
     pub fn new(function: Function, weight: i128) -> Self {
-        Self { measure: Measure::DISTANCE, function, weight, stretch: 1, offset: 0 }
+        Self { measure: Measure::DISTANCE, function, half: Half::Both, weight, stretch: 1, offset: 0 }
     }
 
     /// `weight` × the same function, of `period` × t − `offset` in place of t.
     pub fn shifted(&self, weight: i128, period: i128, offset: i128) -> Result<Self> {
         let times = |factor| self.stretch.checked_mul(factor).ok_or_else(Error::overflow);
         Ok(Self { weight, stretch: times(period)?, offset: times(offset)?, ..self.clone() })
+    }
+
+    /// The same term with its two ends exchanged, which negates a difference.
+    pub fn reversed(&self) -> Self {
+        let half = match self.half {
+            Half::Both => Half::Both,
+            Half::Above => Half::Below,
+            Half::Below => Half::Above,
+        };
+        Self { half, offset: -self.offset, ..self.clone() }
     }
 
     /// The value where the measure is `t`.
@@ -85,7 +126,8 @@ impl Penalty {
     #[inline(always)]
     fn unweighted(&self, t: i128) -> Result<Cost> {
         let stretched = if self.stretch == 1 { Some(t) } else { t.checked_mul(self.stretch) };
-        self.function.at(stretched.and_then(|t| t.checked_sub(self.offset)).ok_or_else(Error::overflow)?)
+        let argument = stretched.and_then(|t| t.checked_sub(self.offset)).ok_or_else(Error::overflow)?;
+        self.function.at(self.half.clamp(argument))
     }
 
     /// The value on a coarsened domain.

@@ -76,9 +76,10 @@ fn gap(report: &Report, bound: Decimal) -> Option<String> {
     }
     let (objective, bound) = (approximately(report.objective()?), approximately(bound));
     // After a search it is the fraction that `solver.gap` limits.
-    let gap = ((objective - bound) / if report.nodes.is_some() { objective } else { bound }).abs();
+    let (whole, of) = if report.nodes.is_some() { (objective, " of the objective") } else { (bound, "") };
+    let gap = ((objective - bound) / whole).abs();
     // Rounded up, so that "at most" stays true.
-    gap.is_finite().then(|| format!("at most {:.2}%", ((gap * 1e4).ceil() / 100.0).max(0.01)))
+    gap.is_finite().then(|| format!("at most {:.2}%{of}", ((gap * 1e4).ceil() / 100.0).max(0.01)))
 }
 
 fn duration(seconds: f64) -> String {

@@ -20,6 +20,9 @@ use crate::report::tree::Step;
 /// The bound of a subproblem of which nothing is known.
 pub(super) const UNKNOWN: i128 = -(1 << 100);
 
+/// Shrinks a gap by more than all the errors of floats.
+const INWARD: f64 = 1.0 - 1e-12;
+
 const MAX_BATCH: usize = 64;
 const MAX_OPEN_BYTES: usize = 1 << 29;
 
@@ -40,10 +43,10 @@ pub(super) struct Goal {
 
 impl Goal {
     /// How far below an incumbent the bound may stay. An infinite gap only shortens the search, not its first node.
+    /// Beyond a gap of 1 a better incumbent could raise the cutoff, so only [`is_met`](Self::is_met) goes further.
     pub fn allowance(&self, incumbent: i128) -> i128 {
         let gap = if self.gap.is_finite() { self.gap.min(1.0) } else { 0.0 };
-        // Rounded down, for all the errors of floats.
-        self.tolerance + (gap * incumbent.abs() as f64 * (1.0 - 1e-12)) as i128
+        self.tolerance + (gap * incumbent.abs() as f64 * INWARD) as i128
     }
 
     /// A subproblem with this bound is of no more interest.
@@ -55,8 +58,13 @@ impl Goal {
     }
 
     pub fn is_met(&self, incumbent: i128, bound: i128) -> bool {
+        let is_within_wide_gap = || {
+            self.gap.is_infinite()
+                || (self.gap > 1.0
+                    && (incumbent - bound) as f64 <= self.gap * incumbent.abs() as f64 * INWARD)
+        };
         bound >= self.cutoff(incumbent)
-            || (self.gap.is_infinite() && incumbent < self.ceiling && bound > UNKNOWN)
+            || (incumbent < self.ceiling && bound > UNKNOWN && is_within_wide_gap())
     }
 }
 

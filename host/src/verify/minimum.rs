@@ -20,7 +20,12 @@ pub(super) fn check(
 ) -> Result<()> {
     let (terms, names) = match &problem.data {
         Data::Labeling(labeling) => {
-            (Terms::of_labeling(labeling, Opened::of(labeling)?)?, Some(&labeling.variables))
+            let opened = match report.status {
+                // It may have been meant for a search.
+                Status::Stopped(None) => Opened::on(domain.open_domain()?, labeling)?.for_search(),
+                _ => Opened::of(labeling)?,
+            };
+            (Terms::of_labeling(labeling, opened)?, Some(&labeling.variables))
         }
         Data::Restoration(restoration) => (Terms::of_restoration(restoration, domain)?, None),
         Data::Unwrapping(unwrapping) => (Terms::of_unwrapping(unwrapping, domain)?, None),

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use lconvex_sdk::{Decimal, Measure, Result};
 
 use super::exact::{add, multiply};
-use crate::convexity::{self, Penalty};
+use crate::convexity::{self, Half, Penalty};
 use crate::model::Function;
 use crate::model::width::{cost, units};
 
-/// `weight` × `function`(|`period` × t − `offset`| × `edge`), where t counts edges.
+/// `weight` × `function`((`period` × t − `offset`) × `edge`), where t counts edges.
 #[derive(Clone)]
 pub(super) struct PairCost<'a> {
     pub function: Cow<'a, Function>,
@@ -26,23 +26,22 @@ impl<'a> PairCost<'a> {
 
     /// `None` is infinite.
     pub fn at(&self, t: i128) -> Result<Option<Decimal>> {
-        let edges = add(multiply(self.period, t)?, self.offset.saturating_neg())?.saturating_abs();
-        let distance = product(edges.into(), self.edge)?;
-        let value = match &*self.function {
-            Function::Linear => Some(distance),
-            Function::Square => Some(product(distance, distance)?),
-            Function::Hinge(knee) => Some(difference(distance, *knee)?)
-                .map(|excess| if excess.is_negative() { 0.into() } else { excess }),
-            Function::Within(limit) => (!difference(*limit, distance)?.is_negative()).then(|| 0.into()),
-            Function::Values(values) => listed(values, units(distance, 0)?)?,
-        };
-        value.map(|value| product(value, self.weight)).transpose()
+        let edges = add(multiply(self.period, t)?, self.offset.saturating_neg())?;
+        value(&self.function, product(edges.into(), self.edge)?)?
+            .map(|value| product(value, self.weight))
+            .transpose()
     }
 
     /// The same as a function of whole numbers, in units of 10^−`places`, for the test of convexity.
     pub fn penalty(&self, measure: Measure, places: u32) -> Result<Penalty> {
         let (own, edge) = (self.function.places(self.edge), self.edge);
+        let one_sided = |inner: &Function, half| {
+            let both = PairCost { function: Cow::Borrowed(inner), ..*self }.penalty(measure, places)?;
+            Ok(Penalty { half, ..both })
+        };
         let (function, stretch) = match &*self.function {
+            Function::Above(inner) => return one_sided(inner, Half::Above),
+            Function::Below(inner) => return one_sided(inner, Half::Below),
             Function::Linear => (convexity::Function::Linear, units(edge, own)?),
             Function::Square => (convexity::Function::Square, units(edge, own / 2)?),
             Function::Hinge(knee) => (convexity::Function::Hinge(units(*knee, own)?), units(edge, own)?),
@@ -53,8 +52,28 @@ impl<'a> PairCost<'a> {
             }
         };
         let weight = units(self.weight, places - own)?;
-        Penalty { measure, function, weight, stretch, offset: 0 }.shifted(weight, self.period, self.offset)
+        Penalty { measure, stretch, ..Penalty::new(function, weight) }.shifted(
+            weight,
+            self.period,
+            self.offset,
+        )
     }
+}
+
+fn value(function: &Function, t: Decimal) -> Result<Option<Decimal>> {
+    let zero = Decimal::default();
+    let distance = if t.is_negative() { difference(zero, t)? } else { t };
+    Ok(match function {
+        Function::Linear => Some(distance),
+        Function::Square => Some(product(distance, distance)?),
+        Function::Hinge(knee) => {
+            Some(difference(distance, *knee)?).map(|excess| if excess.is_negative() { zero } else { excess })
+        }
+        Function::Within(limit) => (!difference(*limit, distance)?.is_negative()).then_some(zero),
+        Function::Values(values) => listed(values, units(distance, 0)?)?,
+        Function::Above(inner) => value(inner, if t.is_negative() { zero } else { t })?,
+        Function::Below(inner) => value(inner, if t.is_negative() { t } else { zero })?,
+    })
 }
 
 fn listed(values: &[Option<Decimal>], index: i128) -> Result<Option<Decimal>> {

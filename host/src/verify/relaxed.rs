@@ -29,10 +29,16 @@ pub(super) fn relaxed(terms: Terms) -> Result<Option<Terms>> {
             Term::Link { pair, penalty } => (terms.domain.properties().links, &mut pair[..], penalty),
             Term::Table(_) => continue,
         };
-        let Some((mut cost, limit)) = in_whole_steps(&terms.costs[*penalty as usize])? else { continue };
-        cost.function = Cow::Owned(Function::Hinge(limit.into()));
+        let given = &terms.costs[*penalty as usize];
+        let (inner, on_its_side): (&Function, fn(Function) -> Function) = match &*given.function {
+            Function::Above(inner) => (inner, Function::above),
+            Function::Below(inner) => (inner, Function::below),
+            function => (function, |function| function),
+        };
+        let Some((mut cost, limit)) = in_whole_steps(given, inner)? else { continue };
+        cost.function = Cow::Owned(on_its_side(Function::Hinge(limit.into())));
         if class == Convexity::Linear && limit > 0 {
-            cost.function = Cow::Owned(Function::Within(limit.into()));
+            cost.function = Cow::Owned(on_its_side(Function::Within(limit.into())));
             scope.iter_mut().for_each(|variable| *variable = copy(*variable));
         }
         *penalty = costs.len() as u32;
@@ -57,8 +63,8 @@ pub(super) fn relaxed(terms: Terms) -> Result<Option<Terms>> {
 }
 
 /// For a hard term, the most that it allows: in whole edges, unless an offset puts the limit between them.
-fn in_whole_steps<'a>(cost: &PairCost<'a>) -> Result<Option<(PairCost<'a>, i128)>> {
-    let (limit, edge) = match &*cost.function {
+fn in_whole_steps<'a>(cost: &PairCost<'a>, function: &Function) -> Result<Option<(PairCost<'a>, i128)>> {
+    let (limit, edge) = match function {
         Function::Within(limit) => (quotient(*limit, cost.edge)?, 1),
         Function::Values(values) if values.contains(&None) => (
             values.iter().take_while(|value| value.is_some()).count() as i128 - 1,

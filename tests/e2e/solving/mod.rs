@@ -4,6 +4,7 @@ mod arrays;
 mod backup;
 mod lattice;
 mod networks;
+mod schedules;
 mod search;
 mod widths;
 

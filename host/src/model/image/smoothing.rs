@@ -23,6 +23,11 @@ pub(crate) struct Weighted {
 impl Weighted {
     pub fn new(role: &str, weight: impl Number, function: Function) -> Result<Self> {
         function.validate()?;
+        if function.is_one_sided() {
+            return Err(Error::invalid(
+                "a one-sided function is for a labeling on integer-lattice, not for an image",
+            ));
+        }
         let description = format!("the function \"{function}\" of {role}");
         Ok(Self { function, weight: number::weight(weight)?, description })
     }

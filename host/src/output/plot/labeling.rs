@@ -1,5 +1,5 @@
-//! A labeling: as a segmentation if its variables have places, on the domain's graph if its options list it, on a
-//! scale if the vertices are integers, and otherwise on the graph of the variables.
+//! A labeling: as a segmentation if its variables have places, on the domain's graph if its options list it, as a
+//! Gantt chart or on a scale if the vertices are integers, and otherwise on the graph of the variables.
 
 use std::collections::BTreeMap;
 
@@ -8,9 +8,9 @@ use lconvex_sdk::{Result, SettingKind, Table};
 use super::chart::Chart;
 use super::geometry::{Frame, Point, point};
 use super::map::{Map, Mark, projected};
-use super::segmentation;
 use super::sidebar::{Key, Legend};
 use super::svg::{ACCENT, FAINT, Font, INK, MUTED, Svg, WHITE, colour};
+use super::{gantt, segmentation};
 use crate::model::{Labeling, Names, Plugin};
 use crate::output::text::{counted, shortened};
 use crate::report::Name;
@@ -34,7 +34,10 @@ pub(super) fn draw(
     Ok(match (places, listed_edges(&labeling.domain), integers) {
         (Some(places), ..) => segmentation::draw(svg, frame, labeling, labels, places),
         (_, Some(graph), _) => on_domain(svg, frame, labeling, graph, labels, place),
-        (.., Some(values)) => on_scale(svg, frame, labels, &values),
+        (.., Some(values)) => match &gantt::precedences(labeling)[..] {
+            [] => on_scale(svg, frame, labels, &values),
+            precedences => gantt::draw(svg, frame, labeling, (labels, &values), precedences),
+        },
         _ => on_variables(svg, frame, labeling, labels),
     })
 }

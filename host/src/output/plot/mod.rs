@@ -1,6 +1,7 @@
 //! `--plot`: the solution drawn as SVG, beside its figures and its convergence curve.
 
 mod chart;
+mod gantt;
 mod geometry;
 mod image;
 mod labeling;

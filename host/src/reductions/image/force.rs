@@ -89,6 +89,8 @@ impl Force {
                 let limit = (approximately(*limit) / level + 1e-9).floor() * level;
                 return (Self::OneKnot([knot(limit, f64::INFINITY)]), level);
             }
+            // An image has none of these.
+            Function::Above(inner) | Function::Below(inner) => return Self::of(inner, level),
             Function::Values(values) => {
                 Vec::from_iter(values.iter().map_while(|value| value.map(approximately)))
             }

@@ -1,6 +1,8 @@
 //! `labeling`: any sum of anchors, links and tables, on any domain.
 
 mod conditional_modes;
+mod interior_point;
+mod relaxed;
 mod state;
 
 use lconvex_sdk::{Result, Vertex};
@@ -19,9 +21,13 @@ pub(crate) fn descend(
 ) -> Result<Report> {
     let (objective, domain) = (&statement.objective, &statement.domain);
     let has_start = given.iter().any(Option::is_some);
-    let mut initial = start::complete(statement, given)?;
+    let (mut initial, mut is_near) = (start::complete(statement, given)?, false);
     if convex && !context.solver.strategy.is_plain() && !has_start && objective.tables().is_empty() {
-        initial = conditional_modes::improve(objective, domain, initial, &context.solver.control())?;
+        let (control, spread) = (context.solver.control(), || start::spread(objective, domain, &initial));
+        let relaxed = relaxed::start(objective, domain, (&initial, spread), &control)?;
+        is_near = relaxed.is_some();
+        initial =
+            relaxed.map_or_else(|| conditional_modes::improve(objective, domain, initial, &control), Ok)?;
     }
     let start = match statement.feasible_point(context, initial.clone(), convex)? {
         Ok(start) => start,
@@ -32,7 +38,7 @@ pub(crate) fn descend(
             "the start broke a hard limit, so the descent began at a feasible point found from it".into(),
         );
     }
-    let spread = start::spread(objective, domain, &start)?;
+    let spread = if is_near { 0 } else { start::spread(objective, domain, &start)? };
     let minimum = statement.minimize(context, start, spread, convex)?;
     let labels = statement.labels(&minimum.point)?;
     statement.report(context, minimum, labels, convex)

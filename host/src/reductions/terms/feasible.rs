@@ -3,8 +3,8 @@
 use lconvex_sdk::{Error, Result, Vertex};
 
 use super::relaxation::Relaxation;
-use super::start;
 use super::statement::{Statement, proof_for};
+use super::{cycle, start};
 use crate::descent::Task;
 use crate::reductions::context::Context;
 use crate::report::{Name, Report, Status, Witness};
@@ -63,21 +63,48 @@ impl Statement<'_> {
                 "no feasible point was found, and without convexity that proves nothing; give one as start";
             return Err(context.problem.location.invalid(cause));
         }
-        let (slots, mut broken) = (objective.slots(minimum.point[..variables].to_vec()), Vec::new());
-        for term in objective.terms() {
-            if broken.len() < MAX_NAMED && !objective.sum(domain, &slots, [term].into_iter())?.is_finite() {
-                broken.push(describe(term));
-            }
-        }
-        let miss = minimum.value;
-        let reason =
-            format!("the hard limits cannot all hold: the best point still misses them by {miss} in all");
-        let mut report = conflict(reason, broken);
+        let nearest = &minimum.point[..variables];
+        let (reason, terms) = match self.circular_limits(nearest)? {
+            Some(cycle) => cycle,
+            None => self.broken_limits(nearest, minimum.value)?,
+        };
+        let mut report = conflict(reason, terms);
         if let Some(duals) = self.named_duals(minimum.duals, &minimum.point)? {
             let names = minimum.point.iter().map(|&vertex| domain.name(vertex).map(Name::from));
             report.certificate.nearest_miss = Some(names.collect::<Result<_>>()?);
             report.certificate.local_duals = Some(duals);
         }
         Ok(Err(report))
+    }
+
+    /// A reason that names a cycle of limits, and their terms in its order.
+    fn circular_limits(&self, point: &[Vertex]) -> Result<Option<(String, Vec<String>)>> {
+        let Some(names) = self.variables else { return Ok(None) };
+        let Some(cycle) = cycle::find(&self.objective, &self.domain, point)? else { return Ok(None) };
+        let (count, named) = (cycle.steps.len(), || cycle.steps.iter().take(MAX_NAMED));
+        let mut route = Vec::from_iter(named().filter_map(|step| Some(format!("{:?}", &names[step.0?]))));
+        route.extend((count > MAX_NAMED).then(|| "…".into()));
+        let shape = match cycle.steps[0].0 {
+            Some(_) => format!("the cycle {} → {}", route.join(" → "), route[0]),
+            None => format!("the chain {} between two anchors", route.join(" → ")),
+        };
+        let reason =
+            format!("the hard limits cannot all hold: the {count} along {shape} miss by {}", cycle.miss);
+        Ok(Some((reason, named().map(|step| (self.describe)(step.1)).collect())))
+    }
+
+    /// The same for the limits that the best point breaks, by `miss` in all.
+    fn broken_limits(&self, point: &[Vertex], miss: i128) -> Result<(String, Vec<String>)> {
+        let Statement { objective, domain, describe, .. } = self;
+        let (slots, mut broken) = (objective.slots(point.to_vec()), Vec::new());
+        for term in objective.terms() {
+            if broken.len() < MAX_NAMED && !objective.sum(domain, &slots, [term].into_iter())?.is_finite() {
+                broken.push(describe(term));
+            }
+        }
+        Ok((
+            format!("the hard limits cannot all hold: the best point still misses them by {miss} in all"),
+            broken,
+        ))
     }
 }

@@ -1,5 +1,6 @@
 //! What labelings and images have in common: they are solved as the very terms that the user gave.
 
+mod cycle;
 mod feasible;
 mod penalty;
 mod relaxation;

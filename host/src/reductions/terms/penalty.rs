@@ -4,7 +4,7 @@ use lconvex_sdk::{Decimal, Error, Measure, Result};
 
 use crate::model;
 use crate::model::width::{cost, units};
-use crate::objective::{Function, Penalty};
+use crate::objective::{Function, Half, Penalty};
 
 /// The number of edges that a limit allows if they have no length.
 const OUT_OF_REACH: i128 = i128::MAX / 4;
@@ -16,7 +16,10 @@ pub(in crate::reductions) fn penalty(
     measure: Measure,
 ) -> Result<Penalty> {
     let places = function.places(edge);
+    let one_sided = |inner, half| Ok(Penalty { half, ..penalty(inner, edge, measure)? });
     let (function, stretch) = match function {
+        model::Function::Above(inner) => return one_sided(inner, Half::Above),
+        model::Function::Below(inner) => return one_sided(inner, Half::Below),
         model::Function::Linear => (Function::Linear, units(edge, edge.places())?),
         model::Function::Square => (Function::Square, units(edge, edge.places())?),
         model::Function::Hinge(knee) => (Function::Hinge(units(*knee, places)?), units(edge, places)?),
@@ -31,9 +34,10 @@ pub(in crate::reductions) fn penalty(
         }
         model::Function::Values(values) => {
             let values = values.iter().map(|&value| cost(value, places)).collect::<Result<_>>()?;
-            let cause = || format!("it has values at whole distances, but an edge is {edge} long");
+            let cause =
+                || format!("it has values at whole distances, but the edge lengths count in units of {edge}");
             (Function::Values(values), edge.scaled(0).ok_or_else(|| Error::invalid(cause()))?)
         }
     };
-    Ok(Penalty { measure, function, weight: 1, stretch, offset: 0 })
+    Ok(Penalty { measure, stretch, ..Penalty::new(function, 1) })
 }

@@ -55,7 +55,7 @@ impl Builder {
             let penalty = objective.penalty_of(term);
             // In whole edges, unless an offset puts the limits between them.
             let unit = if penalty.offset == 0 { penalty.stretch.max(1) } else { 1 };
-            let limit = last_finite(&penalty.function)? / unit;
+            let limit = penalty.function.last_finite()? / unit;
             let needs_copies = class == Convexity::Linear && limit > 0;
             let function = if needs_copies { Function::Within(limit) } else { Function::Hinge(limit) };
             Some((Penalty { function, weight: 1, stretch: penalty.stretch / unit, ..*penalty }, needs_copies))
@@ -118,17 +118,6 @@ impl Builder {
         }
         self.tables.into_iter().for_each(|table| objective.add_table(table));
         Relaxation::Stated(Box::new(objective), self.point)
-    }
-}
-
-/// The argument up to which a hard function is finite.
-fn last_finite(function: &Function) -> Option<i128> {
-    match function {
-        Function::Within(limit) => Some(*limit),
-        Function::Values(values) => {
-            values.iter().position(|value| !value.is_finite()).map(|first| first as i128 - 1)
-        }
-        _ => None,
     }
 }
 

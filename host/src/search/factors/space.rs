@@ -2,7 +2,7 @@
 
 use lconvex_flow::Rows;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Measure, Result, Vertex};
+use lconvex_sdk::{Control, Measure, Result, Vertex};
 
 use super::labels::Label;
 use super::table::{Numbers, extent};
@@ -16,6 +16,8 @@ pub(in crate::search) struct Space<'a> {
     /// Once the edges are listed: for each label, the labels next to it, each with the index of a length.
     pub arcs: Rows<(Label, u32)>,
     pub lengths: Numbers,
+    /// Whether all labels are known to be 1 apart. No edges are listed then.
+    pub is_complete: bool,
 }
 
 impl<'a> Space<'a> {
@@ -26,6 +28,7 @@ impl<'a> Space<'a> {
             by_length,
             arcs: Rows::new(0, std::iter::empty),
             lengths: Numbers::default(),
+            is_complete: false,
         }
     }
 
@@ -34,9 +37,18 @@ impl<'a> Space<'a> {
     }
 
     /// Lists the edges, for metric factors. The labels must be all vertices.
-    pub fn list_edges(&mut self) -> Result<()> {
+    pub fn list_edges(&mut self, control: &Control) -> Result<()> {
+        self.is_complete = !self.by_length;
+        for &vertex in &self.vertices {
+            self.is_complete =
+                self.is_complete && self.domain.adjacent(vertex)?.len() + 1 == self.vertices.len();
+        }
+        if self.is_complete {
+            return Ok(());
+        }
         let (mut arcs, mut lengths) = (Vec::new(), Vec::new());
         for (tail, &vertex) in (0..).zip(&self.vertices) {
+            control.check()?;
             for next in self.domain.adjacent(vertex)? {
                 let head =
                     self.label(next).ok_or_else(|| self.domain.fault("it does not list all its vertices"))?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lconvex_sdk::{Cost, Error, Result, TermId, Vertex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::objective::{Function, Penalty, TableTerm, Term};
+use crate::objective::{Function, Half, Penalty, TableTerm, Term};
 use crate::reductions::{Context, Statement};
 use crate::search::factors::{
     FORBIDDEN, Factor, FactorGraph, Form, Label, Labels, MAX_MAGNITUDE, Scope, Slice, Space, Table, Variable,
@@ -73,7 +73,7 @@ pub(super) fn candidates<'a>(
     if objective.terms().any(|term| is_metric(statement, term, &lists))
         && domain.vertices(MAX_VERTICES)?.is_some()
     {
-        space.list_edges()?;
+        space.list_edges(&context.solver.control())?;
     }
     Ok((space, lists))
 }
@@ -82,7 +82,7 @@ fn is_metric(statement: &Statement, term: TermId, lists: &[Labels]) -> bool {
     let Term::Link { pair: [u, v], .. } = statement.objective.term(term) else { return false };
     let penalty = statement.objective.penalty_of(term);
     penalty.function == Function::Linear
-        && penalty.offset == 0
+        && (penalty.offset, penalty.half) == (0, Half::Both)
         && lists[u as usize].len() * lists[v as usize].len() > MAX_TABULATED
 }
 
@@ -117,9 +117,8 @@ pub(super) fn factor_graph<'a>(
         };
         let (weight, form) = match term {
             Term::Anchor { variable, vertex, .. } => {
-                let penalty = objective.penalty_of(id);
-                // From the anchor, so that one search of a graph gives the row. That negates a difference.
-                let from_anchor = Penalty { offset: -penalty.offset, ..penalty.clone() };
+                // From the anchor, so that one search of a graph gives the row.
+                let from_anchor = objective.penalty_of(id).reversed();
                 add_costs(variable, row(space, &from_anchor, vertex, &lists[variable as usize])?);
                 continue;
             }
@@ -132,9 +131,14 @@ pub(super) fn factor_graph<'a>(
                 let axes = table.scope.iter().map(|&end| lists[end as usize].clone()).collect();
                 form_of(&Table::new(axes, tabulate(space, table, &lists)?).into(), &table.scope)
             }
-            Term::Link { .. } if space.has_edges() && is_metric(statement, id, &lists) => {
+            Term::Link { .. }
+                if (space.is_complete || space.has_edges()) && is_metric(statement, id, &lists) =>
+            {
                 let Penalty { weight, stretch, .. } = *objective.penalty_of(id);
-                (weight.saturating_mul(stretch), Form::Metric)
+                (
+                    weight.saturating_mul(stretch),
+                    if space.is_complete { Form::Potts { only: None } } else { Form::Metric },
+                )
             }
             Term::Link { pair, .. } => {
                 let (penalty, [rows, columns]) =
@@ -143,8 +147,11 @@ pub(super) fn factor_graph<'a>(
                 let key = (unweighted, Arc::as_ptr(rows), Arc::as_ptr(columns));
                 if !shared.contains_key(&key) {
                     reserve(id, &pair)?;
-                    let rows_of =
-                        rows.iter().map(|&label| row(space, &key.0, space.vertices[label as usize], columns));
+                    let rows_of = rows.iter().map(|&label| {
+                        control
+                            .check()
+                            .and_then(|()| row(space, &key.0, space.vertices[label as usize], columns))
+                    });
                     let values = rows_of.collect::<Result<Vec<_>>>()?.concat();
                     shared.insert(
                         key.clone(),

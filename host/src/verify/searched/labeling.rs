@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use lconvex_sdk::{Cost, Decimal, Error, Result, Vertex};
+use lconvex_sdk::{Cost, Decimal, Error, Measure, Result, Vertex};
 use rustc_hash::FxHashMap;
 
 use super::claim::judge;
@@ -114,6 +114,13 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
         measures.into_iter().map(|t| cost(given.at(t)?, places)).collect::<Result<Vec<_>>>()
     };
     let is_finite = domain.vertices(MAX_VERTICES)?.is_some();
+    let mut is_complete = is_finite && !terms.by_length;
+    for &vertex in vertices {
+        is_complete = is_complete && {
+            let others = domain.tabulate(Measure::DISTANCE, &[vertex], vertices)?;
+            others.into_iter().all(|distance| distance <= 1)
+        };
+    }
     let (mut costs, mut factors, mut shared) =
         (vec![Vec::new(); labels.len()], Vec::new(), FxHashMap::default());
     for term in terms.iter() {
@@ -140,7 +147,10 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
                     && given.offset == 0
                     && size > MAX_TABULATED
                 {
-                    (units(given.edge, own_places)? * weight.signum(), Form::Metric)
+                    (
+                        units(given.edge, own_places)? * weight.signum(),
+                        if is_complete { Form::Potts } else { Form::Metric },
+                    )
                 } else {
                     let lists = [u, v].map(|end| Rc::as_ptr(&labels[end as usize]));
                     let key = (&*given.function, given.offset, weight.signum(), lists);

@@ -13,8 +13,8 @@ mod tests;
 use graph::{Graph, Node};
 use lconvex_sdk::suggest::suggestion;
 use lconvex_sdk::{
-    Convexity, Description, Domain, Error, Label, Measure, Options, Properties, Result, SettingKind, Shape,
-    Side, Table, Vertex,
+    Convexity, Description, Domain, Error, Label, Measure, Options, Port, Properties, Relation, Result,
+    SettingKind, Shape, Side, Table, Vertex,
 };
 use metric::Metric;
 use neighbourhoods::{MAX_MEMBERS, Neighbourhoods};
@@ -51,6 +51,10 @@ fn choose_orientation(graph: &Graph, metric: &Metric, orbits: &Orbits) -> Option
 }
 
 impl OrientedModular {
+    fn is_tree(&self) -> bool {
+        self.graph.arc_count() < 2 * self.graph.node_count()
+    }
+
     /// The one vertex that continues the step from `previous` to `current` in a straight line.
     fn continuation(&self, previous: Node, current: Node) -> Option<Node> {
         let (graph, metric) = (&self.graph, &self.metric);
@@ -144,7 +148,7 @@ impl Domain for OrientedModular {
 
     fn properties(&self) -> Properties {
         let well_oriented = self.neighbourhoods.well_oriented();
-        let is_zigzag_tree = well_oriented && self.graph.arc_count() < 2 * self.graph.node_count();
+        let is_zigzag_tree = well_oriented && self.is_tree();
         Properties {
             well_oriented,
             anchors: if is_zigzag_tree { Convexity::Convex } else { Convexity::Linear },
@@ -191,6 +195,21 @@ impl Domain for OrientedModular {
             let hops = self.metric.row(node(row));
             out.extend(columns.iter().map(|&column| i128::from(hops[node(column)])));
         }
+    }
+
+    /// Across a square two steps can cancel, so only on a tree does each change the distance by itself.
+    fn relate(&self, _: Measure, side: Side, a: Vertex, b: Vertex) -> (i128, Relation) {
+        let port = |from: Node, to: Node| {
+            let (mut members, hops) = (self.neighbourhoods.members(from, side), self.metric.row(to));
+            let elsewhere = if members.len() == 1 { Port::STILL } else { Port::AWAY };
+            members.position(|member| hops[member] < hops[from]).map_or(elsewhere, |ray| Port(ray as Label))
+        };
+        let relation = match self.is_tree().then(|| [port(node(a), node(b)), port(node(b), node(a))]) {
+            None => Relation::Opaque,
+            Some([Port::AWAY, _]) if a == b => Relation::Together,
+            Some([first, second]) => Relation::Apart(first, second),
+        };
+        (self.distance(a, b), relation)
     }
 
     fn repeat(&self, from: Vertex, to: Vertex, times: i128) -> Option<Vertex> {

@@ -284,3 +284,64 @@ fn without_a_gap_the_refusal_names_it_and_what_is_convex_is_descended_on() -> lc
     }
     Ok(())
 }
+
+/// Spins on a complete graph with couplings of both signs, on top of a constant.
+fn dense_spin_glass(spins: usize, constant: i128) -> String {
+    let (mut rng, mut text) = (Rng::with_seed(21), "kind = 'labeling'\n".to_string());
+    writeln!(text, "[[problem.tables]]\nscope = [0]\nrows = [[0, {constant}], [1, {constant}]]").unwrap();
+    for (u, v) in (0..spins).flat_map(|u| (0..u).map(move |v| (u, v))) {
+        let (same, other) = [(-1, 1), (1, -1)][rng.usize(..2)];
+        let values = format!("[0, 0, {same}], [0, 1, {other}], [1, 0, {other}], [1, 1, {same}]");
+        writeln!(text, "[[problem.tables]]\nscope = [{u}, {v}]\nrows = [{values}]").unwrap();
+    }
+    text + "[domain]\nplugin = 'integer-lattice'\n"
+}
+
+#[test]
+fn a_gap_above_one_ends_a_search_whose_bound_is_negative_and_its_tree_can_be_found_again() {
+    let text = dense_spin_glass(30, 150);
+    for gap in ["solver.gap=40", "solver.gap=inf"] {
+        let mut report = verified(&text, &[gap, "solver.max_iterations=20"]);
+        assert_eq!((report.status.name(), report.nodes), ("approximate", Some(1)));
+        assert!(whole(report.bound) < Some(0) && whole(report.objective()) > Some(0));
+        report.certificate.tree = None;
+        assert!(lconvex::verify(&config(&text, &[]), &report).unwrap().unchecked.is_empty());
+    }
+}
+
+#[test]
+fn a_bound_without_a_solution_or_a_tree_is_proved_without_looking_for_a_solution() {
+    // Fourteen pigeons in thirteen holes: no search ends.
+    let links = (0..14).flat_map(|u| (0..u).map(move |v| (u, v)));
+    let same = String::from_iter((0..13).map(|hole| format!("[{hole}, {hole}, inf],")));
+    let tables =
+        links.map(|(u, v)| format!("[[problem.tables]]\nscope = [{u}, {v}]\ndefault = 0\nrows = [{same}]\n"));
+    let text = format!(
+        "kind = 'labeling'\n{}[domain]\nplugin = 'integer-lattice'\nmin = 0\nmax = 12",
+        String::from_iter(tables)
+    );
+    let mut report = verified(&text, &["solver.gap=0", "solver.max_iterations=3"]);
+    assert_eq!((report.status.name(), report.objective(), whole(report.bound)), ("stopped", None, Some(0)));
+    report.certificate.tree = None;
+    assert!(lconvex::verify(&config(&text, &[]), &report).unwrap().unchecked.is_empty());
+}
+
+#[test]
+fn unused_potts_labels_change_neither_the_optimum_nor_the_kinds_of_step() {
+    let mut rng = Rng::with_seed(22);
+    let anchors = rows(
+        (0..24)
+            .map(|at| format!("variable = {}, vertex = {}, weight = {}", at / 2, rng.u8(..4), rng.u8(1..9))),
+    );
+    let links = rows((0..24).map(|at| format!("u = {}, v = {}, weight = 2", at / 2, rng.u8(..12))));
+    let text = |labels: u32| {
+        let domain = format!("[domain]\nplugin = 'any-graph'\nlabels = {:?}", Vec::from_iter(0..labels));
+        format!("kind = 'labeling'\nanchors = {anchors}\nlinks = {links}\n{domain}")
+    };
+    let [few, many] = [256, 600].map(|labels| verified(&text(labels), &["solver.gap=0"]));
+    assert_eq!((few.objective(), steps(&few)), (many.objective(), steps(&many)));
+
+    let unstarted = lconvex::solve(&config(&text(5), &["solver.gap=0", "solver.time_limit=0"])).unwrap();
+    assert_eq!(unstarted.status.name(), "stopped");
+    lconvex::verify(&config(&text(5), &[]), &unstarted).unwrap();
+}
