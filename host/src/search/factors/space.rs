@@ -40,6 +40,7 @@ impl<'a> Space<'a> {
     pub fn list_edges(&mut self, control: &Control) -> Result<()> {
         self.is_complete = !self.by_length;
         for &vertex in &self.vertices {
+            control.check()?;
             self.is_complete =
                 self.is_complete && self.domain.adjacent(vertex)?.len() + 1 == self.vertices.len();
         }

@@ -1,6 +1,7 @@
 //! A labeling that was searched, as factors over the ranks of its vertices.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use lconvex_sdk::{Cost, Decimal, Error, Measure, Result, Vertex};
@@ -154,10 +155,10 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
                 } else {
                     let lists = [u, v].map(|end| Rc::as_ptr(&labels[end as usize]));
                     let key = (&*given.function, given.offset, weight.signum(), lists);
-                    if !shared.contains_key(&key) {
+                    if let Entry::Vacant(entry) = shared.entry(key) {
                         require!(size <= MAX_ENTRIES, "a link has too many values to have been searched");
                         let own = values(&unweighted, measures(&choices(u), &choices(v))?, own_places)?;
-                        shared.insert(key, weighted_form(&own, &scope, &labels));
+                        entry.insert(weighted_form(&own, &scope, &labels));
                     }
                     shared[&key].clone()
                 };

@@ -9,7 +9,8 @@
 //!
 //! These trees are the cheapest to keep through small edits and along long paths, but nothing bounds their
 //! work, and on hubs and expanders it explodes. So that work is counted, and once it is [too much](effort),
-//! [breadth-first trees](ibfs) finish the flow and take their place.
+//! [breadth-first trees](ibfs) finish the flow and take their place. If the work went into many long paths,
+//! [push-relabel](push_relabel) moves the excess first.
 //!
 //! Invariant: every residual arc out of a source node that is not active stays in the source forest. So when
 //! none is active, that forest is the least minimum cut. The sink forest only shortens the search, and is
@@ -25,6 +26,7 @@ mod adoption;
 mod effort;
 mod ibfs;
 mod packed;
+mod push_relabel;
 mod roots;
 mod search;
 mod state;
