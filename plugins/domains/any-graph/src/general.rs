@@ -124,7 +124,7 @@ impl Domain for General {
             Some(edges) => {
                 edges.by_count.neighbours(vertex.0 as u32).map(|next| Vertex(next.into())).collect()
             }
-            None => (0..self.names.len() as i128).map(Vertex).filter(|&other| other != vertex).collect(),
+            None => (0..vertex.0).chain(vertex.0 + 1..self.names.len() as i128).map(Vertex).collect(),
         })
     }
 }
