@@ -186,3 +186,22 @@ fn a_large_schedule_has_the_optimum_of_plain_descent_in_few_iterations() {
         );
     }
 }
+
+#[test]
+fn variables_that_equations_tie_together_move_to_their_mean_at_once() {
+    let mut rng = Rng::with_seed(15);
+    let levels = Vec::from_iter((0..500).map(|_| rng.i128(0..1_000_000)));
+    let anchors = levels
+        .iter()
+        .enumerate()
+        .map(|(at, level)| format!("variable = {at}, vertex = {level}, function = 'square'"));
+    let links =
+        (1..levels.len()).map(|at| format!("u = {at}, v = {}, function = 'within 0'", rng.usize(..at)));
+    let text = format!("kind = 'labeling'\nanchors = {}\nlinks = {}\n{LATTICE}", rows(anchors), rows(links));
+    let (report, mean) = (verified(&text, &[]), (levels.iter().sum::<i128>() + 250) / 500);
+    assert_eq!(
+        report.objective(),
+        Some(levels.iter().map(|level| (level - mean).pow(2)).sum::<i128>().into())
+    );
+    assert!(report.iterations <= 3, "{}", report.iterations);
+}

@@ -82,7 +82,7 @@ pub(super) fn minimize(pieces: &[Piece], mut point: Vec<f64>, control: &Control)
     let weakest = pieces.iter().filter_map(|piece| piece.force(1.0)).fold(force, f64::min);
     let mut duals = Vec::from_iter(pieces.iter().map(|piece| Dual::new(piece, &point, length, force)));
     let (mut changes, mut stiffnesses) = (vec![Change::default(); pieces.len()], vec![0.0; pieces.len()]);
-    let (mut shifts, mut infeasibility) = (vec![0.0; point.len()], length);
+    let (mut shifts, mut infeasibility) = (vec![0.0_f64; point.len()], length);
     let bounds =
         duals.iter().flat_map(|dual| dual.rooms).filter(|room| room.is_finite()).count().max(1) as f64;
     let mean_gap = |duals: &[Dual], changes: &[Change], step: f64| {
@@ -91,14 +91,17 @@ pub(super) fn minimize(pieces: &[Piece], mut point: Vec<f64>, control: &Control)
     for steps in 0..MAX_STEPS {
         let gap = mean_gap(&duals, &changes, 0.0);
         log::trace!("interior point, step {steps}: gap {gap:e}, infeasibility {infeasibility:e}");
-        if gap <= 1e-4 * weakest && infeasibility <= 1e-6 {
+        let is_still = gap > 0.0 || shifts.iter().all(|shift| shift.abs() < 0.1);
+        if gap <= 1e-4 * weakest && infeasibility <= 1e-6 && is_still && is_feasible(pieces, &point) {
             break;
         }
         control.check().ok()?;
         for ((stiffness, piece), dual) in stiffnesses.iter_mut().zip(pieces).zip(&duals) {
             let [below, above] = [0, 1].map(|bound| dual.multipliers[bound] / dual.rooms[bound]);
-            // An equation would be infinitely stiff.
-            *stiffness = 1.0 / (piece.compliance + below + above).max(1e-9 / force);
+            let compliance = piece.compliance + below + above;
+            // An equation would be infinitely stiff, and is met over a few steps instead.
+            *stiffness =
+                if compliance > 0.0 { compliance.recip().min(1e9 * force) } else { 1e9 * force / length };
         }
         // A variable that only has limits to keep clear of would run away.
         laplacian.factor(pieces, &stiffnesses, gap / (1e3 * length).powi(2))?;
@@ -117,12 +120,16 @@ pub(super) fn minimize(pieces: &[Piece], mut point: Vec<f64>, control: &Control)
             break;
         }
     }
-    let holds = |limit: &Piece| {
-        let excess = limit.excess(&point);
-        excess.abs() < 0.01 || (if excess > 0.0 { limit.most } else { limit.least }) == 0.0
-    };
-    let is_feasible = pieces.iter().filter(|piece| piece.force(1.0).is_none()).all(holds);
-    (is_feasible && infeasibility < 0.01 && point.iter().all(|x| x.is_finite())).then_some(point)
+    (is_feasible(pieces, &point) && infeasibility < 0.01 && point.iter().all(|x| x.is_finite()))
+        .then_some(point)
+}
+
+/// Whether every limit is kept, to within what rounding is unlikely to feel.
+fn is_feasible(pieces: &[Piece], point: &[f64]) -> bool {
+    pieces.iter().filter(|piece| piece.force(1.0).is_none()).all(|limit| {
+        let excess = limit.excess(point);
+        excess.abs() < 1e-3 || (if excess > 0.0 { limit.most } else { limit.least }) == 0.0
+    })
 }
 
 impl Dual {
