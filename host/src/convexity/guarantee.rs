@@ -34,6 +34,12 @@ pub(super) fn corners(penalty: &Penalty) -> Vec<i128> {
     corners
 }
 
+/// Whether a penalty of a difference is guaranteed at every whole shift of its argument.
+pub(crate) fn is_convex_everywhere(penalty: &Penalty, is_link: bool, properties: &Properties) -> bool {
+    let guarantee = Guarantee::of(properties);
+    guarantee.is_signed(penalty, is_link) && guarantee.breaks(penalty, is_link).is_empty()
+}
+
 impl<'a> Guarantee<'a> {
     pub fn of(properties: &'a Properties) -> Self {
         Self { properties, difference: properties.measure("difference"), known_convex: None }

@@ -10,6 +10,7 @@ mod term;
 mod tests;
 mod witness;
 
+pub(crate) use guarantee::is_convex_everywhere;
 pub(crate) use judge::{Verdict, judge};
 
 // The form in which terms are handed over.

@@ -8,7 +8,7 @@ use lconvex_sdk::{Control, Cost, Label, LocalProblem, Move, Result, Side};
 
 use super::chunks;
 use super::localize::{Localizer, Stale};
-use super::position::{Position, Step};
+use super::position::{Moves, Position, Step};
 use crate::objective::Objective;
 
 /// Sides that alternate get a local solver each, so that neither has to start over. Sides that take turns only
@@ -39,10 +39,10 @@ impl LocalSolvers {
         self.solvers.iter_mut().for_each(|local| local.written_for = None);
     }
 
-    pub fn invalidate(&mut self, step: &Step) {
+    pub fn invalidate(&mut self, moves: &Moves) {
         for local in &mut self.solvers {
-            local.stale.terms.union_with(&step.touched);
-            local.stale.variables.extend(step.moves.iter().map(|m| m.variable as usize));
+            local.stale.terms.union_with(&moves.touched);
+            local.stale.variables.extend(moves.list.iter().map(|m| m.variable as usize));
             local.settled = false;
         }
     }
@@ -117,7 +117,12 @@ impl LocalSolver {
             return Err(minimizer.fault(format_args!("its step is worse than staying, by {change}")));
         }
         self.settled = change == Cost::ZERO;
-        Ok((!self.settled).then_some(Step { side, moves, touched, change }))
+        Ok((!self.settled).then_some(Step {
+            side,
+            moved: moves.len(),
+            moves: Moves { list: moves, touched },
+            change,
+        }))
     }
 }
 

@@ -38,22 +38,25 @@ impl LongSteps {
         is_due
     }
 
-    /// Carries on a step that has been taken once, `from` those vertices. Returns how often it has then been
-    /// taken in all.
-    pub fn extend(&mut self, position: &mut Position, step: &Step, from: Vec<Vertex>) -> Result<i128> {
-        let to = position.vertices(&step.moves);
-        let terms = step.touched.ones().map(|term| term as TermId).collect();
-        let mut line = Line::new(step.moves.as_slice().into(), [from, to], terms, step.change);
-        let mut overshoot = 2;
-        while line.reaches(position, overshoot)? && overshoot < i128::MAX {
-            overshoot = overshoot.saturating_mul((overshoot / 2).max(2));
-        }
-        line.bisect(position, overshoot, true)?;
-        position.set(&line.moves, line.farthest.as_ref().unwrap_or(&line.to));
-        self.failures = if line.repeats > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
+    /// Notes how often an attempt took its step.
+    pub fn record(&mut self, repeats: i128) {
+        self.failures = if repeats > 1 { 0 } else { MAX_FAILURES.min(self.failures + 1) };
         self.pause = (1 << self.failures) / 4;
-        Ok(line.repeats)
     }
+}
+
+/// Carries on a step that has been taken once, `from` those vertices. Returns how often it has then been taken in all.
+pub(super) fn extend(position: &mut Position, step: &Step, from: Vec<Vertex>) -> Result<i128> {
+    let to = position.vertices(&step.moves.list);
+    let terms = step.moves.touched.ones().map(|term| term as TermId).collect();
+    let mut line = Line::new(step.moves.list.as_slice().into(), [from, to], terms, step.change);
+    let mut overshoot = 2;
+    while line.reaches(position, overshoot)? && overshoot < i128::MAX {
+        overshoot = overshoot.saturating_mul((overshoot / 2).max(2));
+    }
+    line.bisect(position, overshoot, true)?;
+    position.set(&line.moves, line.farthest.as_ref().unwrap_or(&line.to));
+    Ok(line.repeats)
 }
 
 /// Some moves, and some terms that mention no other moving variable.

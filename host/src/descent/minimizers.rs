@@ -1,6 +1,6 @@
 //! Which minimizer solves the local problems, and who vouches for its last answer.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lconvex_sdk::handle::{MinimizerHandle, PluginHandle};
 use lconvex_sdk::{Control, Error, ErrorKind, Options, Result, Side};
@@ -96,6 +96,19 @@ impl<'a> Minimizers<'a> {
         }
     }
 
+    /// A fresh instance of the minimizer whose turn it is.
+    pub(super) fn open(&self) -> Result<MinimizerHandle> {
+        self.candidates[self.current].open()
+    }
+
+    /// Counts the time of a call to a minimizer.
+    pub(super) fn timed<T>(&mut self, call: impl FnOnce(&Control) -> T) -> T {
+        let started = Instant::now();
+        let outcome = call(&self.control);
+        self.spent += started.elapsed();
+        outcome
+    }
+
     pub(super) fn best_step(
         &mut self,
         local: &mut LocalSolver,
@@ -104,7 +117,7 @@ impl<'a> Minimizers<'a> {
     ) -> Result<Option<Step>> {
         loop {
             if local.minimizer.as_ref().is_none_or(|attached| attached.plugin() != self.name()) {
-                local.attach(self.candidates[self.current].open()?);
+                local.attach(self.open()?);
             }
             match local.best_step(position, side, &self.control, &mut self.spent) {
                 Err(reason) if reason.kind() == ErrorKind::Declined => self.hand_over(&reason)?,

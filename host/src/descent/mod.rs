@@ -1,6 +1,9 @@
 //! Steepest descent: the one loop by which every problem is solved. Start reading at [`steepest`].
 
 mod chunks;
+mod grid;
+mod iterate;
+mod listed;
 mod local_solver;
 mod localize;
 mod long_step;

@@ -2,8 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Cost, Label, Move, Result, Side, Vertex};
+use lconvex_sdk::{Label, Move, Result, Side, Vertex};
 
+use super::iterate;
 use crate::objective::{Incidence, Objective};
 
 /// Variables per call into the domain.
@@ -18,14 +19,12 @@ pub(super) struct Position<'a> {
     pub slots: &'a mut [Vertex],
 }
 
-/// A move within one neighbourhood that lowers the objective.
-pub(super) struct Step {
-    pub side: Side,
-    pub moves: Vec<Move>,
+pub(super) type Step = iterate::Step<Moves>;
+
+pub(super) struct Moves {
+    pub list: Vec<Move>,
     /// The terms that mention a moving variable.
     pub touched: FixedBitSet,
-    /// The change of the objective: negative.
-    pub change: Cost,
 }
 
 impl Position<'_> {

@@ -10,10 +10,9 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, Result, Vertex};
 
 use super::chunks::MIN_PARALLEL;
+use super::listed::Listed;
 use super::local_solver::{LocalSolvers, empty_problem};
-use super::long_step::LongSteps;
 use super::position::Position;
-use super::schedule::Schedule;
 use super::solver::{Solver, check_tracked_value};
 use super::steepest::Descent;
 use super::task::{LocalDual, Minimum, Task};
@@ -66,6 +65,15 @@ impl Solver<'_> {
             value.finite().ok_or_else(|| Error::failed("the descent started at an infeasible point"))?;
         Ok(Minimum { point: slots, value, finished, duals: if finished { duals } else { Vec::new() } })
     }
+
+    /// The longest first.
+    pub(super) fn coarse_strides<O>(&self, domain: &DomainHandle, task: &Task<O>) -> Vec<i128> {
+        // On a directed path each phase rewrites the problem for both sides, which outweighs a few more steps.
+        let halvings = if domain.properties().well_oriented { 1 } else { 2 };
+        let phases =
+            if self.strategy.scaling && task.convex { task.spread.max(1).ilog2() / halvings } else { 0 };
+        (1..=phases).rev().map(|phase| 1 << (phase * halvings)).collect()
+    }
 }
 
 /// What one phase hands to the next.
@@ -82,7 +90,10 @@ struct Phases<'a, 's> {
 impl Phases<'_, '_> {
     /// Returns the value that the steps of the last phase add up to.
     fn run(&mut self) -> Result<Cost> {
-        let (objective, domain, strides) = (self.task.objective, self.domain, self.coarse_strides());
+        let (objective, domain) = (self.task.objective, self.domain);
+        // A table need not stay convex on a coarser zigzag.
+        let scales = objective.tables().is_empty() || !domain.properties().well_oriented;
+        let strides = if scales { self.solver.coarse_strides(domain, self.task) } else { Vec::new() };
         let start = (!strides.is_empty() && objective.has_hard_terms()).then(|| self.slots.clone());
         let is_near = self.run_coarse_phases(&strides);
         let mut value = self.value(objective, domain)?;
@@ -92,18 +103,6 @@ impl Phases<'_, '_> {
             value = self.value(objective, domain)?;
         }
         if value.is_finite() { self.descend(objective, domain, value, is_near?) } else { Ok(value) }
-    }
-
-    /// The longest first.
-    fn coarse_strides(&self) -> Vec<i128> {
-        let (task, is_zigzag) = (self.task, self.domain.properties().well_oriented);
-        // A table need not stay convex on a coarser zigzag.
-        let scales =
-            self.solver.strategy.scaling && task.convex && (task.objective.tables().is_empty() || !is_zigzag);
-        // On a directed path each phase rewrites the problem for both sides, which outweighs a few more steps.
-        let halvings = if is_zigzag { 1 } else { 2 };
-        let phases = if scales { task.spread.max(1).ilog2() / halvings } else { 0 };
-        (1..=phases).rev().map(|phase| 1 << (phase * halvings)).collect()
     }
 
     /// Says whether any of them ran.
@@ -141,7 +140,6 @@ impl Phases<'_, '_> {
         Ok(Some(value))
     }
 
-    /// After a coarser phase the minimizer `is_near`, and long steps are rare.
     fn descend(
         &mut self,
         objective: &Objective,
@@ -150,12 +148,11 @@ impl Phases<'_, '_> {
         is_near: bool,
     ) -> Result<Cost> {
         let Self { solver, task, incidence, slots, local_solvers, duals, .. } = self;
-        let schedule = Schedule::new(domain.properties().well_oriented);
-        let long_steps = LongSteps::new(solver.strategy.long_steps && task.convex, is_near);
-        let position = Position { objective, incidence, domain, slots };
-        let mut descent =
-            Descent { solver, task, position, value, local_solvers, schedule, long_steps, duals };
-        descent.run().map(|()| descent.value)
+        let mut iterate =
+            Listed { position: Position { objective, incidence, domain, slots }, local_solvers };
+        let (value, last) = Descent::new(solver, task, &mut iterate, value, is_near).run()?;
+        *duals = last;
+        Ok(value)
     }
 
     fn value(&self, objective: &Objective, domain: &DomainHandle) -> Result<Cost> {

@@ -61,7 +61,7 @@ impl<'a> Solver<'a> {
             .plus(objective.constant())
     }
 
-    pub(super) fn begin_iteration(&mut self, task: &Task, stride: i128, value: Cost) -> Result<()> {
+    pub(super) fn begin_iteration<O>(&mut self, task: &Task<O>, stride: i128, value: Cost) -> Result<()> {
         self.control().check()?;
         if self.strategy.max_iterations.is_some_and(|limit| self.iterations() >= limit) {
             return Err(Error::interrupted());

@@ -12,9 +12,8 @@
 
 use lconvex_sdk::{Cost, Result, Side};
 
-use super::local_solver::LocalSolvers;
+use super::iterate::{Iterate, Step};
 use super::long_step::LongSteps;
-use super::position::{Position, Step};
 use super::schedule::Schedule;
 use super::solver::{Solver, check_tracked_value};
 use super::task::{LocalDual, Proof, Task};
@@ -23,47 +22,61 @@ use super::task::{LocalDual, Proof, Task};
 const FIRST_RECOMPUTATION: u64 = 256;
 
 /// One phase: a descent to a minimizer at one scale.
-pub(super) struct Descent<'a, 's> {
-    pub solver: &'a mut Solver<'s>,
-    pub task: &'a Task<'a>,
-    pub position: Position<'a>,
-    pub value: Cost,
-    pub local_solvers: &'a mut LocalSolvers,
-    pub schedule: Schedule,
-    pub long_steps: LongSteps,
-    pub duals: &'a mut Vec<LocalDual>,
+pub(super) struct Descent<'a, 's, I: Iterate> {
+    solver: &'a mut Solver<'s>,
+    task: &'a Task<'a, I::Objective>,
+    iterate: &'a mut I,
+    value: Cost,
+    schedule: Schedule,
+    long_steps: LongSteps,
+    duals: Vec<LocalDual>,
 }
 
-impl Descent<'_, '_> {
-    pub fn run(&mut self) -> Result<()> {
+impl<'a, 's, I: Iterate> Descent<'a, 's, I> {
+    /// From a point with this `value`. After a coarser phase the minimizer `is_near`, and long steps are rare.
+    pub fn new(
+        solver: &'a mut Solver<'s>,
+        task: &'a Task<'a, I::Objective>,
+        iterate: &'a mut I,
+        value: Cost,
+        is_near: bool,
+    ) -> Self {
+        let schedule = Schedule::new(iterate.domain().properties().well_oriented);
+        let long_steps = LongSteps::new(solver.strategy.long_steps && task.convex, is_near);
+        Self { solver, task, iterate, value, schedule, long_steps, duals: Vec::new() }
+    }
+
+    /// Returns the value that the steps add up to, and the duals that the task keeps.
+    pub fn run(mut self) -> Result<(Cost, Vec<LocalDual>)> {
         let mut steps = 0;
         loop {
-            self.solver.begin_iteration(self.task, self.position.domain.stride(), self.value)?;
+            self.solver.begin_iteration(self.task, self.iterate.domain().stride(), self.value)?;
             // Step 1: find a minimizer over the ideal and the filter.
             let step = self.steepest_step()?;
             // Step 2: if it is no better, this point is a minimizer.
-            let Some(step) = step else { return Ok(()) };
+            let Some(step) = step else { break };
             // Step 3: go there, and repeat.
             self.take(&step)?;
             if self.task.only_side.is_some() {
-                return Ok(());
+                break;
             }
             steps += 1;
             self.recompute_value(steps)?;
         }
+        Ok((self.value, self.duals))
     }
 
     /// A domain that steps elsewhere than it said could lead the descent in circles. So a long descent is
     /// valued afresh now and then, ever more rarely. A coarse phase's value is not exact.
     fn recompute_value(&self, steps: u64) -> Result<()> {
-        let Position { objective, domain, ref slots, .. } = self.position;
+        let domain = self.iterate.domain();
         if steps < FIRST_RECOMPUTATION || !steps.is_power_of_two() || domain.stride() > 1 {
             return Ok(());
         }
-        check_tracked_value(domain, self.value, self.solver.value_at(objective, domain, slots)?)
+        check_tracked_value(domain, self.value, self.iterate.value(self.solver)?)
     }
 
-    fn steepest_step(&mut self) -> Result<Option<Step>> {
+    fn steepest_step(&mut self) -> Result<Option<Step<I::Moves>>> {
         if let Some(side) = self.task.only_side {
             return self.best_step(side);
         }
@@ -80,49 +93,37 @@ impl Descent<'_, '_> {
                 }
             }
         }
-        if self.position.domain.stride() == 1 { self.prove_or_improve() } else { Ok(None) }
+        if self.iterate.domain().stride() == 1 { self.prove_or_improve() } else { Ok(None) }
     }
 
     /// The schedule may presume that a side has nothing to offer; the last word needs both sides solved.
-    fn prove_or_improve(&mut self) -> Result<Option<Step>> {
+    fn prove_or_improve(&mut self) -> Result<Option<Step<I::Moves>>> {
         self.duals.clear();
-        let latest = self.local_solvers.latest_side();
+        let latest = self.iterate.latest_side();
         for side in [latest, latest.opposite()] {
             if let Some(step) = self.best_step(side)? {
                 return Ok(Some(step));
             }
             if self.task.proof != Proof::Elsewhere {
-                self.duals.extend(self.solver.minimizers.confirm(
-                    self.local_solvers.of(side),
-                    &self.position,
-                    self.task,
-                )?);
+                self.duals.extend(self.iterate.confirm(&mut self.solver.minimizers, side, self.task)?);
             }
         }
         Ok(None)
     }
 
-    fn best_step(&mut self, side: Side) -> Result<Option<Step>> {
-        self.solver.minimizers.best_step(self.local_solvers.of(side), &self.position, side)
+    fn best_step(&mut self, side: Side) -> Result<Option<Step<I::Moves>>> {
+        self.iterate.best_step(&mut self.solver.minimizers, side)
     }
 
-    fn take(&mut self, step: &Step) -> Result<()> {
-        let repeats = if self.long_steps.is_due() {
-            let from = self.position.vertices(&step.moves);
-            self.position.advance(step.side, &step.moves)?;
-            self.long_steps.extend(&mut self.position, step, from)?
-        } else {
-            self.position.advance(step.side, &step.moves)?;
-            1
-        };
+    fn take(&mut self, step: &Step<I::Moves>) -> Result<()> {
+        let is_long = self.long_steps.is_due();
+        let repeats = self.iterate.take(step, is_long)?;
+        if is_long {
+            self.long_steps.record(repeats);
+        }
         self.value = self.value.plus(step.change.times(repeats)?)?;
-        log::trace!("{} variables moved {repeats} times in the {:?}", step.moves.len(), step.side);
-        self.local_solvers.invalidate(step);
-        self.schedule.moved(
-            step.side,
-            repeats,
-            4 * step.moves.len() > 3 * self.position.objective.variable_count(),
-        );
+        log::trace!("{} variables moved {repeats} times in the {:?}", step.moved, step.side);
+        self.schedule.moved(step.side, repeats, 4 * step.moved > 3 * self.iterate.variable_count());
         Ok(())
     }
 }

@@ -16,8 +16,8 @@ pub(crate) enum Proof {
 }
 
 /// One objective to minimise.
-pub(crate) struct Task<'a> {
-    pub objective: &'a Objective,
+pub(crate) struct Task<'a, O = Objective> {
+    pub objective: &'a O,
     pub stage: &'static str,
     /// Roughly how far, in edges, a minimizer lies from the start. It sets the coarsest scale.
     pub spread: i128,
@@ -32,9 +32,9 @@ pub(crate) struct Task<'a> {
     pub unit: f64,
 }
 
-impl<'a> Task<'a> {
+impl<'a, O> Task<'a, O> {
     /// An L-convex objective to be minimised without scaling, its last step checked.
-    pub fn new(objective: &'a Objective, stage: &'static str) -> Self {
+    pub fn new(objective: &'a O, stage: &'static str) -> Self {
         Self {
             objective,
             stage,
@@ -46,11 +46,17 @@ impl<'a> Task<'a> {
             unit: 1.0,
         }
     }
+
+    /// The same, with the objective in another form.
+    pub fn on<P>(&self, objective: &'a P) -> Task<'a, P> {
+        let Self { stage, spread, phase, convex, proof, only_side, unit, .. } = *self;
+        Task { objective, stage, spread, phase, convex, proof, only_side, unit }
+    }
 }
 
 /// Where a descent ended.
-pub(crate) struct Minimum {
-    pub point: Vec<Vertex>,
+pub(crate) struct Minimum<V = Vertex> {
+    pub point: Vec<V>,
     pub value: i128,
     /// False if a limit or the user stopped the descent: the point is then merely feasible.
     pub finished: bool,

@@ -102,6 +102,13 @@ impl Narrow {
         }
     }
 
+    /// [`Penalty::at`], where that is finite.
+    #[inline(always)]
+    pub fn value(&self, t: i64) -> Option<i64> {
+        let [value] = self.function([self.stretched(t.into(), self.offset)?])?;
+        self.weighted(value, 0).filter(|&value| value != INFINITE)
+    }
+
     /// [`Penalty::at_scale`].
     #[inline(always)]
     pub fn at_scale(&self, t: i128, scale: Scale) -> Option<Cost> {

@@ -10,17 +10,30 @@ use lconvex_sdk::{Error, Result, TermId};
 use super::narrow::Narrow;
 use super::penalty::Penalty;
 
-/// Each list is empty, or has an entry for each pair term. Convexity and hard limits are judged by the
+/// Each list ends with the last pair term that needs it. Convexity and hard limits are judged by the
 /// penalties alone.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Variations {
     /// What the weight is multiplied by. It must be positive.
-    pub factors: Vec<i64>,
+    factors: Vec<i64>,
     /// What is added to the offset. It must be 0 unless the penalty is finite and L-convex at every offset.
-    pub shifts: Vec<i32>,
+    shifts: Vec<i32>,
 }
 
 impl Variations {
+    /// Terms come in increasing order.
+    #[inline]
+    pub fn set(&mut self, term: TermId, factor: i64, shift: i32) {
+        if factor != 1 {
+            self.factors.resize(term as usize, 1);
+            self.factors.push(factor);
+        }
+        if shift != 0 {
+            self.shifts.resize(term as usize, 0);
+            self.shifts.push(shift);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
         self.factors.is_empty() && self.shifts.is_empty()

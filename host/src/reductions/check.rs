@@ -62,8 +62,12 @@ pub(super) fn statement<'a>(
         Data::Labeling(labeling) => {
             labeling::state(problem, labeling, Opened::on(plugin.open_domain()?, labeling)?)
         }
-        Data::Restoration(restoration) => Ok((image::restoration::state(restoration, plugin)?, Vec::new())),
-        Data::Unwrapping(unwrapping) => Ok((image::unwrapping::state(unwrapping, plugin)?, Vec::new())),
+        Data::Restoration(restoration) => {
+            Ok((image::restoration::state(restoration, plugin)?.to_list()?, Vec::new()))
+        }
+        Data::Unwrapping(unwrapping) => {
+            Ok((image::unwrapping::state(unwrapping, plugin)?.to_list()?, Vec::new()))
+        }
         Data::Network(_) => Err(Error::failed("a network is solved through its dual")),
     }
 }

@@ -8,7 +8,7 @@ use lconvex_sdk::{Control, ErrorKind, Options, Result};
 use crate::descent::{Candidate, Minimizers, Monitor, Progress, Solver, Strategy};
 use crate::model::{Data, Input, Kind, Plugin, Problem, Settings};
 use crate::plugins::Registry;
-use crate::report::{Report, Sample, Status};
+use crate::report::{Answer, Report, Sample, Status};
 
 pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
@@ -18,7 +18,7 @@ pub(crate) struct Context<'a> {
     pub solver: Solver<'a>,
     pub notes: Vec<String>,
     pub stop: &'a AtomicBool,
-    /// The bytes that a search may take.
+    /// The bytes that a search, or an image as a list of terms, may take.
     pub room: u64,
     started: Instant,
 }
@@ -74,6 +74,17 @@ impl<'a> Context<'a> {
 
     pub fn report(&self, status: Status) -> Report {
         Report::new(self.problem.kind, status)
+    }
+
+    /// The report of a descent that ended at this answer.
+    pub fn conclusion(&self, answer: Answer, finished: bool, convex: bool) -> Report {
+        let bound = (finished && convex).then_some(answer.objective);
+        let status = match (finished, convex) {
+            (true, true) => Status::Optimal(answer),
+            (true, false) => Status::LocalMinimum(answer),
+            (false, _) => Status::Stopped(Some(answer)),
+        };
+        Report { bound, ..self.report(status) }
     }
 
     /// Fails unless a search fits, whose variables and factors have so many labels in all.

@@ -253,4 +253,12 @@ pub trait Domain: Sized + Send + Sync + 'static {
         let _ = vertex;
         None
     }
+
+    /// Only for a directed path whose vertices have consecutive integers for their codes, and whose measure
+    /// `difference` subtracts them: the least and the greatest.
+    ///
+    /// The host can then keep an image's pixels as plain numbers, and start a schedule from its optimum over the reals.
+    fn integers(&self) -> Option<[i128; 2]> {
+        None
+    }
 }

@@ -62,7 +62,8 @@ pub use description::{Column, Description, SettingKind};
 pub use domain::{Convexity, Domain, Measure, Properties, Relation, Side, Vertex};
 pub use error::{Error, ErrorKind, Result};
 pub use local::{
-    Changes, End, Label, LocalProblem, Message, Move, Piece, Port, Shape, TermId, Variable, next_assignment,
+    Changes, End, GridProblem, Label, LocalProblem, Message, Move, Piece, Port, Shape, TermId, Variable,
+    next_assignment,
 };
 pub use minimizer::Minimizer;
 pub use options::{Options, Table};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Control, Description, LocalProblem, Message, Move, Options, Result, TermId};
+use crate::{Control, Description, Error, GridProblem, LocalProblem, Message, Move, Options, Result, TermId};
 
 /// Finds an exact minimizer of a [`LocalProblem`].
 ///
@@ -35,5 +35,21 @@ pub trait Minimizer: Sized + Send + 'static {
     fn messages(&self, problem: &LocalProblem, terms: Range<TermId>, out: &mut Vec<Message>) -> Result<()> {
         let _ = (problem, terms, out);
         Ok(())
+    }
+
+    /// Solves a step of an image in its compact form, by setting the `moves` of a minimizer. They come all false.
+    ///
+    /// `flows` comes as the last call left it, or as the host's guess at a maximum flow. If staying is optimal, it
+    /// must be left as the proof: at no variable may more flow in than its cost and what flows out. The host first
+    /// offers a problem with no variables. Whoever declines that, or any later one, gets [`LocalProblem`]s instead.
+    fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        flows: &mut [i64],
+        moves: &mut [bool],
+        control: &Control,
+    ) -> Result<()> {
+        let _ = (problem, flows, moves, control);
+        Err(Error::declined("it takes no grids"))
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Network`] holds residual capacities and an excess at each node, and may be edited between solves
 //! without losing its flow. [`Forest`] finds a maximum flow along its arcs, and [`ExchangeSearch`] one that
 //! may also cross submodular constraints. [`Reduction`] keeps a network equal to a changing local problem.
+//! [`GridCut`] solves the steps of an image without a network.
 //!
 //! This crate is an internal part of lconvex. To write a plugin, use `lconvex-sdk`.
 //!
@@ -28,6 +29,7 @@ mod ball;
 mod capacity;
 mod exchange;
 mod forest;
+mod grid;
 mod ids;
 mod network;
 mod part;
@@ -39,6 +41,7 @@ pub use ball::{Ball, BallPort};
 pub use capacity::{Budget, Capacity};
 pub use exchange::{BlockId, ExchangeSearch, Exchanges};
 pub use forest::Forest;
+pub use grid::GridCut;
 pub use ids::{ArcId, NodeId};
 use ids::{IdVec, SparseVec};
 pub use network::{LazyArcs, Network};

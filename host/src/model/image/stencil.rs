@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::shape::strides;
 
 /// The way from a pixel to a later neighbour.
@@ -35,6 +33,10 @@ impl Stencil {
             all.extend(later.flat_map(|&axis| [1, -1].map(|sign| [&moves[..], &[(axis, sign)]].concat())));
             next += 1;
         }
+        Self::with_moves(shape, all, axes.len())
+    }
+
+    fn with_moves(shape: &[usize], all: Vec<Vec<(usize, isize)>>, faces: usize) -> Self {
         let strides = strides(shape);
         let offset = |moves: Vec<(usize, isize)>| {
             let stride: isize = moves.iter().map(|&(axis, sign)| sign * strides[axis] as isize).sum();
@@ -42,7 +44,16 @@ impl Stencil {
             Offset { moves, stride: stride.max(1) as usize }
         };
         let offsets = all.into_iter().map(offset).collect();
-        Self { shape: shape.into(), strides, offsets, faces: axes.len() }
+        Self { shape: shape.into(), strides, offsets, faces }
+    }
+
+    /// The same neighbours, in an array that is half as long along each of their axes.
+    pub fn halved(&self) -> Self {
+        let mut shape = self.shape.clone();
+        for axis in self.offsets[..self.faces].iter().map(|face| face.moves[0].0) {
+            shape[axis] = shape[axis].div_ceil(2);
+        }
+        Self::with_moves(&shape, self.offsets.iter().map(|offset| offset.moves.clone()).collect(), self.faces)
     }
 
     pub fn pixel_count(&self) -> usize {
@@ -81,28 +92,6 @@ impl Stencil {
             let (stride, length) = (self.strides[axis] as u32, self.shape[axis] as u32);
             pixel as u32 / stride % length != if sign == direction { length - 1 } else { 0 }
         })
-    }
-
-    /// Visits each pair once, with the index of its offset: by first pixels, and then by offsets.
-    pub fn try_for_pairs<E>(
-        &self,
-        mut visit: impl FnMut([usize; 2], usize) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let Some(first) = self.offsets.first() else { return Ok(()) };
-        // No offset crosses a later axis, so each has at most one run in a line along this one.
-        let line = self.shape[first.moves[0].0] * first.stride;
-        for start in (0..self.pixel_count()).step_by(line) {
-            let run = |offset| (self.runs(start..start + line, offset).next().unwrap_or(0..0), offset.stride);
-            let runs: SmallVec<[_; 13]> = self.offsets.iter().map(run).collect();
-            for pixel in start..start + line {
-                for (index, (run, stride)) in runs.iter().enumerate() {
-                    if run.contains(&pixel) {
-                        visit([pixel, pixel + stride], index)?;
-                    }
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Visits all of a pixel's neighbours.
@@ -195,11 +184,9 @@ mod tests {
             let expected =
                 Vec::from_iter((0..count).flat_map(|u| (u + 1..count).map(move |v| [u, v])).filter(touch));
             let (mut pairs, mut both_ways) = (Vec::new(), Vec::new());
-            let list = |pair, _| {
-                pairs.push(pair);
-                Ok::<_, ()>(())
-            };
-            stencil.try_for_pairs(list).unwrap();
+            for offset in &stencil.offsets {
+                pairs.extend(stencil.runs(0..count, offset).flatten().map(|u| [u, u + offset.stride]));
+            }
             (0..count).for_each(|u| stencil.around(u, |v| both_ways.push([u.min(v), u.max(v)])));
             pairs.sort_unstable();
             both_ways.sort_unstable();

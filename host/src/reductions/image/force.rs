@@ -115,6 +115,16 @@ impl Force {
         (Self::Knots(all), level)
     }
 
+    /// The same function of half the distance, with what its weight must be multiplied by.
+    pub fn stretched(self) -> (Self, f32) {
+        let doubled = |knot: Knot| Knot { at: 2.0 * knot.at, ..knot };
+        match self {
+            Self::Square => (self, 0.25),
+            Self::OneKnot(knots) => (Self::OneKnot(knots.map(doubled)), 0.5),
+            Self::Knots(knots) => (Self::Knots(knots.map(doubled)), 0.5),
+        }
+    }
+
     /// The greatest slope of a piecewise linear function short of any hard limit.
     pub fn slope(&self) -> f32 {
         let knots: &[Knot] = match self {

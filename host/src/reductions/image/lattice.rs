@@ -49,8 +49,16 @@ impl<'a> Integers<'a> {
         Ok(*self.vertices.entry(integer).or_insert(vertex))
     }
 
+    pub fn vertices(&mut self, integers: &[i32]) -> Result<Vec<Vertex>> {
+        integers.iter().map(|&integer| self.vertex(integer)).collect()
+    }
+
+    pub fn integers(&mut self, vertices: &[Vertex]) -> Result<Vec<i32>> {
+        vertices.iter().map(|&vertex| self.integer(vertex)).collect()
+    }
+
     #[inline]
-    pub fn integer(&mut self, vertex: Vertex) -> Result<i32> {
+    fn integer(&mut self, vertex: Vertex) -> Result<i32> {
         if let Some(&integer) = self.integers.get(&vertex) {
             return Ok(integer);
         }

@@ -1,237 +1,173 @@
-//! The accelerated primal-dual method: a start for the descent to repair.
+//! The accelerated primal-dual method: a start for the descent to repair, and a flow for its minimizer.
 //!
-//! Problem: minimise a restoration's objective over the reals. Under a square data term that is strongly
-//! convex, so a few dozen iterations come within a grey level or two, and save the descent its coarse phases.
-//! Holes and other data terms take longer, so there the bands of pixels that still move go on alone. Floats
-//! are fine here: nothing but the running time depends on the start.
+//! Problem: minimise a restoration's objective over the reals. Under a square data term that is strongly convex, so a few
+//! dozen iterations come within a grey level, and save the descent its coarse phases. If they do not, the same problem at
+//! [half the size](super::multigrid) gives a better start, and the bands of pixels that still move go on alone. Floats are
+//! fine here: nothing but the running time depends on the start.
 //! Invariant: the step sizes of a pair and of its pixels multiply to no more than the gradient's norm allows.
-//! Complexity: a bounded number of passes over the pixels. Under strong convexity, the distance to the
-//! minimizer falls as one over their number.
-//! Source: Chambolle and Pock, J. Math. Imaging Vis. 40 (2011), Algorithm 2; Pock and Chambolle, ICCV 2011, for
-//! the step sizes that differ between pixels.
-
-use std::ops::Range;
+//! Complexity: a bounded number of passes over the pixels. Under strong convexity, the distance to the minimizer falls as
+//! one over their number.
+//! Source: Chambolle and Pock, J. Math. Imaging Vis. 40 (2011), Algorithm 2; Pock and Chambolle, ICCV 2011, for the step
+//! sizes that differ between pixels.
 
 use lconvex_sdk::Control;
+use multiversion::multiversion;
 
-use super::force::{Force, Law, Spring};
+use super::aligned::Aligned;
+use super::force::Force;
+use super::multigrid::Coarse;
 use super::relaxed::Relaxed;
+use super::sweep::{BAND, Iterates};
 
 /// Iterations between two looks at how far the levels still move.
 const ROUND: usize = 16;
-/// The rounds that all pixels take part in.
-const FULL_ROUNDS: usize = 6;
-/// The most work, in rounds over all pixels, and the most rounds over however few.
-const BUDGET: usize = 32;
+/// The rounds that show whether the problem is an easy one.
+const TRIAL: usize = 4;
+/// The most work after those, in rounds over all pixels, and the most rounds over however few.
+const BUDGET: usize = 96;
 const MAX_ROUNDS: usize = 400;
-/// A band rests while it moves less than this fraction of the furthest move.
-const SETTLED: f32 = 0.05;
+/// After so many rounds, a band rests while it moves less than this fraction of the furthest move.
+const SETTLING: (usize, f32) = (6, 0.05);
 
-/// Iterations are cheaper than the steps of the descent until the error is about this many levels.
-const NEAR_ENOUGH: f32 = 2.0;
+/// Iterations are cheaper than steps of the descent until the error is about so many levels: under square smoothing, under
+/// other smoothing, and where that leaves wide flat regions, across which a flow is slow to mend.
+const NEAR_ENOUGH: [f32; 3] = [3.0, 1.3, 0.4];
+/// With a greater error after the trial, and more pixels than this, half the size is solved first. That is only an
+/// approximation, so this share of the error may stay.
+const FAR: f32 = 8.0;
+const FEW_PIXELS: usize = 256;
+const COARSE_ERROR: f32 = 0.004;
 const SLOWEST_DECAY: f32 = 0.95;
 
 /// How fast the steps shrink. Up to 1 is safe; less measured faster.
 const ACCELERATION: f32 = 0.4;
+/// The first step after a start from half the size.
+const RESTART: f32 = 0.1;
 
 /// A level stalls about this fraction of its size away from where it should be: a step is lost in rounding.
 const RESOLUTION: f32 = 2e-5;
 
-/// Pixels per job.
-const BAND: usize = 1 << 12;
+/// Where smoothing makes neighbours equal, levels are rounded down unless they are this near the next. A flat region that
+/// straddles a threshold is torn, and at this threshold one step up mends that with no flow to send.
+const ROUNDING: f32 = 0.1;
 
 pub(super) struct Approximation {
     pub levels: Vec<i32>,
-    /// An estimate of how far off the worst of them is.
+    /// The force in each pair, by offset and pixel.
+    pub flows: Vec<i64>,
+    /// An estimate of how far off the worst level is.
     pub error: f32,
 }
 
-/// If it is stopped, it returns the levels that it has got to.
-pub(super) fn levels(problem: &Relaxed, control: &Control) -> Approximation {
-    let mut iterates = Iterates::new(problem);
-    let bands = iterates.is_active.len();
-    let mut budget = bands * if problem.is_quick { FULL_ROUNDS } else { BUDGET };
+/// The user's objective has so many `units` to 1. If it is stopped, it returns what it has got to.
+pub(super) fn solve(problem: Relaxed, units: f64, control: &Control) -> Approximation {
+    let largest = problem.given.iter().map(|level| level.abs().to_bits() as i32).max().unwrap_or(0);
+    let stall = f32::from_bits(largest as u32) * RESOLUTION;
+    let (Iterates { levels, duals, .. }, error) = converge(&problem, stall, control);
+    let (unit, rounding) =
+        (problem.unit * units, if matches!(problem.smooth, Force::Square) { 0.5 } else { ROUNDING });
+    drop(problem);
+    Approximation {
+        levels: rounded(&levels, rounding),
+        flows: flows(&duals, unit, control),
+        error: error.max(stall),
+    }
+}
+
+/// With an estimate of the error, which need not fall below `tolerance`.
+fn converge<'a>(problem: &'a Relaxed, tolerance: f32, control: &Control) -> (Iterates<'a>, f32) {
+    let (mut iterates, mut step) = (Iterates::new(problem), 1.0);
+    let is_square = matches!(problem.smooth, Force::Square);
+    let mut goal = tolerance.max(NEAR_ENOUGH[usize::from(!is_square)]);
+    let error = iterate(&mut iterates, &mut step, TRIAL, goal, control);
+    if error < goal {
+        return (iterates, error);
+    }
+    // Only under a square data term does the mean of a cell stand for its pixels.
+    if error > FAR
+        && matches!(problem.data, Force::Square)
+        && (FEW_PIXELS..problem.given.len()).contains(&problem.stencil.halved().pixel_count())
+    {
+        let coarse = Coarse::of(problem);
+        coarse.interpolate(
+            &converge(&coarse.problem, tolerance.max(error * COARSE_ERROR), control).0,
+            &mut iterates,
+        );
+        (step, goal) = (RESTART, if is_square { goal } else { tolerance.max(NEAR_ENOUGH[2]) });
+    }
+    let error = iterate(&mut iterates, &mut step, BUDGET, goal, control);
+    (iterates, error)
+}
+
+/// Until the error is below the `goal`, or the work is that of so many rounds over all pixels. Returns the error.
+fn iterate(iterates: &mut Iterates, step: &mut f32, rounds: usize, goal: f32, control: &Control) -> f32 {
+    let (mut before, mut budget) = (iterates.levels.to_vec(), iterates.is_active.len() * rounds);
     let (mut drift, mut error) = (0.0_f32, 0.0);
-    for round in 1..=MAX_ROUNDS {
-        let drifts = iterates.round(control);
+    for round in (1..=MAX_ROUNDS).take_while(|_| control.check().is_ok()) {
+        let steps: [[f32; 2]; ROUND] = std::array::from_fn(|_| {
+            let momentum = 1.0 / (1.0 + 2.0 * ACCELERATION * *step).sqrt();
+            let own = *step;
+            *step *= momentum;
+            [own, momentum]
+        });
+        iterates.advance(&steps, control);
+        let bands = before.chunks_mut(BAND).zip(iterates.levels.chunks(BAND)).zip(&iterates.is_active);
+        let drifts = Vec::from_iter(
+            bands.map(|((old, new), &is_active)| if is_active { catch_up(old, new) } else { 0.0 }),
+        );
         let last_drift = std::mem::replace(&mut drift, drifts.iter().copied().fold(0.0, f32::max));
-        // As if the drift went on shrinking at the rate of this round.
-        error = drift / (1.0 - (drift / last_drift).min(SLOWEST_DECAY));
+        // As if the drift went on shrinking at the rate of this round, or as the force that drives it.
+        error = drift / (1.0 - (drift / last_drift).min(SLOWEST_DECAY)).min(ROUND as f32 * *step);
         budget = budget.saturating_sub(iterates.is_active.iter().filter(|&&is_active| is_active).count());
-        if error < NEAR_ENOUGH || budget == 0 {
+        if error < goal || budget == 0 {
+            log::debug!("{round} rounds on {} pixels leave an error of about {error}", before.len());
             break;
         }
-        if round >= FULL_ROUNDS {
-            iterates.narrow(&drifts, drift * SETTLED);
+        if round >= SETTLING.0 {
+            narrow(iterates, &drifts, drift * SETTLING.1);
         }
     }
-    let largest = problem.given.iter().map(|level| level.abs()).fold(0.0, f32::max);
-    let levels = iterates.levels.iter().map(|level| (level + 0.5_f32.copysign(*level)) as i32).collect();
-    Approximation { levels, error: error.max(largest * RESOLUTION) }
+    error
 }
 
-struct Iterates<'a> {
-    problem: &'a Relaxed<'a>,
-    levels: Vec<f32>,
-    /// The levels, carried on a little in the direction that they last moved.
-    ahead: Vec<f32>,
-    /// For each offset, the pull of each pixel's neighbour there. It stays 0 where there is none.
-    duals: Vec<Vec<f32>>,
-    /// For each band.
-    is_active: Vec<bool>,
-    /// The step size of a pixel whose growth is 1.
-    step: f32,
+#[multiversion(targets("x86_64+avx2"))]
+fn rounded(levels: &[f32], rounding: f32) -> Vec<i32> {
+    levels.iter().map(|level| (level + rounding).floor() as i32).collect()
 }
 
-/// Calls a kernel for the law of a force, and for arrays that have an entry for each pixel or one for all.
-macro_rules! dispatch {
-    ($problem:expr, $force:ident, $kernel:ident($($argument:expr),*)) => {
-        match ($problem.$force, $problem.is_uniform) {
-            (Force::Square, true) => $kernel::<_, false>(Spring, $($argument),*),
-            (Force::Square, false) => $kernel::<_, true>(Spring, $($argument),*),
-            (Force::OneKnot(law), true) => $kernel::<_, false>(law, $($argument),*),
-            (Force::OneKnot(law), false) => $kernel::<_, true>(law, $($argument),*),
-            (Force::Knots(law), true) => $kernel::<_, false>(law, $($argument),*),
-            (Force::Knots(law), false) => $kernel::<_, true>(law, $($argument),*),
+/// Copies the levels, and returns the furthest that one had moved.
+#[multiversion(targets("x86_64+avx2"))]
+fn catch_up(old: &mut [f32], new: &[f32]) -> f32 {
+    // Sizes are in the order of their bits, whose maximum takes vector instructions.
+    let furthest = old.iter().zip(new).map(|(old, new)| (old - new).abs().to_bits() as i32).max();
+    old.copy_from_slice(new);
+    f32::from_bits(furthest.unwrap_or(0) as u32)
+}
+
+/// Leaves active only the bands that drift more than this, and those that they have pairs with.
+fn narrow(iterates: &mut Iterates, drifts: &[f32], settled: f32) {
+    let moves =
+        |band: Option<usize>| band.and_then(|band| drifts.get(band)).is_some_and(|&drift| drift > settled);
+    let strides = iterates.problem.stencil.offsets.iter().map(|offset| offset.stride);
+    let reaches = strides.flat_map(|stride| [0, stride / BAND, stride.div_ceil(BAND)]);
+    for (band, is_active) in iterates.is_active.iter_mut().enumerate() {
+        *is_active = reaches.clone().any(|reach| moves(band.checked_sub(reach)) || moves(Some(band + reach)));
+    }
+}
+
+fn flows(duals: &[Aligned], unit: f64, control: &Control) -> Vec<i64> {
+    let count = duals.first().map_or(1, |duals| duals.len());
+    let mut flows = vec![0; count * duals.len()];
+    let bands = flows
+        .chunks_mut(count)
+        .zip(duals)
+        .flat_map(|(flows, duals)| flows.chunks_mut(BAND).zip(duals.chunks(BAND)));
+    control.map(bands, |(flows, duals)| {
+        for (flow, &dual) in flows.iter_mut().zip(duals) {
+            *flow = (f64::from(dual) * unit + 0.5_f64.copysign(dual.into())) as i64;
         }
-    };
-}
-
-impl<'a> Iterates<'a> {
-    fn new(problem: &'a Relaxed) -> Self {
-        let (given, offsets) = (&problem.given, problem.stencil.offsets.len());
-        let (duals, is_active) =
-            (vec![vec![0.0; given.len()]; offsets], vec![true; given.len().div_ceil(BAND)]);
-        Self { problem, levels: given.clone(), ahead: given.clone(), duals, is_active, step: 1.0 }
-    }
-
-    /// Returns how far a level has moved in each band.
-    fn round(&mut self, control: &Control) -> Vec<f32> {
-        let bands = self.levels.chunks(BAND).zip(&self.is_active);
-        let before = Vec::from_iter(
-            bands.map(|(band, &is_active)| if is_active { band.to_vec() } else { Vec::new() }),
-        );
-        for _ in (0..ROUND).take_while(|_| control.check().is_ok()) {
-            self.dual_ascent(control);
-            self.primal_descent(control);
-        }
-        let drift = |(old, new): (&Vec<f32>, &[f32])| {
-            old.iter().zip(new).map(|(old, new)| (old - new).abs()).fold(0.0, f32::max)
-        };
-        before.iter().zip(self.levels.chunks(BAND)).map(drift).collect()
-    }
-
-    /// Leaves active only the bands that drift more than this, and those that they have pairs with.
-    fn narrow(&mut self, drifts: &[f32], settled: f32) {
-        let moves = |band: Option<usize>| {
-            band.and_then(|band| drifts.get(band)).is_some_and(|&drift| drift > settled)
-        };
-        let strides = self.problem.stencil.offsets.iter().map(|offset| offset.stride);
-        let reaches = strides.flat_map(|stride| [0, stride / BAND, stride.div_ceil(BAND)]);
-        for (band, is_active) in self.is_active.iter_mut().enumerate() {
-            *is_active =
-                reaches.clone().any(|reach| moves(band.checked_sub(reach)) || moves(Some(band + reach)));
-        }
-    }
-
-    fn dual_ascent(&mut self, control: &Control) {
-        let Self { problem, ref ahead, ref is_active, step, .. } = *self;
-        let bands = self.duals.iter_mut().enumerate().flat_map(|(index, duals)| {
-            duals
-                .chunks_mut(BAND)
-                .enumerate()
-                .filter(|(band, _)| is_active[*band])
-                .map(move |band| (index, band))
-        });
-        control.map(bands, |(index, (band, duals))| {
-            let first = band * BAND;
-            for run in problem.stencil.runs(first..first + duals.len(), &problem.stencil.offsets[index]) {
-                let duals = &mut duals[run.start - first..run.end - first];
-                dispatch!(problem, smooth, ascend(problem, index, run, step, ahead, duals));
-            }
-        });
-    }
-
-    fn primal_descent(&mut self, control: &Control) {
-        let Self { problem, ref duals, ref is_active, step, .. } = *self;
-        let momentum = 1.0 / (1.0 + 2.0 * ACCELERATION * step).sqrt();
-        let bands = self.levels.chunks_mut(BAND).zip(self.ahead.chunks_mut(BAND)).enumerate();
-        control.map(bands.filter(|(band, _)| is_active[*band]), |(band, (levels, ahead))| {
-            dispatch!(problem, data, descend(problem, band * BAND, [step, momentum], duals, levels, ahead));
-        });
-        self.step *= momentum;
-    }
-}
-
-/// The entries of some pixels, by their place among those.
-#[inline(always)]
-fn entries<const EACH: bool>(array: &[f32], pixels: Range<usize>) -> impl Fn(usize) -> f32 {
-    let (first, own) = (array[0], if EACH { &array[pixels] } else { array });
-    move |at| if EACH { own[at] } else { first }
-}
-
-/// The common step size over that of each of some pixels.
-#[inline(always)]
-fn slowness<const EACH: bool>(problem: &Relaxed, pixels: Range<usize>, step: f32) -> impl Fn(usize) -> f32 {
-    let (inertia, growth) =
-        (entries::<EACH>(&problem.inertia, pixels.clone()), entries::<EACH>(&problem.growth, pixels));
-    move |at| growth(at) + inertia(at) * step
-}
-
-/// A function of its own, where the compiler sees that nothing overlaps and uses vector instructions.
-#[inline(never)]
-fn ascend<L: Law, const EACH: bool>(
-    law: L,
-    problem: &Relaxed,
-    offset: usize,
-    run: Range<usize>,
-    step: f32,
-    ahead: &[f32],
-    duals: &mut [f32],
-) {
-    let (first, stride, count) = (run.start, problem.stencil.offsets[offset].stride, duals.len());
-    let (own, others) = (first..first + count, first + stride..first + stride + count);
-    // The two step sizes may multiply to one over twice the number of a pixel's neighbours.
-    let rate = 1.0 / (4.0 * problem.stencil.offsets.len() as f32 * step);
-    let weight = entries::<EACH>(&problem.pair_weights[offset], own.clone());
-    let slowness =
-        [slowness::<EACH>(problem, own.clone(), step), slowness::<EACH>(problem, others.clone(), step)];
-    let (own, others) = (&ahead[own], &ahead[others]);
-    for at in 0..count {
-        let rate = rate * if slowness[0](at) < slowness[1](at) { slowness[0](at) } else { slowness[1](at) };
-        duals[at] = law.dual(duals[at] + rate * (own[at] - others[at]), rate, weight(at));
-    }
-}
-
-#[inline(never)]
-fn descend<L: Law, const EACH: bool>(
-    law: L,
-    problem: &Relaxed,
-    first: usize,
-    [step, momentum]: [f32; 2],
-    duals: &[Vec<f32>],
-    levels: &mut [f32],
-    ahead: &mut [f32],
-) {
-    let count = levels.len();
-    let (given, ahead) = (&problem.given[first..first + count], &mut ahead[..count]);
-    let weight = entries::<EACH>(&problem.weights, first..first + count);
-    let slowness = slowness::<EACH>(problem, first..first + count, step);
-    // For the moment `ahead` holds how the data and the neighbours pull each pixel.
-    (0..count).for_each(|at| ahead[at] = law.attraction(given[at], weight(at)));
-    for (offset, duals) in problem.stencil.offsets.iter().zip(duals) {
-        ahead.iter_mut().zip(&duals[first..]).for_each(|(pull, dual)| *pull -= dual);
-        let later = &mut ahead[offset.stride.saturating_sub(first).min(count)..];
-        later
-            .iter_mut()
-            .zip(&duals[first.saturating_sub(offset.stride)..])
-            .for_each(|(pull, dual)| *pull += dual);
-    }
-    for at in 0..count {
-        let change = law.change(levels[at], given[at], ahead[at], step / slowness(at), weight(at));
-        levels[at] += change;
-        ahead[at] = levels[at] + momentum * change;
-    }
+    });
+    flows
 }
 
 #[cfg(test)]
@@ -247,7 +183,7 @@ mod tests {
         let restoration = image.and_then(|restoration| restoration.smooth(20, Function::Linear)).unwrap();
         for (is_stopped, expected) in [(false, [10, 80]), (true, [0, 90])] {
             let (stop, stencil) = (AtomicBool::new(is_stopped), restoration.stencil());
-            let smoothed = levels(&Relaxed::of(&restoration, &stencil).unwrap(), &Control::new(&stop, 1));
+            let smoothed = solve(Relaxed::of(&restoration, &stencil).unwrap(), 1.0, &Control::new(&stop, 1));
             assert_eq!(smoothed.levels, expected);
         }
     }

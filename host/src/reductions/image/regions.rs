@@ -9,14 +9,15 @@
 
 use std::cmp::Reverse;
 
-use lconvex_sdk::{Cost, Error, Message, Result, Side, TermId, Vertex};
+use lconvex_sdk::{Cost, Error, Message, Result, Side};
 use petgraph::unionfind::UnionFind;
 
+use super::statement::{ImageStatement, Start};
 use crate::descent::{LocalDual, Proof, Task};
 use crate::model::Stencil;
-use crate::objective::{Objective, Scale};
+use crate::objective::GridObjective;
+use crate::objective::grid::{Family, Variation};
 use crate::reductions::context::Context;
-use crate::reductions::terms::Statement;
 use crate::report::Grid;
 
 /// A pair joins its pixels if it has this much of a margin, and if around both of them the pairs have this
@@ -32,32 +33,29 @@ const LEAST_PIXELS: usize = 64;
 /// dual.
 pub(super) fn find(
     context: &mut Context,
-    statement: &Statement,
+    statement: &ImageStatement,
     stencil: &Stencil,
-    point: Vec<Vertex>,
     wraps: &[i32],
 ) -> Result<Option<Grid>> {
     // The descent's own dual carries the flows of all its earlier steps, which use up margins for nothing.
-    let unit = 0.1_f64.powi(statement.places as i32);
-    let task = Task { proof: Proof::Kept, unit, ..Task::new(&statement.objective, "regions") };
-    let duals = context.solver.minimize(&statement.domain, &task, point)?.duals;
+    let task = Task { proof: Proof::Kept, ..Task::new(&statement.grid, "regions") };
+    let duals = statement.descend(context, task, Start { point: wraps.into(), ..Start::default() })?.duals;
     let Some(dual) = duals.into_iter().find(|dual| dual.side == Side::Filter) else { return Ok(None) };
-    Ok(Some(labels(&statement.objective, stencil, &margins(statement, wraps, dual)?)))
+    Ok(Some(labels(stencil, &margins(&statement.grid, wraps, dual)?)))
 }
 
-fn labels(objective: &Objective, stencil: &Stencil, margins: &[f32]) -> Grid {
+fn labels(stencil: &Stencil, margins: &[([u32; 2], f32)]) -> Grid {
     let count = stencil.pixel_count();
     let (mut sums, mut counts) = (vec![0.0; count], vec![0.0; count]);
-    for (term, margin) in objective.terms().zip(margins) {
-        for pixel in objective.pair(term).map(|pixel| pixel as usize) {
+    for (pair, margin) in margins {
+        for pixel in pair.map(|pixel| pixel as usize) {
             (sums[pixel], counts[pixel]) = (sums[pixel] + margin, counts[pixel] + 1.0);
         }
     }
     let [sums, counts] = [sums, counts].map(|values| stencil.blurred(values, WINDOW));
     let is_sound = |pixel: u32| sums[pixel as usize] >= LEAST_MEAN * counts[pixel as usize];
     let mut sets = UnionFind::new(count);
-    for (term, &margin) in objective.terms().zip(margins) {
-        let [u, v] = objective.pair(term);
+    for &([u, v], margin) in margins {
         if margin >= LEAST_MARGIN && is_sound(u) && is_sound(v) {
             sets.union(u, v);
         }
@@ -72,20 +70,17 @@ fn labels(objective: &Objective, stencil: &Stencil, margins: &[f32]) -> Grid {
     Grid::new(&stencil.shape, roots.iter().map(|&root| Some(labels[root as usize])).collect())
 }
 
-/// Each pair's margin as a share, from 0 to 1, of what a shift costs that pair by itself, in the mean of both
+/// Each pair with its margin as a share, from 0 to 1, of what a shift costs that pair by itself, in the mean of both
 /// ways.
-fn margins(
-    Statement { objective, domain, .. }: &Statement,
-    wraps: &[i32],
-    dual: LocalDual,
-) -> Result<Vec<f32>> {
-    let (scale, denominator) = (Scale::of(domain), i128::from(dual.denominator));
-    let mut messages = dual.messages;
+fn margins(grid: &GridObjective, wraps: &[i32], dual: LocalDual) -> Result<Vec<([u32; 2], f32)>> {
+    let (denominator, mut messages) = (i128::from(dual.denominator), dual.messages);
     messages.sort_by_key(|message| message.term);
     let mut messages = messages.into_iter().peekable();
     let finite = |cost: Cost| cost.finite().ok_or_else(Error::overflow);
-    let margin = |term: TermId| {
-        let [u, v] = objective.pair(term);
+    let mut margins = Vec::with_capacity(grid.variables * grid.links.len());
+    grid.try_for_terms(&grid.links, |first, index, Variation { factor, shift }| {
+        let (Family { offset, penalty, period, .. }, term) = (&grid.links[index], margins.len() as u32);
+        let [u, v] = [first, first + offset.unwrap_or(0)].map(|pixel| pixel as u32);
         // What each end has been sent for moving, beyond what it has been sent for staying.
         let mut sent = [Cost::ZERO; 2];
         while let Some(Message { variable, label, amount, .. }) =
@@ -95,22 +90,23 @@ fn margins(
             *end = if label == 0 { end.minus(finite(amount)?)? } else { end.plus(amount)? };
         }
         let t = i128::from(wraps[u as usize]) - i128::from(wraps[v as usize]);
-        let here = finite(objective.value_of(term, t, scale)?)?;
-        let rise = |by: i128| objective.value_of(term, t + by, scale)?.minus(here)?.times(denominator);
+        let value = |t: i128| penalty.at(i128::from(*period) * t - i128::from(shift))?.times(factor.into());
+        let here = finite(value(t)?)?;
+        let rise = |by: i128| value(t + by)?.minus(here)?.times(denominator);
         let rises = [rise(1)?, rise(-1)?];
         let alone = rises[0].minus(finite(sent[0])?)?.min(rises[1].minus(finite(sent[1])?)?);
         let together = Cost::ZERO.minus(finite(sent[0].plus(sent[1])?)?)?;
-        Ok(
-            match (
-                alone.minus(finite(together.min(Cost::ZERO))?)?.finite(),
-                rises[0].plus(rises[1])?.finite(),
-            ) {
-                // The dual may fall short of the optimum by almost one unit.
-                (Some(margin), _) if margin < denominator => 0.0,
-                (Some(margin), Some(both)) => (2.0 * margin as f32 / both as f32).min(1.0),
-                _ => 1.0,
-            },
-        )
-    };
-    objective.terms().map(margin).collect()
+        let margin = match (
+            alone.minus(finite(together.min(Cost::ZERO))?)?.finite(),
+            rises[0].plus(rises[1])?.finite(),
+        ) {
+            // The dual may fall short of the optimum by almost one unit.
+            (Some(margin), _) if margin < denominator => 0.0,
+            (Some(margin), Some(both)) => (2.0 * margin as f32 / both as f32).min(1.0),
+            _ => 1.0,
+        };
+        margins.push(([u, v], margin));
+        Result::Ok(())
+    })?;
+    Ok(margins)
 }

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::force::{Force, limit};
+use super::aligned::Aligned;
+use super::force::Force;
 use crate::model::width::approximately;
 use crate::model::{Function, Image, Restoration, Stencil, Weights};
 
@@ -16,15 +17,15 @@ const FAINT: f32 = 0.25;
 
 /// The objective is scaled so that a typical data term has the weight 1. Each array has an entry for each
 /// pixel, or if the problem `is_uniform` one for all.
-pub(super) struct Relaxed<'a> {
-    pub stencil: &'a Stencil,
+pub(super) struct Relaxed {
+    pub stencil: Stencil,
     /// With each masked pixel set to the nearest known one.
-    pub given: Vec<f32>,
+    pub given: Aligned,
     pub data: Force,
     pub smooth: Force,
+    /// What a force of 1 is in the user's objective, for each level.
+    pub unit: f64,
     pub is_uniform: bool,
-    /// Whether it is strongly convex at every pixel, with no hard limit whose force has to build up.
-    pub is_quick: bool,
     pub weights: Vec<f32>,
     /// For each offset.
     pub pair_weights: Vec<Vec<f32>>,
@@ -33,9 +34,9 @@ pub(super) struct Relaxed<'a> {
     pub growth: Vec<f32>,
 }
 
-impl<'a> Relaxed<'a> {
+impl Relaxed {
     /// None if the weights are past what floats hold, or no two pixels are joined.
-    pub fn of(restoration: &Restoration, stencil: &'a Stencil) -> Option<Self> {
+    pub fn of(restoration: &Restoration, stencil: &Stencil) -> Option<Self> {
         let Restoration { image, data, smooth, resolution, .. } = restoration;
         let [(data_force, data_unit), (smooth_force, smooth_unit)] =
             [data, &smooth.term].map(|term| Force::of(&term.function, approximately(*resolution)));
@@ -71,8 +72,9 @@ impl<'a> Relaxed<'a> {
             .map(|(offset, weight)| spread(restoration.weights_at(offset), relative(weight)))
             .collect();
         let (levels, depths) = filled(image, stencil);
+        let [least, most] =
+            [levels.iter().copied().min()?, levels.iter().copied().max()?].map(|level| level as f32);
         let given = Vec::from_iter(levels.into_iter().map(|level| level as f32));
-        let [least, most] = [f32::min, f32::max].map(|end| given.iter().copied().reduce(end).unwrap_or(0.0));
         let slopes = [tension * smooth_force.slope(), data_force.slope(), most - least];
         let friction = slopes.into_iter().find(|&slope| slope > 0.0)?;
         // The early steps must be able to carry a pixel across the image's range.
@@ -87,15 +89,13 @@ impl<'a> Relaxed<'a> {
             _ => (0.0, loose),
         };
         let (inertia, growth) = weights.iter().zip(&depths).map(pace).unzip();
-        let is_quick =
-            is_uniform && data.function == Function::Square && limit(&smooth.term.function).is_none();
         Some(Self {
-            stencil,
-            given,
+            stencil: stencil.clone(),
+            given: Aligned::of(&given),
             data: data_force,
             smooth: smooth_force,
+            unit: 2.0 * of_data,
             is_uniform,
-            is_quick,
             weights,
             pair_weights,
             inertia,

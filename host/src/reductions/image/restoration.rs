@@ -1,16 +1,19 @@
 //! Denoising and inpainting: stay near the known pixels, and near the neighbours.
 
-use lconvex_sdk::{Control, Decimal, Error, Result, Vertex};
+use std::sync::Arc;
+
+use lconvex_sdk::{Control, Decimal, Error, Result};
 
 use super::force::limit;
-use super::lattice::{Integers, on_differences};
+use super::lattice::on_differences;
 use super::primal_dual::{self, Approximation};
 use super::relaxed::{Relaxed, filled};
+use super::statement::{ImageStatement, Start};
 use crate::model::width::{Magnitude, approximately, fits};
 use crate::model::{Function, Plugin, Restoration, Stencil, Weights};
-use crate::objective::{Objective, Variations};
+use crate::objective::GridObjective;
+use crate::objective::grid::{Family, Variation};
 use crate::reductions::context::Context;
-use crate::reductions::terms::Statement;
 use crate::report::{Grid, Report, Solution};
 
 /// The first phase has about this many grey levels.
@@ -19,43 +22,37 @@ const COARSEST_LEVELS: i32 = 16;
 pub(in crate::reductions) fn state<'a>(
     restoration: &'a Restoration,
     plugin: &Plugin,
-) -> Result<Statement<'a>> {
+) -> Result<ImageStatement<'a>> {
     let (Restoration { image, data, smooth, resolution, .. }, stencil) = (restoration, restoration.stencil());
     let (weights, places) = (restoration.smooth_weights(&stencil)?, restoration.places(&stencil)?);
     require_room(restoration, &stencil, &weights)?;
-    let domain = plugin.between(restoration.range()).open_domain()?;
-    let (mut objective, terms) =
-        (Objective::new(image.levels.len()), image.levels.len() + stencil.pair_count());
-    objective.reserve(terms);
-    let mut add =
-        |term, weight| Ok(objective.add_penalty(on_differences(&domain, term, weight, *resolution, places)?));
-    let of_data = add(data, restoration.data_weight()?)?;
-    let mut of_offsets =
-        weights.iter().map(|&weight| add(&smooth.term, weight)).collect::<Result<Vec<_>>>()?;
-    // Offsets of one weight share a penalty, and so the slopes that the descent remembers.
-    (1..weights.len()).filter(|&at| weights[at] == weights[0]).for_each(|at| of_offsets[at] = of_offsets[0]);
-    let is_weighted = restoration.is_weighted();
-    let mut factors = Vec::with_capacity(if is_weighted { terms } else { 0 });
-    let mut has_weight = |weights: Option<&Weights>, pixel: usize| {
-        let factor = weights.map_or(1, |weights| weights.units[pixel].into());
-        factors.extend((is_weighted && factor > 0).then_some(factor));
-        factor > 0
-    };
-    let mut integers = Integers::of(&domain);
-    for pixel in image.known.ones().filter(|&pixel| has_weight(image.weights.as_ref(), pixel)) {
-        objective.add_anchor(pixel as u32, integers.vertex(image.levels[pixel])?, of_data);
-    }
-    let anchors = objective.terms().end;
-    let pair_weights = Vec::from_iter(stencil.offsets.iter().map(|offset| restoration.weights_at(offset)));
-    stencil.try_for_pairs(|pair, offset| {
-        if has_weight(pair_weights[offset], pair[0]) {
-            objective.add_link(pair.map(|pixel| pixel as u32), of_offsets[offset]);
+    let plugin = plugin.between(restoration.range());
+    let domain = plugin.open_domain()?;
+    let penalty = |term, weight| on_differences(&domain, term, weight, *resolution, places);
+    let factor = |weights: Option<&Weights>, pixel: usize| weights.map_or(1, |all| all.units[pixel].into());
+    let is_whole = image.known.is_full();
+    let rule = Arc::new(move |first: usize, terms: &mut [Variation]| {
+        for ((pixel, term), &level) in (first..).zip(terms).zip(&image.levels[first..]) {
+            let factor =
+                if is_whole || image.known[pixel] { factor(image.weights.as_ref(), pixel) } else { 0 };
+            *term = Variation { factor, shift: level.into() };
         }
-        Ok(())
-    })?;
-    objective.vary(Variations { factors, shifts: Vec::new() });
-    let describe = Box::new(move |term| if term < anchors { data } else { &smooth.term }.description.clone());
-    Ok(Statement { domain, objective, places, by_length: false, variables: None, describe })
+    });
+    let anchors =
+        Family { offset: None, penalty: penalty(data, restoration.data_weight()?)?, period: 1, rule };
+    let mut links = Vec::new();
+    for (offset, weight) in stencil.offsets.iter().cloned().zip(weights) {
+        let (stride, weights, stencil) = (offset.stride, restoration.weights_at(&offset), stencil.clone());
+        let rule = Arc::new(move |first: usize, terms: &mut [Variation]| {
+            for run in stencil.runs(first..first + terms.len(), &offset) {
+                let terms = &mut terms[run.start - first..run.end - first];
+                run.zip(terms).for_each(|(pixel, term)| term.factor = factor(weights, pixel));
+            }
+        });
+        links.push(Family { offset: Some(stride), penalty: penalty(&smooth.term, weight)?, period: 1, rule });
+    }
+    let grid = GridObjective { variables: image.levels.len(), anchors: Some(anchors), links };
+    Ok(ImageStatement::new((plugin, domain), grid, places, [data, &smooth.term]))
 }
 
 /// Fails early on terms that only their decimal places make too wide.
@@ -79,49 +76,44 @@ fn require_room(restoration: &Restoration, stencil: &Stencil, smooth_weights: &[
 pub(crate) fn solve(context: &mut Context, restoration: &Restoration) -> Result<Report> {
     let (statement, image) = (state(restoration, &context.domain)?, &restoration.image);
     let convex = statement.judge(context)?;
-    let ([darkest, brightest], stencil) = (restoration.range(), restoration.stencil());
-    let (levels, stride) = match context.settings.scaling && convex {
-        true => scaled_start(restoration, &stencil, &context.solver.control()),
-        false => (filled(image, &stencil).0, 1),
+    let mut start = match context.settings.scaling && convex {
+        true => scaled_start(restoration, &context.solver.control())?,
+        false => Start { point: filled(image, &restoration.stencil()).0, ..Start::default() },
     };
-    // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
-    let top = (brightest - darkest) / stride;
-    let on_grid = |level: i32| {
-        let above_darkest = level.clamp(darkest, brightest) - darkest;
-        darkest + (above_darkest.saturating_add(stride / 2) / stride).min(top) * stride
-    };
-    let leeway =
-        limit(&restoration.data.function).map(|limit| (limit / approximately(restoration.resolution)) as i32);
-    let allowed = |pixel: usize, level: i32| match (leeway, image.levels[pixel]) {
-        (Some(leeway), given) if image.known[pixel] => {
-            level.clamp(given.saturating_sub(leeway), given.saturating_add(leeway))
+    if let Some(limit) = limit(&restoration.data.function) {
+        let leeway = (limit / approximately(restoration.resolution)) as i32;
+        for (pixel, given) in image.known.ones().map(|pixel| (pixel, image.levels[pixel])) {
+            start.point[pixel] =
+                start.point[pixel].clamp(given.saturating_sub(leeway), given.saturating_add(leeway));
         }
-        _ => level,
-    };
-    let mut integers = Integers::of(&statement.domain);
-    let start =
-        levels.into_iter().enumerate().map(|(pixel, level)| integers.vertex(allowed(pixel, on_grid(level))));
-    let start: Vec<Vertex> = start.collect::<Result<_>>()?;
-    let start = match statement.feasible_point(context, start, convex)? {
-        Ok(start) => start,
-        Err(infeasible) => return Ok(infeasible),
-    };
-    let minimum = statement.minimize(context, start, stride.into(), convex)?;
-    let cells =
-        minimum.point.iter().map(|&vertex| integers.integer(vertex).map(Some)).collect::<Result<_>>()?;
+    }
+    if let Some(infeasible) = statement.make_feasible(context, &mut start, convex)? {
+        return Ok(infeasible);
+    }
+    let minimum = statement.minimize(context, start, convex)?;
+    let cells = minimum.point.iter().copied().map(Some).collect();
     let grid = Grid { resolution: restoration.resolution, ..Grid::new(&image.shape, cells) };
     statement.report(context, minimum, Solution::Pixels(grid), convex)
 }
 
-/// Levels to start from, and the stride of the first phase.
-fn scaled_start(restoration: &Restoration, stencil: &Stencil, control: &Control) -> (Vec<i32>, i32) {
-    let [darkest, brightest] = restoration.range();
+/// From the optimum over the reals, as far as a few passes find it.
+pub(in crate::reductions) fn scaled_start(restoration: &Restoration, control: &Control) -> Result<Start> {
+    let ([darkest, brightest], stencil) = (restoration.range(), &restoration.stencil());
     let coarsest = 1 << ((brightest - darkest + 1) / COARSEST_LEVELS).max(1).ilog2();
-    match Relaxed::of(restoration, stencil).map(|problem| primal_dual::levels(&problem, control)) {
-        // Strides are powers of 4.
-        Some(Approximation { levels, error }) => {
-            (levels, coarsest.min(4_i32.pow((error as i32).max(1).ilog(4))))
+    let unit = 10_f64.powi(restoration.places(stencil)? as i32);
+    let (mut point, flows, stride) = match Relaxed::of(restoration, stencil) {
+        Some(problem) => {
+            let Approximation { levels, flows, error } = primal_dual::solve(problem, unit, control);
+            // Strides are powers of 4.
+            (levels, flows, coarsest.min(4_i32.pow((error as i32).max(1).ilog(4))))
         }
-        None => (filled(&restoration.image, stencil).0, coarsest),
+        None => (filled(&restoration.image, stencil).0, Vec::new(), coarsest),
+    };
+    // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
+    let (halvings, top) = (stride.ilog2(), (brightest - darkest) / stride);
+    for level in &mut point {
+        let above_darkest = (*level).clamp(darkest, brightest) - darkest;
+        *level = darkest + ((above_darkest.saturating_add(stride / 2) >> halvings).min(top) << halvings);
     }
+    Ok(Start { point, flows, spread: stride.into() })
 }

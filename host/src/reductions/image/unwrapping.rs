@@ -1,104 +1,91 @@
 //! Phase unwrapping: add whole periods to the pixels so that neighbours differ least.
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
-use lconvex_sdk::{Control, Convexity, ErrorKind, Result};
+use lconvex_sdk::{Control, ErrorKind, Result};
 use rustc_hash::FxHashMap;
 
-use super::lattice::{Integers, on_differences};
+use super::lattice::on_differences;
+use super::statement::{ImageStatement, Start};
 use super::{quality_guided, regions};
-use crate::model::{Function, Image, Plugin, Stencil, Unwrapping};
-use crate::objective::{Objective, Variations};
+use crate::model::{Image, Plugin, Stencil, Unwrapping};
+use crate::objective::GridObjective;
+use crate::objective::grid::{Family, Variation};
 use crate::reductions::context::Context;
-use crate::reductions::terms::Statement;
 use crate::report::{Grid, Report, Solution};
 
-/// Up to this period, a penalty for each difference of levels takes less room and time than a shift for each pair.
-const FEW_LEVELS: i32 = 1 << 10;
-
-pub(in crate::reductions) fn state<'a>(unwrapping: &'a Unwrapping, plugin: &Plugin) -> Result<Statement<'a>> {
+pub(in crate::reductions) fn state<'a>(
+    unwrapping: &'a Unwrapping,
+    plugin: &Plugin,
+) -> Result<ImageStatement<'a>> {
     let stencil = unwrapping.stencil();
-    state_with(unwrapping, plugin, &stencil, &unwrapping.slopes(&stencil, &Control::default())?)
+    state_with(unwrapping, plugin, &stencil, &Arc::new(unwrapping.slopes(&stencil, &Control::default())?))
 }
 
 fn state_with<'a>(
     unwrapping: &'a Unwrapping,
     plugin: &Plugin,
     stencil: &Stencil,
-    slopes: &[Vec<i32>],
-) -> Result<Statement<'a>> {
+    slopes: &Arc<Vec<Vec<i32>>>,
+) -> Result<ImageStatement<'a>> {
     let Unwrapping { image, period, smooth, .. } = unwrapping;
-    let (domain, places, weights) =
-        (plugin.open_domain()?, unwrapping.places(stencil)?, unwrapping.smooth_weights(stencil)?);
-    let plain = |&weight| on_differences(&domain, &smooth.term, weight, 1.into(), places);
-    let plain = weights.iter().map(plain).collect::<Result<Vec<_>>>()?;
-    let (mut objective, mut penalties, count) =
-        (Objective::new(image.levels.len()), FxHashMap::default(), stencil.pair_count());
-    objective.reserve(count);
-    // Other functions are judged at each offset that they have, and so need a penalty for each.
-    let may_shift = matches!(smooth.term.function, Function::Linear | Function::Square | Function::Hinge(_))
-        && domain.properties().links == Convexity::Convex
-        && *period > FEW_LEVELS;
-    // Offsets of one weight share their penalties.
-    let alike = |weight| weights.iter().take_while(|&other| other != weight).count();
-    let alike = Vec::from_iter(weights.iter().map(alike));
-    let room = |is_used: bool| if is_used { count } else { 0 };
-    let (mut factors, mut shifts) =
-        (Vec::with_capacity(room(image.weights.is_some())), Vec::with_capacity(room(may_shift)));
-    stencil.try_for_pairs(|[u, v], offset| {
-        if !(image.known[u] && image.known[v]) {
-            return Ok(());
-        }
-        let (slope, plain) = (slopes.get(offset).map_or(0, |slopes| slopes[u]), &plain[offset]);
-        let excess = i64::from(image.levels[v] - image.levels[u]) - i64::from(slope);
-        let shift =
-            may_shift.then(|| i32::try_from(plain.stretch.checked_mul(excess.into())?).ok()).flatten();
-        let unshifted = if shift.is_some() { 0 } else { excess };
-        let penalty = match penalties.entry(unshifted * alike.len() as i64 + alike[offset] as i64) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => *new.insert(objective.add_penalty(plain.shifted(
-                plain.weight,
-                (*period).into(),
-                unshifted.into(),
-            )?)),
-        };
-        objective.add_link([u as u32, v as u32], penalty);
-        shifts.extend(may_shift.then_some(shift.unwrap_or(0)));
-        factors.extend(image.weights.as_ref().map(|all| i64::from(all.units[u]) * i64::from(all.units[v])));
-        Ok(())
-    })?;
-    objective.vary(Variations { factors, shifts });
-    let describe = Box::new(|_| smooth.term.description.clone());
-    Ok(Statement { domain, objective, places, by_length: false, variables: None, describe })
+    let (domain, places, mut links) = (plugin.open_domain()?, unwrapping.places(stencil)?, Vec::new());
+    let is_whole = image.known.is_full();
+    for (index, weight) in unwrapping.smooth_weights(stencil)?.into_iter().enumerate() {
+        let (stride, stencil, slopes) = (stencil.offsets[index].stride, stencil.clone(), slopes.clone());
+        let rule = Arc::new(move |first: usize, terms: &mut [Variation]| {
+            for run in stencil.runs(first..first + terms.len(), &stencil.offsets[index]) {
+                let terms = &mut terms[run.start - first..run.end - first];
+                let levels = image.levels[run.start..].iter().zip(&image.levels[run.start + stride..]);
+                for (term, (&own, &next)) in terms.iter_mut().zip(levels) {
+                    *term = Variation { factor: 1, shift: i64::from(next) - i64::from(own) };
+                }
+                if let Some(slopes) = slopes.get(index) {
+                    terms
+                        .iter_mut()
+                        .zip(&slopes[run.start..])
+                        .for_each(|(term, &slope)| term.shift -= i64::from(slope));
+                }
+                if let Some(units) = image.weights.as_ref().map(|all| &all.units[run.start..]) {
+                    for (term, (&own, &next)) in terms.iter_mut().zip(units.iter().zip(&units[stride..])) {
+                        term.factor = i64::from(own) * i64::from(next);
+                    }
+                }
+                if !is_whole {
+                    let is_known = |pixel: usize| image.known[pixel] && image.known[pixel + stride];
+                    run.zip(terms).for_each(|(pixel, term)| term.factor *= i64::from(is_known(pixel)));
+                }
+            }
+        });
+        let penalty = on_differences(&domain, &smooth.term, weight, 1.into(), places)?;
+        links.push(Family { offset: Some(stride), penalty, period: *period, rule });
+    }
+    let grid = GridObjective { variables: image.levels.len(), anchors: None, links };
+    Ok(ImageStatement::new((plugin.clone(), domain), grid, places, [&smooth.term; 2]))
 }
 
 pub(crate) fn solve(context: &mut Context, unwrapping: &Unwrapping) -> Result<Report> {
     let (image, stencil, control) = (&unwrapping.image, &unwrapping.stencil(), context.solver.control());
-    let slopes = unwrapping.slopes(stencil, &control)?;
+    let slopes = Arc::new(unwrapping.slopes(stencil, &control)?);
     let statement = state_with(unwrapping, &context.domain, stencil, &slopes)?;
     let convex = statement.judge(context)?;
-    let mut integers = Integers::of(&statement.domain);
     // A signal has only one way from pixel to pixel, and so nothing to choose.
     let guided = (stencil.faces > 1).then(|| quality_guided::wraps(unwrapping, stencil, &slopes, &control));
-    let start = match guided {
+    let point = match guided {
         Some(Err(error)) if error.kind() != ErrorKind::Interrupted => return Err(error),
         Some(Ok(wraps)) => wraps,
         _ => flood_filled(unwrapping, stencil, &slopes),
     };
-    drop(slopes);
-    let start = start.into_iter().map(|wraps| integers.vertex(wraps)).collect::<Result<_>>()?;
-    let start = match statement.feasible_point(context, start, convex)? {
-        Ok(start) => start,
-        Err(infeasible) => return Ok(infeasible),
-    };
-    let mut minimum = statement.minimize(context, start, 0, convex)?;
-    let wraps: Vec<i32> =
-        minimum.point.iter().map(|&vertex| integers.integer(vertex)).collect::<Result<_>>()?;
-    let mut regions = None;
+    let mut start = Start { point, ..Start::default() };
+    if let Some(infeasible) = statement.make_feasible(context, &mut start, convex)? {
+        return Ok(infeasible);
+    }
+    let mut minimum = statement.minimize(context, start, convex)?;
+    let (wraps, mut regions) = (&minimum.point, None);
     if unwrapping.wants_regions {
         if convex && minimum.finished {
-            regions = regions::find(context, &statement, stencil, minimum.point.clone(), &wraps)?;
+            regions = regions::find(context, &statement, stencil, wraps)?;
         }
         context.notes.extend(
             regions
@@ -107,10 +94,16 @@ pub(crate) fn solve(context: &mut Context, unwrapping: &Unwrapping) -> Result<Re
         );
     }
     // Only differences matter, so each island is shifted until its reference or its first pixel has no wraps.
-    let (cells, roots) =
-        integrated(image, stencil, &unwrapping.references, |from, to| wraps[to] - wraps[from]);
-    context.notes.extend(islands_note(image, stencil, &roots));
-    minimum.point = cells.iter().map(|wraps| integers.vertex(wraps.unwrap_or(0))).collect::<Result<_>>()?;
+    let cells = if image.known.is_full() && image.channels.is_empty() {
+        let base = wraps[unwrapping.references.first().copied().unwrap_or(0)];
+        wraps.iter().map(|wraps| Some(wraps - base)).collect()
+    } else {
+        let (cells, roots) =
+            integrated(image, stencil, &unwrapping.references, |from, to| wraps[to] - wraps[from]);
+        context.notes.extend(islands_note(image, stencil, &roots));
+        cells
+    };
+    minimum.point = cells.iter().map(|wraps| wraps.unwrap_or(0)).collect();
     let report =
         statement.report(context, minimum, Solution::Wraps(Grid::new(&image.shape, cells)), convex)?;
     Ok(Report { regions, ..report })

@@ -23,8 +23,8 @@ pub(crate) fn descend(
     let has_start = given.iter().any(Option::is_some);
     let (mut initial, mut is_near) = (start::complete(statement, given)?, false);
     if convex && !context.solver.strategy.is_plain() && !has_start && objective.tables().is_empty() {
-        let (control, spread) = (context.solver.control(), || start::spread(objective, domain, &initial));
-        let relaxed = relaxed::start(objective, domain, (&initial, spread), &control)?;
+        let control = context.solver.control();
+        let relaxed = relaxed::start(objective, domain, &initial, &control)?;
         is_near = relaxed.is_some();
         initial =
             relaxed.map_or_else(|| conditional_modes::improve(objective, domain, initial, &control), Ok)?;

@@ -11,10 +11,11 @@ use std::collections::BinaryHeap;
 
 use lconvex_flow::Rows;
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Control, Result, Side, Vertex};
+use lconvex_sdk::{Control, Result, Vertex};
 
 use super::interior_point::{self, Piece};
 use crate::objective::{Function, Half, Objective, Penalty, Term};
+use crate::reductions::terms::start;
 
 /// With fewer variables, or a shorter way to go, a descent cannot take many iterations.
 const MIN_VARIABLES: usize = 256;
@@ -33,7 +34,7 @@ const THRESHOLD: f64 = 0.493_827_16;
 pub(super) fn start(
     objective: &Objective,
     domain: &DomainHandle,
-    (initial, spread): (&[Vertex], impl FnOnce() -> Result<i128>),
+    initial: &[Vertex],
     control: &Control,
 ) -> Result<Option<Vec<Vertex>>> {
     let is_flat_somewhere = |term| {
@@ -41,12 +42,15 @@ pub(super) fn start(
         matches!(objective.term(term), Term::Link { .. })
             && (*half != Half::Both || !matches!(function, Function::Linear | Function::Square))
     };
-    let Some(difference) = domain.properties().measure("difference") else { return Ok(None) };
-    if initial.len() < MIN_VARIABLES || !objective.terms().any(is_flat_somewhere) || spread()? < MIN_SPREAD {
+    let Some([least, greatest]) = domain.integers()? else { return Ok(None) };
+    if initial.len() < MIN_VARIABLES
+        || !objective.terms().any(is_flat_somewhere)
+        || start::spread(objective, domain, initial)? < MIN_SPREAD
+    {
         return Ok(None);
     }
-    let (line, constant) = (Line::of(domain)?, initial.len() as u32);
-    let slots = domain.tabulate(difference, &objective.slots(initial.to_vec()), &[line.origin])?;
+    let (origin, constant) = (0.clamp(least, greatest), initial.len() as u32);
+    let slots = Vec::from_iter(objective.slots(initial.to_vec()).into_iter().map(|vertex| vertex.0 - origin));
     if slots.iter().any(|coordinate| coordinate.abs() >= MAX_COORDINATE) {
         return Ok(None);
     }
@@ -58,8 +62,10 @@ pub(super) fn start(
             return Ok(None);
         }
     }
-    for (&(_, reach), sign) in line.rays.iter().zip([1.0, -1.0]).filter(|(ray, _)| ray.1 < MAX_COORDINATE) {
-        pieces.extend((0..constant).map(|u| hinge([u, constant], sign * reach as f64, sign * f64::INFINITY)));
+    for (end, wall) in [(greatest - origin, f64::INFINITY), (least - origin, f64::NEG_INFINITY)] {
+        if end.unsigned_abs() < MAX_COORDINATE as u128 {
+            pieces.extend((0..constant).map(|u| hinge([u, constant], end as f64, wall)));
+        }
     }
     let initial =
         Vec::from_iter(slots[..initial.len()].iter().map(|&coordinate| coordinate as f64).chain([0.0]));
@@ -70,7 +76,8 @@ pub(super) fn start(
     for sign in [1.0, -1.0] {
         draw_back(&pieces, &mut point, &initial, sign);
     }
-    point[..constant as usize].iter().map(|&coordinate| line.vertex(domain, coordinate as i128)).collect()
+    let vertex = |&coordinate: &f64| Vertex(origin.saturating_add(coordinate as i128).clamp(least, greatest));
+    Ok(Some(point[..constant as usize].iter().map(vertex).collect()))
 }
 
 /// A piece that is 0 on one side of the corner, and has this slope on the other.
@@ -140,33 +147,4 @@ fn draw_back(pieces: &[Piece], point: &mut [f64], initial: &[f64], sign: f64) {
         }
     }
     point.iter_mut().zip(ways).for_each(|(x, way)| *x -= sign * way as f64);
-}
-
-/// A domain with differences, by coordinates from its origin.
-struct Line {
-    origin: Vertex,
-    /// Upwards and downwards: the next vertex, and how many there are, up to [`MAX_COORDINATE`].
-    rays: [(Vertex, i128); 2],
-}
-
-impl Line {
-    fn of(domain: &DomainHandle) -> Result<Self> {
-        let origin = domain.origin()?;
-        let ray = |side: Side| {
-            let Some(&next) = domain.neighbourhood(origin, side)?.get(1) else { return Ok((origin, 0)) };
-            let mut reach = 0;
-            for stride in (0..=MAX_COORDINATE.ilog2()).rev().map(|bit| 1 << bit) {
-                reach += stride * i128::from(domain.repeat(&[origin], &[next], reach + stride)?.is_some());
-            }
-            Result::Ok((next, reach))
-        };
-        Ok(Self { origin, rays: [ray(Side::Filter)?, ray(Side::Ideal)?] })
-    }
-
-    fn vertex(&self, domain: &DomainHandle, coordinate: i128) -> Result<Option<Vertex>> {
-        let (next, reach) = self.rays[usize::from(coordinate < 0)];
-        Ok(domain
-            .repeat(&[self.origin], &[next], coordinate.saturating_abs().min(reach))?
-            .map(|ends| ends[0]))
-    }
 }

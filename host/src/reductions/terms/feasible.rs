@@ -3,8 +3,8 @@
 use lconvex_sdk::{Error, Result, Vertex};
 
 use super::relaxation::Relaxation;
-use super::statement::{Statement, proof_for};
-use super::{cycle, start};
+use super::statement::Statement;
+use super::{cycle, duals, start};
 use crate::descent::Task;
 use crate::reductions::context::Context;
 use crate::report::{Name, Report, Status, Witness};
@@ -47,7 +47,7 @@ impl Statement<'_> {
         let task = Task {
             spread: start::spread(&relaxed, domain, &start)?,
             convex,
-            proof: proof_for(&relaxed, context),
+            proof: duals::proof_for(relaxed.terms().len(), context),
             ..Task::new(&relaxed, "feasibility")
         };
         let mut minimum = context.solver.minimize(domain, &task, start)?;
@@ -69,7 +69,7 @@ impl Statement<'_> {
             None => self.broken_limits(nearest, minimum.value)?,
         };
         let mut report = conflict(reason, terms);
-        if let Some(duals) = self.named_duals(minimum.duals, &minimum.point)? {
+        if let Some(duals) = duals::named(domain, self.variables, minimum.duals, &minimum.point)? {
             let names = minimum.point.iter().map(|&vertex| domain.name(vertex).map(Name::from));
             report.certificate.nearest_miss = Some(names.collect::<Result<_>>()?);
             report.certificate.local_duals = Some(duals);

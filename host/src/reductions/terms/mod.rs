@@ -1,6 +1,7 @@
 //! What labelings and images have in common: they are solved as the very terms that the user gave.
 
 mod cycle;
+pub(super) mod duals;
 mod feasible;
 mod penalty;
 mod relaxation;

@@ -3,15 +3,16 @@
 use std::collections::hash_map::Entry;
 
 use lconvex_sdk::handle::DomainHandle;
-use lconvex_sdk::{Control, Cost, Decimal, Error, Message, Result, Side, TermId, Vertex};
+use lconvex_sdk::{Control, Cost, Decimal, Error, Result, TermId, Vertex};
 use rustc_hash::FxHashMap;
 
+use super::duals;
 use crate::convexity::{self, Verdict};
-use crate::descent::{self, Minimum, Proof, Task};
+use crate::descent::{Minimum, Task};
 use crate::model::{Names, Opened};
 use crate::objective::{Objective, Term};
 use crate::reductions::context::Context;
-use crate::report::{Answer, DualMessage, LocalDual, LocalDuals, Name, Report, Solution, Status, VariableId};
+use crate::report::{Answer, Name, Report, Solution};
 
 pub(crate) struct Statement<'a> {
     pub domain: DomainHandle,
@@ -25,12 +26,6 @@ pub(crate) struct Statement<'a> {
     pub variables: Option<&'a Names>,
     /// Says where a term was written and what it is.
     pub describe: Box<dyn Fn(TermId) -> String + 'a>,
-}
-
-/// Keeps the duals of an objective unless they would be large and nobody asked for them.
-pub(super) fn proof_for(objective: &Objective, context: &Context) -> Proof {
-    let is_small = objective.terms().len() <= LocalDuals::LARGE / 2;
-    if is_small || context.settings.certificate { Proof::Kept } else { Proof::Checked }
 }
 
 impl Statement<'_> {
@@ -87,7 +82,7 @@ impl Statement<'_> {
         spread: i128,
         convex: bool,
     ) -> Result<Minimum> {
-        let proof = proof_for(&self.objective, context);
+        let proof = duals::proof_for(self.objective.terms().len(), context);
         let task = Task {
             spread,
             convex,
@@ -96,9 +91,7 @@ impl Statement<'_> {
             ..Task::new(&self.objective, if self.by_length { "unit lengths" } else { "descent" })
         };
         let minimum = context.solver.minimize(&self.domain, &task, start)?;
-        if proof == Proof::Checked && minimum.finished {
-            context.notes.push(LocalDuals::LEFT_OUT.into());
-        }
+        duals::note_if_left_out(context, proof, &minimum);
         Ok(minimum)
     }
 
@@ -113,14 +106,9 @@ impl Statement<'_> {
             true => self.value_by_length(&minimum.point)?,
             false => Decimal::new(minimum.value, self.places),
         };
-        let answer = Answer { objective, solution };
-        let (status, bound) = match (minimum.finished, convex) {
-            (true, true) => (Status::Optimal(answer), Some(objective)),
-            (true, false) => (Status::LocalMinimum(answer), None),
-            (false, _) => (Status::Stopped(Some(answer)), None),
-        };
-        let mut report = Report { bound, ..context.report(status) };
-        report.certificate.local_duals = self.named_duals(minimum.duals, &minimum.point)?;
+        let mut report = context.conclusion(Answer { objective, solution }, minimum.finished, convex);
+        report.certificate.local_duals =
+            duals::named(&self.domain, self.variables, minimum.duals, &minimum.point)?;
         Ok(report)
     }
 
@@ -136,44 +124,5 @@ impl Statement<'_> {
             labels.push((variable.clone(), name.clone()));
         }
         Ok(Solution::Labels(labels))
-    }
-
-    /// The duals of both sides as the document writes them, if both are there.
-    pub(in crate::reductions) fn named_duals(
-        &self,
-        duals: Vec<descent::LocalDual>,
-        point: &[Vertex],
-    ) -> Result<Option<LocalDuals>> {
-        let Ok(mut duals) = <[descent::LocalDual; 2]>::try_from(duals) else { return Ok(None) };
-        duals.sort_by_key(|dual| dual.side == Side::Ideal);
-        let [filter, ideal] = duals.map(|dual| self.named_dual(dual, point));
-        Ok(Some(LocalDuals { filter: filter?, ideal: ideal? }))
-    }
-
-    fn named_dual(&self, dual: descent::LocalDual, point: &[Vertex]) -> Result<LocalDual> {
-        let mut names: FxHashMap<(Vertex, u32), Name> = FxHashMap::default();
-        let mut name = |from: Vertex, label: u32| {
-            if let Some(name) = names.get(&(from, label)) {
-                return Ok(name.clone());
-            }
-            let mut to = [from];
-            self.domain.step(dual.side, &[label], &mut to)?;
-            let name = Name::from(self.domain.name(to[0])?);
-            names.insert((from, label), name.clone());
-            Ok::<_, Error>(name)
-        };
-        let named = |&Message { term, variable, label, amount }: &Message| {
-            let vertex =
-                (label != Message::EVERY_MOVE).then(|| name(point[variable as usize], label)).transpose()?;
-            let variable = match self.variables.filter(|names| (variable as usize) < names.len()) {
-                Some(names) => VariableId::Name(names[variable].clone()),
-                None => VariableId::Index(variable),
-            };
-            Ok(DualMessage { term, variable, vertex, amount: amount.finite().ok_or_else(Error::overflow)? })
-        };
-        Ok(LocalDual {
-            denominator: dual.denominator.into(),
-            messages: dual.messages.iter().map(named).collect::<Result<_>>()?,
-        })
     }
 }

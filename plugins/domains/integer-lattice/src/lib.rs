@@ -139,4 +139,8 @@ impl Domain for IntegerLattice {
     fn coarsened(&self, stride: i128) -> Option<Self> {
         (stride <= self.max - self.min).then_some(Self { stride, ..*self })
     }
+
+    fn integers(&self) -> Option<[i128; 2]> {
+        (self.stride == 1).then_some([self.min, self.max])
+    }
 }

@@ -8,8 +8,10 @@ mod binary;
 use std::ops::Range;
 
 use binary::BinaryCut;
-use lconvex_flow::{Blocks, Reduction};
-use lconvex_sdk::{Control, Description, LocalProblem, Message, Minimizer, Move, Options, Result, TermId};
+use lconvex_flow::{Blocks, GridCut, Reduction};
+use lconvex_sdk::{
+    Control, Description, GridProblem, LocalProblem, Message, Minimizer, Move, Options, Result, TermId,
+};
 
 lconvex_sdk::export_plugin!(bundled minimizer NetworkFlow);
 
@@ -17,6 +19,7 @@ enum NetworkFlow {
     /// While every variable has two labels the network never changes shape, which saves time and memory.
     Binary(Option<Box<dyn BinaryCut>>),
     Stars(Box<Reduction>),
+    Grid(GridCut),
 }
 
 impl Minimizer for NetworkFlow {
@@ -33,6 +36,7 @@ impl Minimizer for NetworkFlow {
         loop {
             match self {
                 Self::Stars(reduction) => return reduction.minimize(problem, control),
+                Self::Grid(_) => *self = Self::Binary(None),
                 Self::Binary(cut) => {
                     if let Some(cut) = cut
                         && cut.update(problem, control)?
@@ -58,6 +62,22 @@ impl Minimizer for NetworkFlow {
         match self {
             Self::Stars(reduction) => reduction.messages(problem, terms, out),
             Self::Binary(cut) => cut.iter().try_for_each(|cut| cut.messages(problem, terms.clone(), out)),
+            Self::Grid(_) => Ok(()),
+        }
+    }
+
+    fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        flows: &mut [i64],
+        moves: &mut [bool],
+        control: &Control,
+    ) -> Result<()> {
+        loop {
+            match self {
+                Self::Grid(cut) => return cut.solve(problem, flows, moves, control),
+                _ => *self = Self::Grid(GridCut::default()),
+            }
         }
     }
 }

@@ -13,8 +13,8 @@ use super::{
     Reply,
 };
 use crate::{
-    Control, Description, Domain, Error, Label, LocalProblem, Measure, Message, Minimizer, Move, Options,
-    Properties, Result, Shape, Side, TermId, Vertex,
+    Control, Description, Domain, Error, GridProblem, Label, LocalProblem, Measure, Message, Minimizer, Move,
+    Options, Properties, Result, Shape, Side, TermId, Vertex,
 };
 
 /// What a library exports for the domain `D`.
@@ -122,6 +122,10 @@ impl<D: Domain> DomainObject for Adapter<D> {
 
     fn adjacency(&self, vertex: Vertex) -> Reply<ROption<RVec<Vertex>>> {
         self.call(|domain| Ok(domain.adjacency(vertex).map(RVec::from).into()))
+    }
+
+    fn integers(&self) -> Reply<ROption<[Integer; 2]>> {
+        self.call(|domain| Ok(domain.integers().map(|ends| ends.map(Integer)).into()))
     }
 
     fn length(&self, a: Vertex, b: Vertex) -> Reply<Integer> {
@@ -242,5 +246,16 @@ impl<M: Minimizer> MinimizerObject for Adapter<M> {
             minimizer.messages(problem, start..end, &mut messages)?;
             Ok(messages.into())
         })
+    }
+
+    fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        mut flows: RSliceMut<'_, i64>,
+        mut moves: RSliceMut<'_, bool>,
+        control: &Control<'_>,
+    ) -> Reply<bool> {
+        let (minimizer, flows, moves) = (self.0.as_mut(), flows.as_mut_slice(), moves.as_mut_slice());
+        guard(|| minimizer.expect("not dropped").minimize_grid(problem, flows, moves, control).map(|()| true))
     }
 }

@@ -6,7 +6,10 @@ use abi_stable::sabi_trait;
 use abi_stable::std_types::{RNone, ROk, ROption, RSlice, RSliceMut, RStr, RString, RVec};
 
 use super::{DomainBox, Integer, Related, Reply};
-use crate::{Control, Label, LocalProblem, Measure, Message, Move, Properties, Shape, Side, TermId, Vertex};
+use crate::{
+    Control, GridProblem, Label, LocalProblem, Measure, Message, Move, Properties, Shape, Side, TermId,
+    Vertex,
+};
 
 /// [`Domain`](crate::Domain), a batch at a time. `pairs` are indices into `points`.
 #[sabi_trait]
@@ -58,13 +61,26 @@ pub trait DomainObject: Send + Sync {
         let _ = vertex;
         ROk(RNone)
     }
+    fn integers(&self) -> Reply<ROption<[Integer; 2]>> {
+        ROk(RNone)
+    }
 }
 
-/// [`Minimizer`](crate::Minimizer).
+/// [`Minimizer`](crate::Minimizer). `minimize_grid` says whether it took the problem.
 #[sabi_trait]
 pub trait MinimizerObject: Send {
     fn minimize(&mut self, problem: &LocalProblem, control: &Control<'_>) -> Reply<RVec<Move>>;
     fn proof_denominator(&self) -> Reply<ROption<u64>>;
     #[sabi(last_prefix_field)]
     fn messages(&self, problem: &LocalProblem, start: TermId, end: TermId) -> Reply<RVec<Message>>;
+    fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        flows: RSliceMut<'_, i64>,
+        moves: RSliceMut<'_, bool>,
+        control: &Control<'_>,
+    ) -> Reply<bool> {
+        let _ = (problem, flows, moves, control);
+        ROk(false)
+    }
 }

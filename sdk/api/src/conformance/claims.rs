@@ -3,10 +3,15 @@
 use super::sample::{DomainCheck, Sample};
 use super::{Outcome, axioms, require, shortcuts};
 use crate::order::Neighbourhood;
-use crate::{Convexity, Cost, Measure, Result, Vertex};
+use crate::{Convexity, Cost, Measure, Result, Side, Vertex};
 
-pub(super) const CHECKS: &[DomainCheck] =
-    &[("lengths", lengths), ("convex anchors", anchors), ("convex links", links), ("coarsened", coarsened)];
+pub(super) const CHECKS: &[DomainCheck] = &[
+    ("lengths", lengths),
+    ("convex anchors", anchors),
+    ("convex links", links),
+    ("coarsened", coarsened),
+    ("integers", integers),
+];
 
 /// Larger tables are left out: their test is quadratic.
 const MAX_TABLE: usize = 200;
@@ -78,6 +83,28 @@ fn hinges(sample: &mut Sample, class: Convexity, variables: usize) -> Result<Out
         }
     }
     Ok(outcome)
+}
+
+/// The host steps and measures on its own where a domain says that it is the integers.
+fn integers(sample: &mut Sample) -> Result<Outcome> {
+    let Some([least, greatest]) = sample.domain.integers()? else {
+        return Ok(Outcome::Skipped("the domain does not say that it is the integers".into()));
+    };
+    for [a, b] in sample.pairs()?.into_iter().chain([[Vertex(least), Vertex(least)], [Vertex(greatest); 2]]) {
+        let (domain, pair) = (&sample.domain, sample.show(&[a, b]));
+        let difference = domain.properties().measure("difference").map(|it| domain.tabulate(it, &[a], &[b]));
+        let expected = a.0.checked_sub(b.0).map(|difference| vec![difference]);
+        require!(difference.transpose()? == expected, "the difference of {pair} is not that of their codes");
+        for (side, next) in [(Side::Filter, a.0.checked_add(1)), (Side::Ideal, a.0.checked_sub(1))] {
+            let codes = [a.0].into_iter().chain(next).filter(|code| (least..=greatest).contains(code));
+            require!(
+                domain.neighbourhood(a, side)?.into_iter().eq(codes.map(Vertex)),
+                "the {side:?} of {} does not step to the next of the integers from {least} to {greatest}",
+                sample.show(&[a])
+            );
+        }
+    }
+    Ok(Outcome::Passed)
 }
 
 /// A coarsened domain is a domain too, on the vertices that `snap` leads to.

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use fastrand::Rng;
 
 use super::instances::{Family, Instance};
-use super::{Outcome, require};
+use super::{Outcome, grid, require};
 use crate::handle::{MinimizerHandle, PluginHandle};
 use crate::{Changes, Control, Cost, ErrorKind, Label, LocalProblem, Options, Result, next_assignment};
 
@@ -48,6 +48,7 @@ pub(super) fn test(
     let all = FAMILIES.map(|(_, family)| family);
     record("large costs", trial.run(&all, true, &[(1 << 29) - 1, (1 << 60) + 1, 10_i128.pow(25) + 1]));
     record("problems that are not submodular", trial.run(&all, false, &[1]));
+    record("grids", grid::test(plugin, options, &mut trial.random));
     record("stopping", trial.stopping());
 }
 

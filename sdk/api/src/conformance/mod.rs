@@ -30,6 +30,7 @@
 mod axioms;
 mod claims;
 mod general;
+mod grid;
 mod instances;
 mod minimizer;
 mod sample;

@@ -89,6 +89,11 @@ impl DomainHandle {
             .collect())
     }
 
+    /// The least and the greatest vertex, if the graph is the integers between them.
+    pub fn integers(&self) -> Result<Option<[i128; 2]>> {
+        Ok(self.reply(self.object.integers())?.into_option().map(|ends| ends.map(|end| end.0)))
+    }
+
     /// The edges within a neighbourhood.
     pub fn covers(&self, vertex: Vertex, side: Side) -> Result<Vec<[Label; 2]>> {
         let (covers, labels) =

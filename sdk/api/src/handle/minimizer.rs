@@ -3,9 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::blame;
-use crate::abi::MinimizerBox;
+use crate::abi::{MinimizerBox, Reply};
 use crate::local::ProofChecker;
-use crate::{Control, Error, ErrorKind, LocalProblem, Message, Move, Result, TermId};
+use crate::{Control, Error, ErrorKind, GridProblem, LocalProblem, Message, Move, Result, TermId};
 
 /// Terms per batch of messages: small enough that a proof never has to be held whole.
 const PROOF_BATCH: u32 = 4096;
@@ -35,12 +35,8 @@ impl MinimizerHandle {
     /// The plugin's step, in the order of the variables. Each is a variable of the problem, moves once,
     /// and takes a label that it has, other than 0.
     pub fn minimize(&mut self, problem: &LocalProblem, control: &Control) -> Result<Vec<Move>> {
-        let mut moves = match blame(&self.plugin, self.object.minimize(problem, control)) {
-            Err(error) if error.kind() == ErrorKind::Interrupted && control.check().is_ok() => {
-                return Err(self.fault("it stopped without being asked to"));
-            }
-            moves => Vec::from(moves?),
-        };
+        let reply = self.object.minimize(problem, control);
+        let mut moves = Vec::from(self.answer(reply, control)?);
         moves.retain(|step| step.label != 0);
         moves.sort_unstable_by_key(|step| step.variable);
         for &Move { variable, label } in &moves {
@@ -51,6 +47,28 @@ impl MinimizerHandle {
         match moves.windows(2).find(|pair| pair[0].variable == pair[1].variable) {
             Some(pair) => Err(self.fault(format_args!("variable {} got two labels", pair[0].variable))),
             None => Ok(moves),
+        }
+    }
+
+    /// Has the plugin set the `moves` of a step on a grid, from and with `flows`.
+    pub fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        flows: &mut [i64],
+        moves: &mut [bool],
+        control: &Control,
+    ) -> Result<()> {
+        moves.fill(false);
+        let reply = self.object.minimize_grid(problem, flows.into(), moves.into(), control);
+        if self.answer(reply, control)? { Ok(()) } else { Err(Error::declined("it takes no grids")) }
+    }
+
+    fn answer<T>(&self, reply: Reply<T>, control: &Control) -> Result<T> {
+        match blame(&self.plugin, reply) {
+            Err(error) if error.kind() == ErrorKind::Interrupted && control.check().is_ok() => {
+                Err(self.fault("it stopped without being asked to"))
+            }
+            answer => answer,
         }
     }
 

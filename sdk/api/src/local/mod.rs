@@ -1,11 +1,13 @@
 //! The local problem: all that a minimizer sees.
 
+mod grid;
 mod piece;
 mod problem;
 mod proof;
 mod shape;
 
 use abi_stable::StableAbi;
+pub use grid::GridProblem;
 pub use piece::{End, Piece};
 pub use problem::{Changes, LocalProblem, PieceWriter, Written};
 pub use proof::{Message, ProofChecker};

@@ -21,10 +21,6 @@ const CACHED_BITS: u32 = 4;
 /// Breadth-first trees cost about one pass over the network for this many arcs of a typical path.
 const ARCS_PER_PASS: usize = 5;
 
-/// Push-relabel takes over once paths of this mean length add up to so many passes over the network.
-const LONG_PATH: usize = 32;
-const LONG_PATH_PASSES: usize = 8;
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Effort {
     steps: usize,
@@ -66,12 +62,6 @@ impl Effort {
         self.count_walk(arcs);
     }
 
-    /// Whether it has gone into so many long paths that gathering the excess on its way would be quicker.
-    #[inline(always)]
-    pub fn has_long_paths(&self, size: usize) -> bool {
-        self.path_arcs > ALWAYS_ALLOWED + LONG_PATH_PASSES * size && self.path_arcs > LONG_PATH * self.paths
-    }
-
     /// Whether it has come to what breadth-first trees would need for a network of `size` nodes and arcs.
     #[inline(always)]
     pub fn is_excessive(&self, size: usize) -> bool {
@@ -83,6 +73,6 @@ impl Effort {
             Some(cost) => cost,
             None => size.saturating_mul(self.path_arcs / (ARCS_PER_PASS * self.paths.max(1))),
         };
-        (cost > ALWAYS_ALLOWED + size && cost > estimate()) || self.has_long_paths(size)
+        cost > ALWAYS_ALLOWED + size && cost > estimate()
     }
 }

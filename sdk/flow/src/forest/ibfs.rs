@@ -21,7 +21,6 @@ use lconvex_sdk::{Control, Result};
 
 use super::effort::Effort;
 use super::packed::{Arc, Packed};
-use super::push_relabel;
 use super::search::Search;
 use super::state::{self, State, Tree, Worklists};
 use crate::{Capacity, IdVec, NodeId};
@@ -35,15 +34,11 @@ const ROOT: NodeId = NodeId::MAX;
 const ORPHAN: NodeId = NodeId::MAX - 1;
 
 impl<C: Capacity> Search<'_, C> {
-    /// Completes the flow on a packed network, by incremental breadth-first search at the last, and takes over the trees that it leaves.
+    /// Completes the flow by incremental breadth-first search, and takes over the trees that it leaves.
     #[cold]
     #[inline(never)]
     pub fn finish_breadth_first(&mut self, control: &Control) -> Result<()> {
-        let mut network = Packed::copy_of(&self.part);
-        if self.work.effort.has_long_paths(self.part.nodes.len() + self.part.arcs.len()) {
-            push_relabel::run(&mut network, control)?;
-        }
-        let mut ibfs = Ibfs::new(network);
+        let mut ibfs = Ibfs::new(Packed::copy_of(&self.part));
         ibfs.run(control)?;
         ibfs.network.copy_to(&mut self.part);
 

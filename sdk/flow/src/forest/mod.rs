@@ -9,8 +9,7 @@
 //!
 //! These trees are the cheapest to keep through small edits and along long paths, but nothing bounds their
 //! work, and on hubs and expanders it explodes. So that work is counted, and once it is [too much](effort),
-//! [breadth-first trees](ibfs) finish the flow and take their place. If the work went into many long paths,
-//! [push-relabel](push_relabel) moves the excess first.
+//! [breadth-first trees](ibfs) finish the flow and take their place.
 //!
 //! Invariant: every residual arc out of a source node that is not active stays in the source forest. So when
 //! none is active, that forest is the least minimum cut. The sink forest only shortens the search, and is
@@ -26,7 +25,6 @@ mod adoption;
 mod effort;
 mod ibfs;
 mod packed;
-mod push_relabel;
 mod roots;
 mod search;
 mod state;
@@ -36,8 +34,8 @@ mod tests;
 use effort::Effort;
 use lconvex_sdk::{Control, Result};
 use search::Search;
-pub(crate) use state::Tree;
-use state::{Membership, ROOT, State, Worklists};
+pub(crate) use state::{Mark, Membership, Tree};
+use state::{ROOT, State, Worklists};
 
 use crate::{ArcId, Capacity, IdVec, LazyArcs, Network, NodeId, Part};
 

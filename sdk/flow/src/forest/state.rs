@@ -26,14 +26,14 @@ impl Tree {
 
     /// The tree that a node with this excess is the root of.
     #[inline(always)]
-    pub(super) fn rooted_by<C: Capacity>(excess: C) -> Self {
+    pub fn rooted_by<C: Capacity>(excess: C) -> Self {
         [Self::Sink, Self::Free, Self::Source][(excess.cmp(&C::ZERO) as isize + 1) as usize]
     }
 }
 
 /// What the adoption of one orphan has learnt of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     #[default]
     None,
     /// It is a descendant of an orphan.
@@ -44,7 +44,7 @@ pub(super) enum Mark {
 
 /// The lists of the [`Worklists`] that a node is in, a bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Membership(u8);
+pub(crate) struct Membership(u8);
 
 impl Membership {
     pub const REACHED: Self = Self(4);

@@ -232,35 +232,3 @@ fn hubs_have_the_same_cut_whether_whole_in_parts_or_lazy() {
         assert_eq!(reference.reachable(), cut);
     }
 }
-
-#[test]
-fn small_excesses_with_far_to_go_are_gathered_and_the_trees_stay_usable() {
-    const WIDTH: usize = 4;
-    const NODES: usize = 400 * WIDTH;
-    let mut random = Rng::with_seed(15);
-    for capacity in [500, 1000, 2000, 100_000] {
-        let (mut reference, mut forest) = (Reference::new(NODES), Forest::default());
-        for node in 0..NODES {
-            reference.add_excess(node, random.i64(-3..=12) * if node < NODES / 2 { 1 } else { -1 });
-            for next in [node + 1, node + WIDTH].into_iter().filter(|&next| next < NODES) {
-                let (ends, capacities) =
-                    ([node, next].map(|end| end as NodeId), [random.i64(capacity / 2..capacity); 2]);
-                reference.arcs.push((reference.network.add_arc(ends, capacities, 0), ends, capacities));
-            }
-        }
-        let mut gathered = reference.clone();
-        let mut packed = packed::Packed::copy_of(&gathered.network.whole());
-        push_relabel::run(&mut packed, &Control::default()).unwrap();
-        packed.copy_to(&mut gathered.network.whole());
-        let excesses =
-            |network: &Network<i64>| Vec::from_iter((0..NODES as NodeId).map(|node| network.excess(node)));
-        let before = excesses(&gathered.network);
-        let cut = gathered.proved_cut(&mut Forest::default(), &Control::default());
-        assert_eq!(before, excesses(&gathered.network), "push-relabel left a path");
-        assert_eq!(cut, reference.proved_cut(&mut forest, &Control::default()));
-        for _ in 0..20 {
-            reference.add_excess(random.usize(..NODES), random.i64(-500..500));
-            reference.proved_cut(&mut forest, &Control::default());
-        }
-    }
-}
