@@ -2,7 +2,7 @@
 
 sections (by default the first two; with --quick, all):
   peers       each family of problems against the fastest exact method that we know
-  cliffs      easy networks against twins of the same size with other numbers or another shape
+  cliffs      easy instances against twins of the same size with other numbers or another shape
   strategies  plain steepest descent against the default, with scaling and long steps
   minimizers  each minimizer on one problem
   kernel      the max-flow kernel alone against PyMaxflow

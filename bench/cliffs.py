@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from bench import shapes
 from bench.arrays import Ints, grid_pairs
-from bench.families import Instance, Writer, generate, hub_cut
+from bench.families import QUADRATIC, TV, Instance, Writer, generate, hub_cut, picture, unwrapping
 from bench.writing import Made, write_config, write_table
 
 NARROW, WIDE = 20, 10**9
@@ -91,6 +91,39 @@ def project(function: str, folder: Path, size: int, random: Generator) -> Made:
     return size, f"{size:,} jobs"
 
 
+def star(plugin: str, folder: Path, size: int, random: Generator) -> Made:
+    """A grid of variables, each drawn to two leaves of a star."""
+    side = round(math.sqrt(size))
+    leaves, (u, v), owners = np.arange(1, 1 + 10 * side), grid_pairs(side, side), np.arange(2 * side**2) // 2
+    write_table(folder / "domain.csv", u=0 * leaves, v=leaves)
+    wishes, weights = random.choice(leaves, len(owners)), spread(9, len(owners), random)
+    anchors = write_table(folder / "anchors.csv", variable=owners, vertex=wishes, weight=weights)
+    links = write_table(folder / "links.csv", u=u, v=v)
+    write_config(folder, {"kind": "labeling", "anchors": anchors, "links": links}, plugin)
+    return side**2, f"{side**2:,} variables, {len(leaves)} leaves"
+
+
+def holed(keys: dict[str, object], share: float, folder: Path, size: int, random: Generator) -> Made:
+    """A 16-bit photograph, without a square that has this share of its side."""
+    side = round(math.sqrt(size))
+    known, gap = np.ones((side, side), bool), slice(side // 3, side // 3 + round(share * side))
+    known[gap, gap] = False
+    np.save(folder / "image.npy", (257 * shapes.photograph(side, random)).astype(np.uint16))
+    np.save(folder / "mask.npy", known)
+    write_config(folder, {**keys, "image": "image.npy", "mask": "mask.npy"})
+    return side**2, f"{side} × {side} pixels"
+
+
+def banded(side: int, random: Generator) -> Ints:
+    """Fringes, with pure noise in the middle two fifths of the columns."""
+    is_lost = abs(np.linspace(-1, 1, side)) < 0.4
+    return np.where(is_lost, random.integers(0, 256, (side, side)), shapes.interferogram(side, random))
+
+
+def restored(**keys: object) -> Writer:
+    return partial(picture, shapes.photograph, {**TV, **keys})
+
+
 @dataclass(frozen=True)
 class Cliff:
     name: str
@@ -150,5 +183,35 @@ CLIFFS = [
         "schedule with wished-for waits",
         "`at_least` links, not `linear`",
         *(partial(project, "linear"), partial(project, "at_least"), 300, 10_000),
+    ),
+    Cliff(
+        "star",
+        "labeling on a star",
+        "the domain `oriented-modular`, not `tree-grid`",
+        *(partial(star, "tree-grid"), partial(star, "oriented-modular"), 25, 900),
+    ),
+    Cliff(
+        "heavy smoothing",
+        "TV restoration",
+        "a `smooth_weight` of 20,000, not 20",
+        *(restored(), restored(smooth_weight=20_000), 32**2, 512**2),
+    ),
+    Cliff(
+        "bounded steps",
+        "TV restoration",
+        "`within 5`, not `linear`",
+        *(restored(), restored(smooth="within 5"), 32**2, 512**2),
+    ),
+    Cliff(
+        "large hole",
+        "quadratic restoration in 16 bits",
+        "a hole of two fifths of the side",
+        *(partial(holed, QUADRATIC, 0), partial(holed, QUADRATIC, 0.4), 32**2, 512**2),
+    ),
+    Cliff(
+        "noisy band",
+        "linear unwrapping",
+        "pure noise in two fifths of the image",
+        *(unwrapping("linear"), partial(picture, banded, {"kind": "phase-unwrapping"}), 32**2, 512**2),
     ),
 ]

@@ -17,6 +17,7 @@ from bench.peers.reading import Config, Network, Unsupported
 from bench.writing import Made, write_config, write_table
 
 TV = {"kind": "image-restoration", "smooth_weight": 20}
+HEAVY_TV = {"kind": "image-restoration", "smooth_weight": 600}
 QUADRATIC = {"kind": "image-restoration", "smooth": "square", "smooth_weight": 2}
 
 
@@ -168,6 +169,7 @@ FAMILIES = [
     # At some 7 kB a link, a million links would not fit in most machines.
     Family("modular labeling", modular_labeling, 20, (750,), 200, 100_000),
     Family("TV restoration", partial(picture, shapes.photograph, TV), 32**2, (512**2,), 128**2, 2048**2),
+    Family("heavy TV restoration", partial(picture, shapes.photograph, HEAVY_TV), 32**2, (512**2,)),
     Family("quadratic restoration", partial(picture, shapes.photograph, QUADRATIC), 32**2, (512**2,), 128**2, 2048**2),
     Family("linear unwrapping", unwrapping("linear"), 32**2, (512**2,), 128**2, 2048**2),
     Family("square unwrapping", unwrapping("square"), 32**2, (512**2,), 128**2, 2048**2),

@@ -1,6 +1,6 @@
 //! Plugins and hosts of different versions of the ABI.
 //!
-//! If a test of `abi_1_0` fails, the SDK has broken every released plugin: mend the SDK, not the fixture.
+//! If a test of `abi_1_0` or `abi_1_1` fails, the SDK has broken every released plugin: mend the SDK, not the fixture.
 
 use abi_next::{PluginRef as LaterPlugin, no_options};
 use lconvex_sdk::abi::{Header, SYMBOL, enter};
@@ -39,6 +39,17 @@ fn a_plugin_built_on_abi_1_0_goes_on_working() {
 }
 
 #[test]
+fn a_plugin_built_on_abi_1_1_goes_on_working() {
+    works_as_a_domain_and_as_a_minimizer("abi_1_1");
+    for config in ["image-restoration", "phase-unwrapping"].map(small_config) {
+        let arguments = ["solve", &config, "--json", "-v", "--minimizer", &library("abi_1_1")];
+        let run = Folder::new().run_with(&[("KIND", "minimizer")], &arguments).exits(0);
+        assert!(!run.stderr.contains("listed"), "{}", run.stderr);
+        assert_eq!(run.json()["objective"], Folder::new().run(&arguments[..3]).json()["objective"]);
+    }
+}
+
+#[test]
 fn a_later_plugin_works_on_this_host() {
     works_as_a_domain_and_as_a_minimizer("abi_next");
 }
@@ -55,7 +66,7 @@ fn on_a_later_host(name: &str) -> LaterPlugin {
 #[test]
 fn a_later_host_gets_the_defaults_from_an_earlier_plugin() {
     let domain_of = |plugin: LaterPlugin| plugin.open_domain().unwrap()(&no_options()).ok().unwrap();
-    for earlier in ["abi_1_0", "faulty_domain"].map(on_a_later_host) {
+    for earlier in ["abi_1_0", "abi_1_1", "faulty_domain"].map(on_a_later_host) {
         assert!(earlier.licence().is_none());
         let domain = domain_of(earlier);
         assert!(domain.diameter().is_none());

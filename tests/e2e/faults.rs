@@ -77,6 +77,24 @@ fn a_false_claim_of_no_improvement_is_refuted_in_every_kind() {
 }
 
 #[test]
+fn an_answer_on_a_grid_is_checked_too() {
+    let config = "[problem]\nkind = 'image-restoration'\nimage = 'i.pgm'\nsmooth_weight = 4\n[solver]\nscaling = false";
+    let folder = Folder::new().with("c.toml", config).with("i.pgm", "P2 2 2 255 1 9 1 9 ");
+    let arguments = ["solve", "c.toml", "--json", "-v", "--minimizer", &library("faulty_minimizer")];
+    let solve = |fault| folder.run_with(&[("FAULT", fault)], &arguments);
+    solve("idle on grids").exits(1).mentions(&["faulty-minimizer", "its proof does not hold"]);
+    assert_eq!(
+        solve("only empty grids").exits(0).mentions(&["the terms are listed"]).json()["objective"],
+        48
+    );
+    let folder = folder.with("i.pgm", "P2 2 2 255 5 5 5 5 ");
+    folder
+        .run_with(&[("FAULT", "worse on grids")], &arguments)
+        .exits(1)
+        .mentions(&["worse than staying, by 4"]);
+}
+
+#[test]
 fn infeasible_demands_are_not_met_on_a_minimizers_word() {
     solve("", "short-of-capacity").exits(3);
     for fault in ["idle", "idle at first"] {
@@ -100,9 +118,13 @@ fn an_impostor_is_refuted_by_the_plugin_whose_name_it_took() {
     let impostor = format!("impostor.{}", std::env::consts::DLL_EXTENSION);
     let folder = Folder::new().with(&impostor, std::fs::read(library("faulty_minimizer")).unwrap());
     let config = crate::support::configs().join("symplectic.toml");
+    let from_afar = "problem.start=[{ variable = 'x', vertex = '1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1' }]";
     let environment = [("FAULT", "idle"), ("ALIAS", "basic-lp"), ("LCONVEX_PLUGIN_PATH", ".")];
     folder
-        .run_with(&environment, &["solve", config.to_str().unwrap(), "--minimizer", "basic-lp"])
+        .run_with(
+            &environment,
+            &["solve", config.to_str().unwrap(), "--minimizer", "basic-lp", "--set", from_afar],
+        )
         .exits(1)
         .mentions(&["plugin basic-lp: it claims that no step improves, but the built-in"]);
     solve_with(&[("FAULT", "idle"), ("ALIAS", "network-flow")], "labeling").exits(1);

@@ -261,8 +261,8 @@ fn a_stack_has_the_axes_that_its_description_gives() {
         Page::row(1, 8, rgb).with(Tag::SamplesPerPixel, &[3]).with(Tag::PhotometricInterpretation, &[2])
     };
     reads_all(tiff_file([colour(&[5, 5, 5]), colour(&[1, 2, 3])]), json!([[[[5, 5, 5]]], [[[1, 2, 3]]]]));
-    let page = Page::row(8192, 8, &[0]).with(Tag::ImageLength, &[8192]);
-    refuses(tiff_file([page.clone(), page]), &["2 × 8192 × 8192"]);
+    let page = Page::row(16384, 8, &[0]).with(Tag::ImageLength, &[16384]);
+    refuses(tiff_file([page.clone(), page]), &["2 × 16384 × 16384"]);
 }
 
 #[test]
@@ -339,7 +339,7 @@ fn vast_tiles_are_refused_with_their_size() {
     let strips = Page::row(100_000, 8, &[0]).with(Tag::ImageLength, &[100_000]).with(Tag::RowsPerStrip, &[1]);
     refuses(strips.file(), &["100000 × 100000"]);
     let thin = Page { chunks: vec![vec![0]; 9], ..Page::row(1, 8, &[]) }.with(Tag::ImageLength, &[9]);
-    refuses(thin.tiled(1 << 26, 1).file(), &["603979776 pixels"]);
+    refuses(thin.tiled(1 << 28, 1).file(), &["2415919104 pixels"]);
 }
 
 #[test]

@@ -35,12 +35,12 @@ const TERM: Bytes = [300, 400, 50, 60];
 /// What a link takes besides, on a domain whose local problems are tables.
 const TABULATED_LINK: Bytes = [6_000, 6_000, 0, 0];
 const TABLE_ROW: Bytes = [200, 200, 120, 120];
-const PIXEL: Bytes = [160, 360, 16, 120];
+const PIXEL: Bytes = [60, 360, 16, 120];
 /// Two neighbouring pixels.
-const PIXEL_PAIR: Bytes = [90, 290, 10, 85];
-/// What they take besides under weights, which widen the flows, and for the dual that regions are read from.
-const WEIGHTED_PAIR: Bytes = [40, 40, 20, 10];
-const PAIR_IN_REGIONS: Bytes = [50, 50, 0, 60];
+const PIXEL_PAIR: Bytes = [26, 290, 10, 85];
+/// What they take besides for the slopes of a weighted unwrapping, and for the dual that regions are read from.
+const WEIGHTED_PAIR: Bytes = [4, 40, 20, 10];
+const PAIR_IN_REGIONS: Bytes = [10, 50, 0, 60];
 
 /// What reading takes for each byte of an image or a compressed file.
 const BINARY_BYTE: u64 = 8;

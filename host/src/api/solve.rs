@@ -39,7 +39,7 @@ impl Problem {
             return Err(Error::invalid(format_args!("the gap must be 0 or more, not {gap}")));
         }
         let mut context = Context::new(self, settings, monitor, stop)?;
-        if settings.gap.is_some() || settings.allow_nonconvex {
+        if settings.gap.is_some() || settings.allow_nonconvex || self.kind.is_image() {
             context.room = memory::room();
         }
         let mut report = search::solve(context)?;

@@ -65,7 +65,8 @@ impl Problem {
         };
         (settings.max_iterations, settings.long_steps) = (Some(1), false);
         settings.threads = settings.threads.min(memory::require(self, Task::Certify)?);
-        let context = Context::new(self, &settings, &monitor, &monitor.stop)?;
+        let mut context = Context::new(self, &settings, &monitor, &monitor.stop)?;
+        context.room = memory::room();
         reductions::descend_from(context, solution, matches!(report.status, Status::Optimal(_)))
     }
 

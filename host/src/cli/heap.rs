@@ -15,7 +15,7 @@ pub(super) fn prefer_huge_pages() {
     use rustix::process::{Resource, getrlimit};
 
     /// Address space only: a page is backed when it is first touched.
-    const RESERVE: libc::c_int = 256 << 20;
+    const RESERVE: libc::c_int = 1000 << 20;
     /// Larger blocks get a mapping of their own, which freeing them gives back.
     const LARGEST_BLOCK: libc::c_int = 32 << 20;
     const USUAL_PAD: libc::c_int = 128 << 10;

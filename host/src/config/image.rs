@@ -7,7 +7,7 @@ use super::functions::Functions;
 use super::period;
 use super::section::Section;
 use super::value::Value;
-use crate::model::{Restoration, Unwrapping, Weighted};
+use crate::model::{Image, Restoration, Smoothing, Unwrapping, Weighted};
 
 const KEYS: [&str; 4] = ["smooth", "smooth_weight", "neighbours", "functions"];
 
@@ -24,14 +24,7 @@ pub(super) fn restoration(problem: &Section, notes: &mut Vec<String>) -> Result<
     };
     let mut restoration = restoration.map_err(|cause| file.invalid(cause))?;
     restoration.data = weighted(problem, "data", "square", problem.number("data_weight")?)?;
-    restoration.smooth.term = smooth(problem)?;
-    if let Some(weights) = axis_weights(problem)? {
-        restoration =
-            restoration.axis_weights(&weights).map_err(|cause| problem.invalid("smooth_weight", cause))?;
-    }
-    if let Some(count) = problem.integer("neighbours")? {
-        restoration = restoration.neighbours(count).map_err(|cause| problem.invalid("neighbours", cause))?;
-    }
+    smoothing(problem, &restoration.image, &mut restoration.smooth)?;
     let Some(files) = problem.get("pair_weights").map(one_or_more) else { return Ok(restoration) };
     let arrays =
         files.iter().map(|file| array::magnitudes(problem, file, notes)).collect::<Result<Vec<_>>>()?;
@@ -44,14 +37,7 @@ pub(super) fn unwrapping(problem: &Section, notes: &mut Vec<String>) -> Result<U
     let period = if is_complex { period::of_angles(problem)? } else { period::read(problem, &image, notes)? };
     let unwrapping = Unwrapping::new(image, period).map_err(|cause| file.invalid(cause))?;
     let mut unwrapping = unwrapping.regions(problem.flag("regions")? == Some(true));
-    unwrapping.smooth.term = smooth(problem)?;
-    if let Some(weights) = axis_weights(problem)? {
-        unwrapping =
-            unwrapping.axis_weights(&weights).map_err(|cause| problem.invalid("smooth_weight", cause))?;
-    }
-    if let Some(count) = problem.integer("neighbours")? {
-        unwrapping = unwrapping.neighbours(count).map_err(|cause| problem.invalid("neighbours", cause))?;
-    }
+    smoothing(problem, &unwrapping.image, &mut unwrapping.smooth)?;
     if let Some(slope) = problem.word("slope", &["local", "none"])? {
         unwrapping = unwrapping.local_slope(slope == "local");
     }
@@ -66,15 +52,19 @@ fn one_or_more(value: &Value) -> &[Value] {
     value.list().unwrap_or(std::slice::from_ref(value))
 }
 
-/// `smooth_weight`, if it is a list.
-fn axis_weights(problem: &Section) -> Result<Option<Vec<Option<Decimal>>>> {
+/// `smooth_weight` is one number, or a list with one for each axis.
+fn smoothing(problem: &Section, image: &Image, smoothing: &mut Smoothing) -> Result<()> {
     let list = problem.get("smooth_weight").and_then(|value| value.list().ok());
-    list.map(|list| list.iter().map(|weight| problem.limit_of(weight)).collect()).transpose()
-}
-
-fn smooth(problem: &Section) -> Result<Weighted> {
-    let weight = if axis_weights(problem)?.is_some() { None } else { problem.number("smooth_weight")? };
-    weighted(problem, "smooth", "linear", weight)
+    let weight = if list.is_some() { None } else { problem.number("smooth_weight")? };
+    smoothing.term = weighted(problem, "smooth", "linear", weight)?;
+    if let Some(list) = list {
+        let weights = list.iter().map(|weight| problem.limit_of(weight)).collect::<Result<Vec<_>>>()?;
+        smoothing
+            .set_axis_weights(image, &weights)
+            .map_err(|cause| problem.invalid("smooth_weight", cause))?;
+    }
+    let Some(count) = problem.integer("neighbours")? else { return Ok(()) };
+    smoothing.set_neighbours(image, count).map_err(|cause| problem.invalid("neighbours", cause))
 }
 
 /// The function under `key`, with the weight that was under `key_weight`.

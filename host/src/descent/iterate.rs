@@ -6,17 +6,8 @@ use lconvex_sdk::{Cost, Result, Side};
 
 use super::minimizers::Minimizers;
 use super::solver::Solver;
+use super::step::Step;
 use super::task::{LocalDual, Task};
-
-/// A move within one neighbourhood that lowers the objective.
-pub(super) struct Step<M> {
-    pub side: Side,
-    pub moves: M,
-    /// The number of variables that move.
-    pub moved: usize,
-    /// The change of the objective: negative.
-    pub change: Cost,
-}
 
 /// A point of an objective on a domain at some scale, with its local problems.
 pub(super) trait Iterate {

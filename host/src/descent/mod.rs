@@ -14,6 +14,7 @@ mod scaling;
 mod schedule;
 mod solver;
 mod steepest;
+mod step;
 mod structured;
 mod task;
 #[cfg(test)]

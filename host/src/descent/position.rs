@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Label, Move, Result, Side, Vertex};
 
-use super::iterate;
+use super::step;
 use crate::objective::{Incidence, Objective};
 
 /// Variables per call into the domain.
@@ -19,7 +19,7 @@ pub(super) struct Position<'a> {
     pub slots: &'a mut [Vertex],
 }
 
-pub(super) type Step = iterate::Step<Moves>;
+pub(super) type Step = step::Step<Moves>;
 
 pub(super) struct Moves {
     pub list: Vec<Move>,

@@ -12,10 +12,11 @@
 
 use lconvex_sdk::{Cost, Result, Side};
 
-use super::iterate::{Iterate, Step};
+use super::iterate::Iterate;
 use super::long_step::LongSteps;
 use super::schedule::Schedule;
 use super::solver::{Solver, check_tracked_value};
+use super::step::Step;
 use super::task::{LocalDual, Proof, Task};
 
 /// The step after which a descent is first valued afresh.

@@ -30,7 +30,7 @@ pub(crate) mod width;
 pub(crate) use excerpt::abridged;
 pub use function::Function;
 pub use image::{Image, Pixel, Restoration, Unwrapping};
-pub(crate) use image::{Stencil, Weighted, Weights, level_value, place};
+pub(crate) use image::{Offset, Smoothing, Stencil, Weighted, Weights, each_pixel, level_value, place};
 pub(crate) use index::{EdgeId, Node, TerminalId};
 pub use kind::Kind;
 pub(crate) use kind::{Input, Output};

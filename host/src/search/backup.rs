@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use lconvex_sdk::{ErrorKind, Result};
 
+use super::factors::divisor;
 use super::proof::Proof;
 use super::run::{Values, unsearched};
 use super::tree::{Explored, Goal, Standing, Subproblem};
@@ -32,10 +33,7 @@ pub(super) fn solve(context: &mut Context, network: &Network) -> Result<Report> 
     let (mut report, flow) = multiflow::fractional(context, network, None)?;
     let Some((flow, relaxed)) = flow.zip(report.bound) else { return Ok(report) };
     let mut best = Backup::round(network, network, &[], &flow)?;
-    let step = network
-        .edges
-        .iter()
-        .fold(0, |step, edge| if step == 1 { 1 } else { num_integer::gcd(step, edge.cost) });
+    let step = divisor(network.edges.iter().map(|edge| edge.cost));
     let values = Values { places: network.cost_places, step: step.max(1), ceiling: i128::MAX };
     let (bound, gap) = (values.rounded_up(relaxed), context.settings.gap);
     let shared = Shared {
@@ -134,17 +132,12 @@ impl Subproblem for Limits<'_> {
         let (network, (relaxed, prepaid), mut proof) =
             (self.shared.network, self.relaxed(), Proof::new(goal.max_proof));
         let is_root = self.flow.is_some();
-        let Some(flow) = self.relax(&relaxed, worker)? else {
+        let leaf = |mut proof: Proof, bound, solution| {
             proof.push(Step::Leaf);
-            let Standing { bound, .. } = standing;
-            return Ok(Explored {
-                proof,
-                bound,
-                bound_of_rest: bound,
-                solution: None,
-                children: Vec::new(),
-                nodes: 1,
-            });
+            Explored { proof, bound, bound_of_rest: bound, solution, children: Vec::new(), nodes: 1 }
+        };
+        let Some(flow) = self.relax(&relaxed, worker)? else {
+            return Ok(leaf(proof, standing.bound, None));
         };
         let paid: i128 = prepaid.iter().map(|&edge| self.of(edge).0 * network.edges[edge].cost).sum();
         let bound = paid + num_integer::div_ceil(flow.halves, 2 * goal.step) * goal.step;
@@ -164,15 +157,7 @@ impl Subproblem for Limits<'_> {
         let Some((edge, _)) =
             fractional.max_by_key(|(_, edge)| edge.cost).filter(|_| bound < goal.cutoff(incumbent))
         else {
-            proof.push(Step::Leaf);
-            return Ok(Explored {
-                proof,
-                bound,
-                bound_of_rest: bound,
-                solution,
-                children: Vec::new(),
-                nodes: 1,
-            });
+            return Ok(leaf(proof, bound, solution));
         };
         let (least, most) = self.of(edge);
         let below = least + halves[edge] / 2;

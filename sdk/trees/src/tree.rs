@@ -7,6 +7,9 @@
 //!
 //! Source: the heavy-path decomposition of Sleator and Tarjan (1983).
 
+/// Up to this many sites, a table of all routes is quicker than a climb.
+const MAX_LISTED: usize = 128;
+
 /// A vertex of the finite part; the root is 0.
 pub type Site = u32;
 
@@ -60,6 +63,8 @@ pub struct Tree {
     children: Vec<Site>,
     /// Whether every site but the root is a child of it.
     is_star: bool,
+    /// In a small tree, the distance and the two directions between any two sites.
+    routes: Vec<[u8; 3]>,
 }
 
 impl Tree {
@@ -102,7 +107,13 @@ impl Tree {
                 if nodes[site].child_count == 1 { nodes[site + 1].fork_below } else { site as Site };
         }
         let is_star = nodes[0].child_count as usize == count - 1;
-        (Self { nodes, children, is_star }, sites)
+        let tree = Self { nodes, children, is_star, routes: Vec::new() };
+        let listed = 0..if count <= MAX_LISTED && !is_star { count as Site } else { 0 };
+        let routes = listed.clone().flat_map(|a| listed.clone().map(move |b| [a, b].map(Point::from)));
+        let routes = routes.map(|[a, b]| tree.route(a, b));
+        let routes =
+            routes.map(|Route { distance, directions: [a, b] }| [distance as u8, a as u8, b as u8]).collect();
+        (Self { routes, ..tree }, sites)
     }
 
     #[inline]
@@ -171,6 +182,14 @@ impl Tree {
                 std::cmp::Ordering::Greater => [1, 2],
             };
             return Route { distance: (a.beyond - b.beyond).abs(), directions };
+        }
+        if let Some(&[edges, from_a, from_b]) =
+            self.routes.get(a.site as usize * self.nodes.len() + b.site as usize)
+        {
+            return Route {
+                distance: a.beyond + b.beyond + i128::from(edges),
+                directions: [from_a.into(), from_b.into()],
+            };
         }
         let (top, below) = self.common_ancestor([a.site, b.site]);
         let direction = |own: Option<Site>, other: Option<Site>| match (own, other) {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod backup;
+mod grids;
 mod lattice;
 mod networks;
 mod schedules;

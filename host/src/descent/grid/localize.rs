@@ -32,10 +32,13 @@ impl Grid<'_, '_> {
         let outcomes = control.map(stale, |((chunk, costs), (capacities, flows))| {
             control.check()?;
             let may_move = |&x: &i32| (least..=greatest).contains(&(i64::from(x) + length));
-            costs
-                .iter_mut()
-                .zip(&point[chunk.clone()])
-                .for_each(|(cost, x)| *cost = if may_move(x) { 0 } else { LIMIT });
+            // Pages that are never written take no memory, and without anchors most are not.
+            for (cost, x) in costs.iter_mut().zip(&point[chunk.clone()]) {
+                let own = if may_move(x) { 0 } else { LIMIT };
+                if anchors.is_some() || *cost != own {
+                    *cost = own;
+                }
+            }
             if let Some(anchors) = &anchors {
                 write(anchors, chunk.clone(), point, length, |at, [own, _]| {
                     costs[at] = if costs[at] == LIMIT { LIMIT } else { own };

@@ -9,8 +9,8 @@ use crate::objective::grid::Slopes;
 
 impl Grid<'_, '_> {
     /// How many steps the domain and 32 bits leave room for, if any.
-    pub(super) fn room(&self, moves: &[bool]) -> Option<i64> {
-        let (length, [least, greatest]) = (self.length(), self.range);
+    pub(super) fn room(&self, moves: &[bool], length: i64) -> Option<i64> {
+        let [least, greatest] = self.range;
         let moving = |absent: i32| {
             self.point.iter().zip(moves).map(move |(&x, &moves)| if moves { x } else { absent })
         };
@@ -22,14 +22,13 @@ impl Grid<'_, '_> {
     }
 
     /// Of at `most` so many.
-    pub(super) fn straight_repeats(&self, moves: &[bool], mut most: i64) -> i64 {
+    pub(super) fn straight_repeats(&self, moves: &[bool], length: i64, mut most: i64) -> i64 {
         for family in self.objective.families() {
-            let slopes = Slopes::of(family, self.written_for.1, self.point.len());
+            let slopes = Slopes::of(family, length.abs().into(), self.point.len());
             let outcome = family.try_for_each(0..self.point.len(), self.point, |variable, argument, _| {
                 let other = family.offset.is_some_and(|offset| moves[variable + offset]);
-                let change = (i64::from(moves[variable]) - i64::from(other))
-                    * self.length()
-                    * i64::from(family.period);
+                let change =
+                    (i64::from(moves[variable]) - i64::from(other)) * length * i64::from(family.period);
                 let rise = |repeat: i64| {
                     let from = argument.checked_add(change.checked_mul(repeat - 1)?)?;
                     Some(slopes.at(from)?[usize::from(change > 0)])

@@ -11,10 +11,11 @@ mod messages;
 use lconvex_sdk::handle::{DomainHandle, MinimizerHandle};
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, GridProblem, Result, Side};
 
-use super::iterate::{Iterate, Step};
+use super::iterate::Iterate;
 use super::minimizers::Minimizers;
 use super::solver::{Solver, check_tracked_value};
 use super::steepest::Descent;
+use super::step::Step;
 use super::task::{LocalDual, Minimum, Proof, Task};
 use crate::objective::GridObjective;
 use crate::objective::grid::CHUNK;
@@ -93,11 +94,15 @@ struct Grid<'a, 'o> {
 }
 
 impl Grid<'_, '_> {
-    /// What the step that the problem is written for adds to a variable.
+    /// That of the step that the problem is written for.
     fn length(&self) -> i64 {
-        let (side, stride) = self.written_for;
-        stride as i64 * if side == Side::Filter { 1 } else { -1 }
+        length(self.written_for.0, self.written_for.1)
     }
+}
+
+/// What a step adds to a variable.
+fn length(side: Side, stride: i128) -> i64 {
+    stride as i64 * if side == Side::Filter { 1 } else { -1 }
 }
 
 impl<'o> Iterate for Grid<'_, 'o> {
@@ -152,10 +157,12 @@ impl<'o> Iterate for Grid<'_, 'o> {
     }
 
     fn take(&mut self, step: &Step<Vec<bool>>, is_long: bool) -> Result<i128> {
-        let most = self.room(&step.moves).ok_or_else(Error::overflow)?;
-        let repeats = if is_long { self.straight_repeats(&step.moves, most) } else { 1 };
+        let length = length(step.side, self.domain.stride());
+        let most = self.room(&step.moves, length).ok_or_else(Error::overflow)?;
+        let repeats = if is_long { self.straight_repeats(&step.moves, length, most) } else { 1 };
+        self.settled = false;
         // The sum fits 32 bits, even where the distance does not.
-        let distance = (self.length() * repeats) as i32;
+        let distance = (length * repeats) as i32;
         for (chunk, (point, moves)) in self.point.chunks_mut(CHUNK).zip(step.moves.chunks(CHUNK)).enumerate()
         {
             if moves.contains(&true) {

@@ -7,8 +7,8 @@ use lconvex_sdk::{Error, Result};
 
 use super::sample::Depth;
 
-/// 8192 × 8192.
-pub(super) const MAX_PIXELS: u64 = 1 << 26;
+/// 16384 × 16384.
+pub(super) const MAX_PIXELS: u64 = 1 << 28;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Raster {

@@ -8,7 +8,7 @@ use super::weights::Weights;
 
 /// Keeps the difference of two levels within 32 bits.
 pub(super) const MAX_LEVEL: i32 = (1 << 30) - 1;
-const MAX_PIXELS: usize = 1 << 26;
+const MAX_PIXELS: usize = 1 << 28;
 const MAX_AXES: usize = 32;
 
 /// The type of a pixel in a buffer: `u8`, `i8`, `u16`, `i16`, `u32`, `i32`, `f32` or `f64`.

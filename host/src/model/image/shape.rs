@@ -1,5 +1,21 @@
 //! Arrays whose last axis changes fastest.
 
+use lconvex_sdk::Control;
+
+/// A value for each of so many pixels, on all threads.
+pub(crate) fn each_pixel<T: Clone + Default + Send>(
+    count: usize,
+    control: &Control,
+    value: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    const CHUNK: usize = 1 << 15;
+    let mut values = vec![T::default(); count];
+    control.map((0..).step_by(CHUNK).zip(values.chunks_mut(CHUNK)), |(first, chunk)| {
+        (first..).zip(chunk).for_each(|(pixel, slot)| *slot = value(pixel));
+    });
+    values
+}
+
 /// How far apart two pixels lie that are one apart along each axis.
 pub(super) fn strides(shape: &[usize]) -> Vec<usize> {
     (1..=shape.len()).map(|axis| shape[axis..].iter().product()).collect()

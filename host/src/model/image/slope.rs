@@ -13,6 +13,7 @@ use fixedbitset::FixedBitSet;
 use lconvex_sdk::{Control, Result};
 
 use super::array::Image;
+use super::shape::each_pixel;
 use super::stencil::{Offset, Stencil};
 
 /// The standard deviations of the windows, in pixels. The wide one is taken over the narrow one's sums.
@@ -41,14 +42,13 @@ pub(super) fn estimate(
             libm::sincosf(TAU * (image.levels[pixel].rem_euclid(period) as f32 / period as f32));
         if image.known[pixel] { [cosine, sine].map(|part| part * weight.min(HEAVIEST)) } else { [0.0; 2] }
     };
-    let phases = Vec::from_iter((0..image.levels.len()).map(on_circle));
-    let stop = if phases.len() < MIN_STOPPED { &Control::default() } else { control };
-    let of_offsets = control.map(&stencil.offsets, |offset| {
-        let mut slopes = directions(&phases, stencil, offset, stop)?;
+    let phases = each_pixel(image.levels.len(), control, on_circle);
+    let of_offsets = stencil.offsets.iter().map(|offset| {
+        let mut slopes = directions(&phases, stencil, offset, control)?;
         continue_past_half_a_period(&mut slopes, stencil);
-        Ok(slopes.into_iter().map(|slope| (slope / TAU * period as f32).round() as i32).collect())
+        Ok(each_pixel(slopes.len(), control, |pixel| (slopes[pixel] / TAU * period as f32).round() as i32))
     });
-    of_offsets.into_iter().collect()
+    of_offsets.collect()
 }
 
 /// The slopes at one offset, from −π to π.
@@ -58,8 +58,9 @@ fn directions(
     offset: &Offset,
     control: &Control,
 ) -> Result<Vec<f32>> {
-    let blurred = |values, deviation| control.check().map(|()| stencil.blurred(values, deviation));
-    let each = |value: &dyn Fn(usize) -> f32| Vec::from_iter((0..phases.len()).map(value));
+    let stop = if phases.len() < MIN_STOPPED { &Control::default() } else { control };
+    let blurred = |values, deviation| stop.check().map(|()| stencil.blurred(values, deviation, control));
+    let each = |value: &(dyn Fn(usize) -> f32 + Sync)| each_pixel(phases.len(), control, value);
     let square =
         |[real, imaginary]: &[Vec<f32>; 2], at: usize| real[at] * real[at] + imaginary[at] * imaginary[at];
     let mut turns = [vec![0.0; phases.len()], vec![0.0; phases.len()]];

@@ -48,7 +48,7 @@ impl Smoothing {
         Ok(Self { term: Weighted::new("smooth", 1, Function::Linear)?, axis_weights: Vec::new(), order: 1 })
     }
 
-    pub(super) fn set_axis_weights(&mut self, image: &Image, weights: &[impl Number]) -> Result<()> {
+    pub fn set_axis_weights(&mut self, image: &Image, weights: &[impl Number]) -> Result<()> {
         let (axes, given) = (image.axes(), weights.len());
         if given != axes.len() {
             let besides = if image.channels.is_empty() { "" } else { " besides the channels'" };
@@ -63,7 +63,7 @@ impl Smoothing {
         Ok(())
     }
 
-    pub(super) fn set_neighbours(&mut self, image: &Image, count: i128) -> Result<()> {
+    pub fn set_neighbours(&mut self, image: &Image, count: i128) -> Result<()> {
         let axes = image.axes();
         let orders = 1..=if axes.len() > MAX_AXES_WITH_DIAGONALS { 1 } else { axes.len() };
         let counts =

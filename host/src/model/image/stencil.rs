@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use lconvex_sdk::Control;
+use multiversion::multiversion;
+
 use super::shape::strides;
 
 /// The way from a pixel to a later neighbour.
@@ -109,24 +112,29 @@ impl Stencil {
 
     /// Averages over a Gaussian window along each axis that has neighbours, with zeros outside. Each sum is
     /// taken in one order, so every machine agrees on the result.
-    pub fn blurred(&self, mut values: Vec<f32>, deviation: f32) -> Vec<f32> {
+    pub fn blurred(&self, mut values: Vec<f32>, deviation: f32, control: &Control) -> Vec<f32> {
         let height =
             |distance: u16| libm::expf(-f32::from(distance * distance) / (2.0 * deviation * deviation));
         let heights = Vec::from_iter((0..=(3.0 * deviation) as u16).map(height));
         let total = 2.0 * heights.iter().sum::<f32>() - heights[0];
-        self.convolve(&mut values, &Vec::from_iter(heights.iter().map(|height| height / total)));
+        self.convolve(&mut values, &Vec::from_iter(heights.iter().map(|height| height / total)), control);
         values
     }
 
     /// The `kernel` is symmetric, and given from its centre outwards.
-    fn convolve(&self, values: &mut Vec<f32>, kernel: &[f32]) {
+    fn convolve(&self, values: &mut Vec<f32>, kernel: &[f32], control: &Control) {
         /// Few enough pixels to stay in the first-level cache.
         const PIECE: usize = 2048;
+        const PIECES_PER_JOB: usize = 16;
         let mut sums = vec![0.0; values.len()];
         for Offset { moves, stride } in &self.offsets[..self.faces] {
             let length = stride * self.shape[moves[0].0];
-            for (sums, line) in sums.chunks_mut(length).zip(values.chunks(length)) {
-                for (start, sums) in (0..).step_by(PIECE).zip(sums.chunks_mut(PIECE)) {
+            let jobs = (0..).step_by(PIECES_PER_JOB * PIECE).zip(sums.chunks_mut(PIECES_PER_JOB * PIECE));
+            control.map(jobs, |(mut first, mut rest): (usize, &mut [f32])| {
+                while !rest.is_empty() {
+                    let (line, start) = (&values[first / length * length..][..length], first % length);
+                    let sums =
+                        rest.split_off_mut(..PIECE.min(length - start).min(rest.len())).unwrap_or_default();
                     sums.fill(0.0);
                     for (distance, &weight) in (0..length).step_by(*stride).zip(kernel) {
                         add_scaled(sums, line.get(start + distance..).unwrap_or_default(), weight);
@@ -135,14 +143,15 @@ impl Stencil {
                             add_scaled(sums, &line[start.saturating_sub(distance)..], weight);
                         }
                     }
+                    first += sums.len();
                 }
-            }
+            });
             std::mem::swap(values, &mut sums);
         }
     }
 }
 
-#[inline]
+#[multiversion(targets("x86_64+avx2"))]
 fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }
@@ -208,7 +217,7 @@ mod tests {
             let share =
                 |u, v: usize| values[v] * apart(u, v).into_iter().enumerate().map(weight).product::<f32>();
             let mut blurred = values.clone();
-            stencil.convolve(&mut blurred, &kernel);
+            stencil.convolve(&mut blurred, &kernel, &Control::default());
             let expected = (0..values.len()).map(|u| (0..values.len()).map(|v| share(u, v)).sum::<f32>());
             assert_eq!(blurred, Vec::from_iter(expected));
         }

@@ -7,6 +7,8 @@
 //! Invariant: the wraps of each pixel relative to its root are fixed.
 //! Complexity: each round at least halves the clusters, as in Borůvka's algorithm, and sorts the borders.
 
+use std::ops::Range;
+
 use lconvex_sdk::{Control, Result};
 
 /// The sweeps over the first round's borders. Each later round has fewer borders, and twice the sweeps up to
@@ -37,40 +39,77 @@ struct Member {
 #[derive(Clone)]
 pub(super) struct Clusters(Vec<Member>);
 
+/// Consecutive pixels, whose clusters lie among them.
+pub(super) struct Band<'a> {
+    first: usize,
+    members: &'a mut [Member],
+}
+
+impl Band<'_> {
+    pub fn pixels(&self) -> Range<usize> {
+        self.first..self.first + self.members.len()
+    }
+
+    #[inline(always)]
+    fn member(&mut self, pixel: u32) -> &mut Member {
+        &mut self.members[pixel as usize - self.first]
+    }
+
+    /// A pixel's root, and its wraps less the root's.
+    fn root(&mut self, mut pixel: u32) -> (u32, i32) {
+        let mut total = 0;
+        loop {
+            let Member { parent, shift, .. } = *self.member(pixel);
+            if parent == pixel {
+                return (pixel, total);
+            }
+            let above = *self.member(parent);
+            (self.member(pixel).parent, self.member(pixel).shift) = (above.parent, shift + above.shift);
+            (pixel, total) = (above.parent, total + shift + above.shift);
+        }
+    }
+
+    /// Gives `v` `rise` more wraps than `u`, unless the two are already tied.
+    pub fn join(&mut self, [u, v]: [u32; 2], rise: i32) {
+        let ((a, above_a), (b, above_b)) = (self.root(u), self.root(v));
+        if a != b {
+            let shift = above_a + rise - above_b;
+            let (small, large, shift) =
+                if self.member(b).size <= self.member(a).size { (b, a, shift) } else { (a, b, -shift) };
+            self.member(large).size += self.member(small).size;
+            (self.member(small).parent, self.member(small).shift) = (large, shift);
+        }
+    }
+}
+
 impl Clusters {
     /// Each pixel by itself.
     pub fn new(pixels: usize) -> Self {
         Self((0..pixels as u32).map(|parent| Member { parent, shift: 0, size: 1 }).collect())
     }
 
-    /// A pixel's root, and its wraps less the root's.
-    pub fn root(&mut self, mut pixel: u32) -> (u32, i32) {
-        let mut total = 0;
-        loop {
-            let Member { parent, shift, .. } = self.0[pixel as usize];
-            if parent == pixel {
-                return (pixel, total);
-            }
-            let above = self.0[parent as usize];
-            (self.0[pixel as usize].parent, self.0[pixel as usize].shift) =
-                (above.parent, shift + above.shift);
-            (pixel, total) = (above.parent, total + shift + above.shift);
-        }
+    fn whole(&mut self) -> Band<'_> {
+        Band { first: 0, members: &mut self.0 }
     }
 
-    /// Gives `v` `rise` more wraps than `u`, unless the two are already tied.
-    pub fn join(&mut self, u: u32, v: u32, rise: i32) {
-        let ((a, above_a), (b, above_b)) = (self.root(u), self.root(v));
-        if a != b {
-            let shift = above_a + rise - above_b;
-            let (small, large, shift) = if self.0[b as usize].size <= self.0[a as usize].size {
-                (b, a, shift)
-            } else {
-                (a, b, -shift)
-            };
-            self.0[large as usize].size += self.0[small as usize].size;
-            (self.0[small as usize].parent, self.0[small as usize].shift) = (large, shift);
-        }
+    fn root(&mut self, pixel: u32) -> (u32, i32) {
+        self.whole().root(pixel)
+    }
+
+    pub fn join(&mut self, ends: [u32; 2], rise: i32) {
+        self.whole().join(ends, rise);
+    }
+
+    /// Hands out bands of so many pixels, on all threads. No cluster may cross their borders yet.
+    pub fn in_bands<T: Send>(
+        &mut self,
+        size: usize,
+        control: &Control,
+        work: impl Fn(Band) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let bands =
+            (0..).step_by(size).zip(self.0.chunks_mut(size)).map(|(first, members)| Band { first, members });
+        control.map(bands, |band| control.check().map(|()| work(band))).into_iter().collect()
     }
 
     /// Each pixel's wraps, relative to the root of its cluster.
@@ -146,7 +185,7 @@ impl Clusters {
             }
         }
         for &&Border { ends: [a, b], rise, .. } in heaviest.iter().flatten() {
-            self.join(a, b, rise.round() as i32);
+            self.join([a, b], rise.round() as i32);
         }
         (0..)
             .zip(heaviest)

@@ -6,6 +6,7 @@ mod force;
 mod lattice;
 mod listing;
 mod multigrid;
+mod passes;
 mod primal_dual;
 mod quality_guided;
 mod regions;

@@ -23,8 +23,9 @@ use super::sweep::{BAND, Iterates};
 const ROUND: usize = 16;
 /// The rounds that show whether the problem is an easy one.
 const TRIAL: usize = 4;
-/// The most work after those, in rounds over all pixels, and the most rounds over however few.
-const BUDGET: usize = 96;
+/// The most work after those, in rounds over all pixels: where each pixel is held by a square term, and elsewhere.
+const BUDGETS: [usize; 2] = [96, 24];
+/// The most rounds over however few pixels.
 const MAX_ROUNDS: usize = 400;
 /// After so many rounds, a band rests while it moves less than this fraction of the furthest move.
 const SETTLING: (usize, f32) = (6, 0.05);
@@ -95,7 +96,8 @@ fn converge<'a>(problem: &'a Relaxed, tolerance: f32, control: &Control) -> (Ite
         );
         (step, goal) = (RESTART, if is_square { goal } else { tolerance.max(NEAR_ENOUGH[2]) });
     }
-    let error = iterate(&mut iterates, &mut step, BUDGET, goal, control);
+    let is_held = is_square || (matches!(problem.data, Force::Square) && !problem.weights.contains(&0.0));
+    let error = iterate(&mut iterates, &mut step, BUDGETS[usize::from(!is_held)], goal, control);
     (iterates, error)
 }
 

@@ -9,6 +9,7 @@
 //! Complexity: nearly linear in the pixels.
 //! Source: the spanning tree is that of Herráez, Burton, Lalor and Gdeisat, Applied Optics 41 (2002).
 
+use std::cmp::Reverse;
 use std::f32::consts::TAU;
 use std::ops::Range;
 
@@ -16,11 +17,12 @@ use lconvex_sdk::{Control, Result};
 use num_complex::Complex32;
 
 use super::clusters::{Border, Clusters};
-use crate::model::{Image, Stencil, Unwrapping};
+use super::passes::{CHUNK, blurred, each_pair, in_chunks, runs_both_ways};
+use crate::model::{Image, Stencil, Unwrapping, each_pixel};
 
 /// Reliabilities are sorted into this many classes. Pure noise seldom reaches the second number.
-const CLASSES: usize = 64;
-const RELIABLE: usize = 38;
+const CLASSES: u8 = 64;
+const RELIABLE: u8 = 39;
 /// Branches that are more periods apart than this take the descent longer to mend than least squares takes.
 const MAX_DRIFT: u32 = 7;
 
@@ -30,11 +32,12 @@ const PHASE_PASSES: usize = 2;
 
 const OUTLIER_PASSES: usize = 2;
 
-/// Pixels between two looks at the stop flag.
-const BETWEEN_CHECKS: usize = 1 << 14;
+/// The fewest rows in a band whose reliable pairs are joined by themselves.
+const ROWS: usize = 32;
 
-/// Two neighbours, and by how much the second's wraps exceed the first's in the smoothed phase.
-type Pair = ([u32; 2], i32);
+/// How reliable a pair is, from 1 up or 0 if there is none, and by how much its second pixel's wraps exceed the first's in
+/// the smoothed phase.
+type Pair = (u8, i8);
 
 /// Takes the problem's own `slopes`, if it has any.
 pub(super) fn wraps(
@@ -43,167 +46,159 @@ pub(super) fn wraps(
     slopes: &[Vec<i32>],
     control: &Control,
 ) -> Result<Vec<i32>> {
-    let (image, period) = (&unwrapping.image, unwrapping.period);
-    let (nearest, classes) = smoothed(unwrapping, stencil, slopes, control)?;
-    let pairs = |range: Range<usize>| {
-        let lists = range
-            .rev()
-            .flat_map(|class| classes.iter().enumerate().map(move |(axis, own)| (class, axis, &own[class])));
-        lists.flat_map(|(class, axis, list)| list.iter().map(move |&pair| (class, axis, pair)))
-    };
-    let grown = |mut clusters: Clusters, range: Range<usize>| {
-        let mut join =
-            |(.., ([u, v], rise)): (usize, usize, Pair)| control.check().map(|()| clusters.join(u, v, rise));
-        pairs(range).try_for_each(&mut join).map(|()| clusters)
-    };
-    let clusters = grown(Clusters::new(nearest.len()), RELIABLE..CLASSES)?;
-    let mut wraps = grown(clusters.clone(), 0..RELIABLE)?.wraps();
-    // A pair that the tree leaves out shows how far two of its branches have drifted apart.
-    if pairs(0..RELIABLE)
-        .any(|(.., ([u, v], rise))| (wraps[v as usize] - wraps[u as usize]).abs_diff(rise) > MAX_DRIFT)
-    {
-        let border = |(class, axis, (ends, _)): (usize, usize, Pair)| {
-            let [u, v] = ends.map(|end| end as usize);
-            let excess = f64::from(image.levels[v] - image.levels[u])
-                - f64::from(slopes.get(axis).map_or(0, |slopes| slopes[u]));
-            let rise = f64::from(nearest[u]) - f64::from(nearest[v]) - excess / f64::from(period);
-            Border { ends, weight: (1 + class).pow(2) as f32, rise: rise as f32 }
+    let (image, period, count) = (&unwrapping.image, unwrapping.period, stencil.pixel_count());
+    let (nearest, pairs) = smoothed(unwrapping, stencil, slopes, control)?;
+    let ends = |axis: usize, pixel: u32| [pixel, pixel + stencil.offsets[axis].stride as u32];
+    let rise = |axis: usize, pixel: u32| i32::from(pairs[axis][pixel as usize].1);
+    // A band fits the cache, and among reliable pairs the order matters little.
+    let band = CHUNK.max(ROWS * stencil.offsets[stencil.faces - 1].stride);
+    let mut clusters = Clusters::new(count);
+    let rests = clusters.in_bands(band, control, |mut band| {
+        let mut rest = Vec::new();
+        for (axis, pixel) in by_reliability(&pairs, band.pixels()) {
+            let (class, ends) = (pairs[axis][pixel as usize].0, ends(axis, pixel));
+            match class >= RELIABLE && band.pixels().contains(&(ends[1] as usize)) {
+                true => band.join(ends, rise(axis, pixel)),
+                false => rest.push((class, axis as u8, pixel)),
+            }
+        }
+        rest
+    })?;
+    let mut rest = rests.concat();
+    drop(rests);
+    rest.sort_by_key(|&(class, ..)| Reverse(class));
+    let (seams, doubtful) = rest.split_at(rest.partition_point(|&(class, ..)| class >= RELIABLE));
+    let grown = |mut clusters: Clusters, list: &[(u8, u8, u32)]| {
+        let join = |&(_, axis, pixel): &(u8, u8, u32)| {
+            control.check().map(|()| clusters.join(ends(axis.into(), pixel), rise(axis.into(), pixel)))
         };
-        wraps = clusters.settled(pairs(0..RELIABLE).map(border).collect(), control)?;
+        list.iter().try_for_each(join).map(|()| clusters)
+    };
+    let clusters = grown(clusters, seams)?;
+    let mut wraps = grown(clusters.clone(), doubtful)?.wraps();
+    // A pair that the tree leaves out shows how far two of its branches have drifted apart.
+    let has_drifted = doubtful.iter().any(|&(_, axis, pixel)| {
+        let [u, v] = ends(axis.into(), pixel).map(|end| wraps[end as usize]);
+        (v - u).abs_diff(rise(axis.into(), pixel)) > MAX_DRIFT
+    });
+    if has_drifted {
+        let border = |&(class, axis, pixel): &(u8, u8, u32)| {
+            let [u, v] = ends(axis.into(), pixel).map(|end| end as usize);
+            let excess = f64::from(image.levels[v] - image.levels[u])
+                - f64::from(slopes.get(usize::from(axis)).map_or(0, |slopes| slopes[u]));
+            let rise = f64::from(nearest[u]) - f64::from(nearest[v]) - excess / f64::from(period);
+            Border { ends: ends(axis.into(), pixel), weight: f32::from(class).powi(2), rise: rise as f32 }
+        };
+        wraps = clusters.settled(doubtful.iter().map(border).collect(), control)?;
     }
     wraps.iter_mut().zip(nearest).for_each(|(wraps, nearest)| *wraps += nearest);
-    for _ in 0..OUTLIER_PASSES {
-        correct_outliers(image, stencil, period.into(), &mut wraps, control)?;
-    }
-    Ok(wraps)
+    (0..OUTLIER_PASSES)
+        .try_fold(wraps, |wraps, _| without_outliers(image, stencil, period.into(), &wraps, control))
 }
 
-/// The pairs along one axis, by their class of reliability.
-type Classes = Vec<Vec<Pair>>;
+/// The axis and the first pixel of the pairs of some pixels, the most reliable first.
+fn by_reliability(pairs: &[Vec<Pair>], pixels: Range<usize>) -> Vec<(usize, u32)> {
+    let all = || {
+        pairs
+            .iter()
+            .enumerate()
+            .flat_map(|(axis, own)| pixels.clone().map(move |pixel| (axis, pixel, own[pixel].0)))
+    };
+    let mut places = [0; CLASSES as usize + 2];
+    all().for_each(|(.., class)| places[usize::from(CLASSES - class) + 1] += 1);
+    (1..places.len()).for_each(|rank| places[rank] += places[rank - 1]);
+    let (mut sorted, count) = (vec![(0, 0); pairs.len() * pixels.len()], places[usize::from(CLASSES)]);
+    all().for_each(|(axis, pixel, class)| {
+        let place = &mut places[usize::from(CLASSES - class)];
+        (sorted[*place], *place) = ((axis, pixel as u32), *place + 1);
+    });
+    sorted.truncate(count);
+    sorted
+}
 
-/// The wraps that bring each pixel nearest to the smoothed phase, and the pairs along each axis.
+/// The wraps that bring each pixel nearest to the smoothed phase, and each pixel's pair along each axis.
 fn smoothed(
     unwrapping: &Unwrapping,
     stencil: &Stencil,
     slopes: &[Vec<i32>],
     control: &Control,
-) -> Result<(Vec<i32>, Vec<Classes>)> {
-    let (image, period) = (&unwrapping.image, unwrapping.period);
-    let (pixels, axes) = (0..image.levels.len(), 0..stencil.faces);
+) -> Result<(Vec<i32>, Vec<Vec<Pair>>)> {
+    let (image, period, count) = (&unwrapping.image, unwrapping.period, stencil.pixel_count());
     let turns = |pixel: usize| image.levels[pixel].rem_euclid(period) as f32 / period as f32;
     let trust = |pixel: usize| {
         image.weights.as_ref().map_or(1.0, |all| (all.units[pixel] as f32 / all.median as f32).min(1.0))
     };
-    let on_circle = |pixel| {
+    let phases = each_pixel(count, control, |pixel| {
         if image.known[pixel] { Complex32::cis(TAU * turns(pixel)) * trust(pixel) } else { Complex32::ZERO }
-    };
-    let mut phases: Vec<Complex32> = pixels.clone().map(on_circle).collect();
+    });
     let rotations = |axis: usize| match slopes.get(axis) {
         Some(slopes) => {
-            Ok(slopes.iter().map(|&slope| Complex32::cis(TAU * slope as f32 / period as f32)).collect())
+            Ok(each_pixel(count, control, |pixel| Complex32::cis(TAU * slopes[pixel] as f32 / period as f32)))
         }
         None => rotations(stencil, &phases, axis, control),
     };
-    let rotations = control.map(axes.clone(), rotations).into_iter().collect::<Result<Vec<_>>>()?;
-    blur(stencil, &mut phases, PHASE_PASSES, control, |value, axis, pixel, ahead| {
+    let rotations = (0..stencil.faces).map(rotations).collect::<Result<Vec<_>>>()?;
+    let phases = blurred(stencil, phases, PHASE_PASSES, control, |value, axis, pixel, ahead| {
         value * if ahead { rotations[axis][pixel] } else { rotations[axis][pixel].conj() }
     })?;
-    let (smooth, coherence): (Vec<f32>, Vec<f32>) =
-        phases.iter().map(|mean| (mean.arg() / TAU, mean.norm_sqr().sqrt())).unzip();
-
-    let by_reliability = |axis: usize| {
-        let mut classes: Classes = vec![Vec::new(); CLASSES];
-        for_pairs(stencil, axis, control, |u, v| {
-            if image.known[u] && image.known[v] {
-                let slope = slopes.get(axis).map(|slopes| slopes[u] as f32 / period as f32);
-                let rise = smooth[u] + slope.unwrap_or_else(|| rotations[axis][u].arg() / TAU) - smooth[v];
-                let reliability = coherence[u].min(coherence[v]) * (1.0 - 2.0 * (rise - rise.round()).abs());
-                classes[((reliability * CLASSES as f32) as usize).min(CLASSES - 1)]
-                    .push(([u as u32, v as u32], rise.round() as i32));
-            }
-        })?;
-        Ok(classes)
+    let polar =
+        each_pixel(count, control, |pixel| (phases[pixel].arg() / TAU, phases[pixel].norm_sqr().sqrt()));
+    let pair = |axis: usize, [u, v]: [usize; 2]| {
+        let slope = slopes.get(axis).map(|slopes| slopes[u] as f32 / period as f32);
+        let rise = polar[u].0 + slope.unwrap_or_else(|| rotations[axis][u].arg() / TAU) - polar[v].0;
+        let reliability =
+            polar[u].1.min(polar[v].1) * (1.0 - 2.0 * (rise - nearest_whole(rise) as f32).abs());
+        let class = ((reliability * f32::from(CLASSES)) as u8).min(CLASSES - 1) + 1;
+        (class * u8::from(image.known[u] && image.known[v]), nearest_whole(rise) as i8)
     };
-    let classes = control.map(axes, by_reliability).into_iter().collect::<Result<_>>()?;
+    let pairs = (0..stencil.faces).map(|axis| each_pair(stencil, axis, control, |ends| pair(axis, ends)));
     let nearest =
-        |pixel: usize| (smooth[pixel] - turns(pixel)).round() as i32 - image.levels[pixel].div_euclid(period);
-    Ok((pixels.map(nearest).collect(), classes))
+        |pixel: usize| nearest_whole(polar[pixel].0 - turns(pixel)) - image.levels[pixel].div_euclid(period);
+    Ok((each_pixel(count, control, nearest), pairs.collect::<Result<_>>()?))
 }
 
-/// Moves each pixel by a period if that brings it nearer to the mean of its neighbours. Left to the descent, a
-/// lone outlier would have flow cross the whole image.
-fn correct_outliers(
+/// `round` is a call on most processors.
+#[inline(always)]
+fn nearest_whole(value: f32) -> i32 {
+    (value + 0.5_f32.copysign(value)) as i32
+}
+
+/// Moves each pixel that is over half a period from the mean of its neighbours by one period towards it.
+fn without_outliers(
     image: &Image,
     stencil: &Stencil,
     period: i64,
-    wraps: &mut [i32],
+    wraps: &[i32],
     control: &Control,
-) -> Result<()> {
-    for pixel in image.known.ones() {
-        control.check()?;
-        let phase = |pixel: usize| i64::from(image.levels[pixel]) + period * i64::from(wraps[pixel]);
-        let (mut count, mut rise) = (0, 0_i64);
-        stencil.around(pixel, |next| {
-            if image.known[next] {
-                (count, rise) = (count + 1, rise + phase(next) - phase(pixel));
+) -> Result<Vec<i32>> {
+    let phase = |pixel: usize| i64::from(image.levels[pixel]) + period * i64::from(wraps[pixel]);
+    in_chunks(vec![0; wraps.len()], control, |pixels, moved| {
+        let mut sums = vec![(0, 0_i64); pixels.len()];
+        for offset in &stencil.offsets {
+            for (run, ahead) in runs_both_ways(stencil, offset, pixels.clone()) {
+                for (pixel, sum) in run.clone().zip(&mut sums[run.start - pixels.start..]) {
+                    let next = if ahead { pixel - offset.stride } else { pixel + offset.stride };
+                    if image.known[next] {
+                        *sum = (sum.0 + 1, sum.1 + phase(next) - phase(pixel));
+                    }
+                }
             }
-        });
-        if 2 * rise.abs() > count * period {
-            wraps[pixel] += rise.signum() as i32;
         }
-    }
-    Ok(())
+        for ((moved, &wraps), (count, rise)) in moved.iter_mut().zip(&wraps[pixels]).zip(sums) {
+            *moved = wraps + rise.signum() as i32 * i32::from(2 * rise.abs() > count * period);
+        }
+    })
 }
 
-/// The rotation that takes each pixel's phase to that of its neighbour at an offset.
+/// The rotation that takes each pixel's phase to that of its neighbour along an axis.
 fn rotations(
     stencil: &Stencil,
     phases: &[Complex32],
     axis: usize,
     control: &Control,
 ) -> Result<Vec<Complex32>> {
-    let mut rotations = vec![Complex32::ZERO; phases.len()];
-    for_pairs(stencil, axis, control, |u, v| rotations[u] = phases[v] * phases[u].conj())?;
-    blur(stencil, &mut rotations, SLOPE_PASSES, control, |value, _, _, _| value)?;
-    rotations.iter_mut().for_each(|mean| *mean /= mean.norm_sqr().sqrt().max(f32::MIN_POSITIVE));
-    Ok(rotations)
-}
-
-/// Averages each value with its neighbours. `carry` takes a value along an axis, over the pair that starts
-/// at a pixel, ahead or back.
-fn blur(
-    stencil: &Stencil,
-    values: &mut Vec<Complex32>,
-    passes: usize,
-    control: &Control,
-    carry: impl Fn(Complex32, usize, usize, bool) -> Complex32,
-) -> Result<()> {
-    let mut means = Vec::with_capacity(values.len());
-    for axis in (0..passes).flat_map(|_| 0..stencil.faces) {
-        means.clear();
-        means.extend(values.iter().map(|value| value * 0.5));
-        for_pairs(stencil, axis, control, |u, v| {
-            means[u] += carry(values[v], axis, u, false) * 0.25;
-            means[v] += carry(values[u], axis, u, true) * 0.25;
-        })?;
-        std::mem::swap(values, &mut means);
-    }
-    Ok(())
-}
-
-/// The axes are numbered as the stencil's offsets are.
-fn for_pairs(
-    stencil: &Stencil,
-    axis: usize,
-    control: &Control,
-    mut visit: impl FnMut(usize, usize),
-) -> Result<()> {
-    let (offset, count) = (&stencil.offsets[axis], stencil.pixel_count());
-    for first in (0..count).step_by(BETWEEN_CHECKS) {
-        control.check()?;
-        for run in stencil.runs(first..count.min(first + BETWEEN_CHECKS), offset) {
-            run.for_each(|pixel| visit(pixel, pixel + offset.stride));
-        }
-    }
-    Ok(())
+    let turns = each_pair(stencil, axis, control, |[u, v]| phases[v] * phases[u].conj())?;
+    in_chunks(blurred(stencil, turns, SLOPE_PASSES, control, |value, _, _, _| value)?, control, |_, means| {
+        means.iter_mut().for_each(|mean| *mean /= mean.norm_sqr().sqrt().max(f32::MIN_POSITIVE));
+    })
 }

@@ -9,7 +9,7 @@
 
 use std::cmp::Reverse;
 
-use lconvex_sdk::{Cost, Error, Message, Result, Side};
+use lconvex_sdk::{Control, Cost, Error, Message, Result, Side};
 use petgraph::unionfind::UnionFind;
 
 use super::statement::{ImageStatement, Start};
@@ -41,10 +41,10 @@ pub(super) fn find(
     let task = Task { proof: Proof::Kept, ..Task::new(&statement.grid, "regions") };
     let duals = statement.descend(context, task, Start { point: wraps.into(), ..Start::default() })?.duals;
     let Some(dual) = duals.into_iter().find(|dual| dual.side == Side::Filter) else { return Ok(None) };
-    Ok(Some(labels(stencil, &margins(&statement.grid, wraps, dual)?)))
+    Ok(Some(labels(stencil, &margins(&statement.grid, wraps, dual)?, &context.solver.control())))
 }
 
-fn labels(stencil: &Stencil, margins: &[([u32; 2], f32)]) -> Grid {
+fn labels(stencil: &Stencil, margins: &[([u32; 2], f32)], control: &Control) -> Grid {
     let count = stencil.pixel_count();
     let (mut sums, mut counts) = (vec![0.0; count], vec![0.0; count]);
     for (pair, margin) in margins {
@@ -52,7 +52,7 @@ fn labels(stencil: &Stencil, margins: &[([u32; 2], f32)]) -> Grid {
             (sums[pixel], counts[pixel]) = (sums[pixel] + margin, counts[pixel] + 1.0);
         }
     }
-    let [sums, counts] = [sums, counts].map(|values| stencil.blurred(values, WINDOW));
+    let [sums, counts] = [sums, counts].map(|values| stencil.blurred(values, WINDOW, control));
     let is_sound = |pixel: u32| sums[pixel as usize] >= LEAST_MEAN * counts[pixel as usize];
     let mut sets = UnionFind::new(count);
     for &([u, v], margin) in margins {

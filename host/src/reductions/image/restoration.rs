@@ -19,6 +19,10 @@ use crate::report::{Grid, Report, Solution};
 /// The first phase has about this many grey levels.
 const COARSEST_LEVELS: i32 = 16;
 
+/// Where single floats leave a start this far off, a strip of up to so many pixels, in all and across, is factored instead.
+const STRIP_SPREAD: i128 = 64;
+const MAX_STRIP: [usize; 2] = [1 << 20, 16];
+
 pub(in crate::reductions) fn state<'a>(
     restoration: &'a Restoration,
     plugin: &Plugin,
@@ -80,6 +84,10 @@ pub(crate) fn solve(context: &mut Context, restoration: &Restoration) -> Result<
         true => scaled_start(restoration, &context.solver.control())?,
         false => Start { point: filled(image, &restoration.stencil()).0, ..Start::default() },
     };
+    let (pixels, longest) = (image.levels.len(), image.shape.iter().copied().max().unwrap_or(1));
+    if start.spread >= STRIP_SPREAD && pixels <= MAX_STRIP[0] && pixels / longest <= MAX_STRIP[1] {
+        statement.refine(context, &mut start)?;
+    }
     if let Some(limit) = limit(&restoration.data.function) {
         let leeway = (limit / approximately(restoration.resolution)) as i32;
         for (pixel, given) in image.known.ones().map(|pixel| (pixel, image.levels[pixel])) {
@@ -109,11 +117,12 @@ pub(in crate::reductions) fn scaled_start(restoration: &Restoration, control: &C
         }
         None => (filled(&restoration.image, stencil).0, Vec::new(), coarsest),
     };
-    // On a common grid, neighbours can be equal at every scale, as they mostly are in the end.
-    let (halvings, top) = (stride.ilog2(), (brightest - darkest) / stride);
+    // On a common grid, neighbours can be equal at every scale, as under a kink they mostly are in the end.
+    let pitch = if restoration.smooth.term.function == Function::Square { 1 } else { stride };
+    let (halvings, top) = (pitch.ilog2(), (brightest - darkest) / pitch);
     for level in &mut point {
         let above_darkest = (*level).clamp(darkest, brightest) - darkest;
-        *level = darkest + ((above_darkest.saturating_add(stride / 2) >> halvings).min(top) << halvings);
+        *level = darkest + ((above_darkest.saturating_add(pitch / 2) >> halvings).min(top) << halvings);
     }
     Ok(Start { point, flows, spread: stride.into() })
 }

@@ -1,7 +1,7 @@
 //! An image as a grid of terms, and the solve that restoration and unwrapping have in common.
 //!
 //! The terms are listed one by one only where the grid will not do: for a plugin that takes none, for a function that
-//! is not plainly convex, for numbers past 64 bits, and to name hard limits that contradict each other.
+//! is not plainly convex, for numbers past 64 bits, for the start of a strip, and to name hard limits that contradict each other.
 
 use std::cell::OnceCell;
 
@@ -15,7 +15,7 @@ use crate::descent::{Minimum, Proof, Task};
 use crate::model::{Plugin, Weighted};
 use crate::objective::GridObjective;
 use crate::reductions::context::Context;
-use crate::reductions::terms::{Statement, duals};
+use crate::reductions::terms::{Statement, duals, relaxed};
 use crate::report::{Answer, Report, Solution};
 
 pub(in crate::reductions) struct ImageStatement<'a> {
@@ -77,6 +77,17 @@ impl<'a> ImageStatement<'a> {
         Ok(self.is_plainly_convex() || self.listed(context)?.judge(context)?)
     }
 
+    /// Moves a start to the optimum over the reals, if an interior-point method can find that.
+    pub(super) fn refine(&self, context: &Context, start: &mut Start) -> Result<()> {
+        let (Statement { domain, objective, .. }, mut integers) =
+            (self.listed(context)?, Integers::of(&self.domain));
+        let initial = integers.vertices(&start.point)?;
+        if let Some(point) = relaxed::start(objective, domain, &initial, &context.solver.control())? {
+            (start.point, start.spread) = (integers.integers(&point)?, 0);
+        }
+        Ok(())
+    }
+
     /// Moves a start to a point that keeps all hard limits, or returns the report that there is none.
     pub(super) fn make_feasible(
         &self,
@@ -84,14 +95,14 @@ impl<'a> ImageStatement<'a> {
         start: &mut Start,
         convex: bool,
     ) -> Result<Option<Report>> {
-        let (Some(relaxed), control) = (self.grid.relaxed(), context.solver.control()) else {
+        let (Some(misses), control) = (self.grid.relaxed(), context.solver.control()) else {
             return Ok(None);
         };
         if self.grid.value(&start.point, &control)?.is_finite() {
             return Ok(None);
         }
         let task =
-            Task { spread: start.spread, proof: Proof::Elsewhere, ..Task::new(&relaxed, "feasibility") };
+            Task { spread: start.spread, proof: Proof::Elsewhere, ..Task::new(&misses, "feasibility") };
         if let Some(minimum) = self.on_grid(context, &task, &mut start.point, Vec::new())? {
             start.point = minimum.point;
             if minimum.value == 0 {

@@ -257,3 +257,33 @@ fn edge_block<const N: usize>(array: &[f32], before: usize) -> [f32; N] {
     block[before.min(N)..].copy_from_slice(&array[..N.saturating_sub(before)]);
     block
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Function, Image, Restoration};
+
+    #[test]
+    fn regions_and_wedges_give_what_whole_passes_do() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for shape in [&[301, 230][..], &[70_001], &[40, 41, 43]] {
+            let levels = Vec::from_iter((0..shape.iter().product()).map(|_: usize| random.u8(..)));
+            let image = Image::new(shape, &levels).and_then(|image| image.mask([7]));
+            let restoration =
+                image.and_then(Restoration::new).and_then(|it| it.smooth(90, Function::Linear)).unwrap();
+            let problem = Relaxed::of(&restoration, &restoration.stencil()).unwrap();
+            let (steps, [mut tiled, mut plain]) =
+                ([[0.3, 0.9]; 7], [(); 2].map(|()| Iterates::new(&problem)));
+            tiled.advance(&steps, &Control::default());
+            for step in steps {
+                let whole = &mut plain.windows(&[0])[0];
+                dispatch!(problem, smooth, ascend(whole, 0..levels.len(), step[0]));
+                dispatch!(problem, data, descend(whole, 0..levels.len(), step));
+            }
+            assert!(
+                tiled.levels[..] == plain.levels[..] && plain.levels[..] != problem.given[..],
+                "{shape:?}"
+            );
+        }
+    }
+}

@@ -1,13 +1,15 @@
 //! Iterated conditional modes: a better start, one variable at a time.
 //!
 //! Problem: a variable that starts on its anchor is as noisy as the data, and nearly all would have to move
-//! several times. So each first walks downhill alone, while the others stay. That takes a domain which relates
-//! its stars. Nothing but the running time depends on the outcome.
+//! several times. So each first walks downhill alone, while the others stay.
+//! Nothing but the running time depends on the outcome.
 //! Complexity: a fixed number of passes over the terms.
 //! Source: Besag, "On the statistical analysis of dirty pictures".
 
 use lconvex_sdk::handle::{DomainHandle, Related};
-use lconvex_sdk::{Control, Label, Port, Relation, Result, Shape, Side, TermId, Variable, Vertex};
+use lconvex_sdk::{
+    Control, Cost, Label, Measure, Port, Relation, Result, Shape, Side, TermId, Variable, Vertex,
+};
 
 use crate::objective::{Incidence, Objective, Scale};
 
@@ -86,12 +88,20 @@ impl<'a> Walker<'a> {
         let (mut steps, mut idle_sides) = (0, 0);
         for side in Side::BOTH.into_iter().cycle() {
             idle_sides += 1;
-            if let Shape::Star { rays: rays @ 1.. } = self.domain.shape(self.points[0], side)? {
-                self.domain.relate(measure, side, &self.points, &self.pairs, &mut self.relations)?;
-                if let Some(ray) = self.steepest_ray(terms).filter(|&ray| ray <= rays) {
-                    self.domain.step(side, &[ray], &mut self.points[..1])?;
-                    (steps, idle_sides) = (steps + 1, 0);
+            let label = match self.domain.shape(self.points[0], side)? {
+                Shape::FIXED => 0,
+                Shape::Star { rays } => {
+                    self.domain.relate(measure, side, &self.points, &self.pairs, &mut self.relations)?;
+                    match self.steepest_ray(terms) {
+                        Some(ray) if ray <= rays => ray,
+                        _ => self.best_member(terms, measure, side)?,
+                    }
                 }
+                _ => self.best_member(terms, measure, side)?,
+            };
+            if label != 0 {
+                self.domain.step(side, &[label], &mut self.points[..1])?;
+                (steps, idle_sides) = (steps + 1, 0);
             }
             if steps == MAX_STEPS || idle_sides == 2 {
                 break;
@@ -100,7 +110,7 @@ impl<'a> Walker<'a> {
         Ok(self.points[0])
     }
 
-    /// The ray that gains most, if any gains and every term is structured and within 64 bits.
+    /// The ray that gains most, or 0, if every term is structured and within 64 bits.
     fn steepest_ray(&mut self, terms: &[TermId]) -> Option<Label> {
         let (mut common, scale) = (0, Scale::of(self.domain));
         self.extras.clear();
@@ -124,7 +134,21 @@ impl<'a> Walker<'a> {
             along_one_ray.map(|terms| (common + terms.iter().map(|term| term.1).sum::<i128>(), terms[0].0));
         // If no term lies along any ray, all rays are alike.
         let (rise, ray) = rises.min().unwrap_or((common, 1));
-        (rise < 0).then_some(ray)
+        Some(if rise < 0 { ray } else { 0 })
+    }
+
+    /// The same for any neighbourhood and any terms, by trying each member. A sum that overflows counts as infinite.
+    fn best_member(&mut self, terms: &[TermId], measure: Measure, side: Side) -> Result<Label> {
+        let (members, scale) = (self.domain.neighbourhood(self.points[0], side)?, Scale::of(self.domain));
+        let mut sums = vec![Cost::ZERO; members.len()];
+        for ((&term, pair), other) in terms.iter().zip(&self.pairs).zip(self.points[1..].chunks(1)) {
+            let [rows, columns] = if pair[0] == 0 { [&members[..], other] } else { [other, &members[..]] };
+            for (sum, t) in sums.iter_mut().zip(self.domain.tabulate(measure, rows, columns)?) {
+                let value = self.objective.value_of(term, t, scale);
+                *sum = value.and_then(|value| sum.plus(value)).unwrap_or(Cost::INFINITE);
+            }
+        }
+        Ok(sums.into_iter().zip(0..).min().map_or(0, |(_, label)| label))
     }
 }
 
@@ -144,13 +168,20 @@ mod tests {
         let tree = Options::default()
             .with_table("edges", Table::of_edges((1..30).map(|child| ((child - 1) / 3, child))));
         let line = Options::default().with_text("min", 0).with_text("max", 12);
-        for (plugin, options) in [("tree-grid", tree), ("integer-lattice", line)] {
+        let ladder = (0..6)
+            .flat_map(|rung| [(rung, rung + 10), (rung, rung + 1), (rung + 10, rung + 11)])
+            .chain([(6, 16)]);
+        let ladder = Options::default().with_table("edges", Table::of_edges(ladder));
+        for (plugin, options) in
+            [("tree-grid", tree), ("integer-lattice", line), ("oriented-modular", ladder)]
+        {
             let domain = Registry::built_in().find(plugin)?.handle.open_domain(&options)?;
             let (vertices, measure) =
                 (domain.vertices(99)?.unwrap(), domain.properties().measure("difference"));
             for _ in 0..100 {
                 let mut objective = Objective::new(1);
-                for function in [Function::Linear, Function::Linear, Function::Square] {
+                let last = if plugin == "oriented-modular" { Function::Linear } else { Function::Square };
+                for function in [Function::Linear, Function::Linear, last] {
                     let penalty = Penalty::new(function, random.i128(0..9));
                     let penalty = objective
                         .add_penalty(Penalty { measure: measure.unwrap_or(penalty.measure), ..penalty });

@@ -1,15 +1,13 @@
 //! `labeling`: any sum of anchors, links and tables, on any domain.
 
 mod conditional_modes;
-mod interior_point;
-mod relaxed;
 mod state;
 
 use lconvex_sdk::{Result, Vertex};
 pub(crate) use state::state;
 
 use super::context::Context;
-use super::terms::{Statement, start};
+use super::terms::{Statement, relaxed, start};
 use crate::report::Report;
 
 /// Descends from a start that has the `given` vertices, to the optimum or to a local minimum.
@@ -24,7 +22,10 @@ pub(crate) fn descend(
     let (mut initial, mut is_near) = (start::complete(statement, given)?, false);
     if convex && !context.solver.strategy.is_plain() && !has_start && objective.tables().is_empty() {
         let control = context.solver.control();
-        let relaxed = relaxed::start(objective, domain, &initial, &control)?;
+        let relaxed = match relaxed::is_needed(objective, domain, &initial)? {
+            true => relaxed::start(objective, domain, &initial, &control)?,
+            false => None,
+        };
         is_near = relaxed.is_some();
         initial =
             relaxed.map_or_else(|| conditional_modes::improve(objective, domain, initial, &control), Ok)?;

@@ -3,8 +3,10 @@
 mod cycle;
 pub(super) mod duals;
 mod feasible;
+mod interior_point;
 mod penalty;
 mod relaxation;
+pub(super) mod relaxed;
 mod size;
 pub(super) mod start;
 mod statement;

@@ -10,7 +10,9 @@ use lconvex_sdk::{Decimal, Error, Result};
 use crate::model::{EdgeId, Kind, Network, Node};
 use crate::reductions::network::{Adjacency, Parts};
 use crate::report::{Answer, Link, Solution};
-use crate::search::factors::{Factor, FactorGraph, Form, Label, Labels, Scope, Variable, merge_dominated};
+use crate::search::factors::{
+    Factor, FactorGraph, Form, Label, Labels, Scope, Variable, divisor, merge_dominated,
+};
 
 pub(super) struct Cut<'n> {
     network: &'n Network,
@@ -49,9 +51,7 @@ impl<'n> Cut<'n> {
         let mut cut =
             Self { network, cuts_nodes: kind.limits_nodes(), scopes, terminals, graph, merges, step: 0 };
         let finite = (0..cut.scopes.len()).flat_map(|index| cut.capacity(index));
-        let (step, total) = finite.fold((0, 0), |(step, total), it| {
-            (if step == 1 { 1 } else { num_integer::gcd(step, it) }, total + it)
-        });
+        let (step, total) = (divisor(finite.clone()), finite.sum::<i128>());
         cut.step = step.max(1);
         let unlimited = total.checked_add(cut.step).ok_or_else(Error::overflow)?;
         let mut factors = Vec::from_iter((0..).zip(&cut.scopes).filter_map(|(id, scope)| {

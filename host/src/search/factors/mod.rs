@@ -11,4 +11,4 @@ pub(super) use graph::{Factor, FactorGraph, Form, Scope, Variable};
 pub(super) use labels::{FORBIDDEN, Label, Labels, MAX_MAGNITUDE, is_finite, position};
 pub(super) use merge::merge_dominated;
 pub(super) use space::Space;
-pub(super) use table::{Numbers, Slice, Table};
+pub(super) use table::{Numbers, Slice, Table, divisor};

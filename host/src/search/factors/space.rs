@@ -4,6 +4,7 @@ use lconvex_flow::Rows;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Measure, Result, Vertex};
 
+use super::graph::Form;
 use super::labels::Label;
 use super::table::{Numbers, extent};
 
@@ -16,8 +17,8 @@ pub(in crate::search) struct Space<'a> {
     /// Once the edges are listed: for each label, the labels next to it, each with the index of a length.
     pub arcs: Rows<(Label, u32)>,
     pub lengths: Numbers,
-    /// Whether all labels are known to be 1 apart. No edges are listed then.
-    pub is_complete: bool,
+    /// The form of a factor that is the distance itself, if one is needed.
+    pub distance_form: Option<Form>,
 }
 
 impl<'a> Space<'a> {
@@ -28,7 +29,7 @@ impl<'a> Space<'a> {
             by_length,
             arcs: Rows::new(0, std::iter::empty),
             lengths: Numbers::default(),
-            is_complete: false,
+            distance_form: None,
         }
     }
 
@@ -36,16 +37,16 @@ impl<'a> Space<'a> {
         self.vertices.binary_search(&vertex).ok().map(|label| label as Label)
     }
 
-    /// Lists the edges, for metric factors. The labels must be all vertices.
-    pub fn list_edges(&mut self, control: &Control) -> Result<()> {
-        self.is_complete = !self.by_length;
+    /// The form of a factor that is the distance itself. Unless all labels are 1 apart, this lists the edges for it.
+    /// The labels must be all vertices.
+    pub fn form_of_distance(&mut self, control: &Control) -> Result<Form> {
+        let mut is_complete = !self.by_length;
         for &vertex in &self.vertices {
             control.check()?;
-            self.is_complete =
-                self.is_complete && self.domain.adjacent(vertex)?.len() + 1 == self.vertices.len();
+            is_complete = is_complete && self.domain.adjacent(vertex)?.len() + 1 == self.vertices.len();
         }
-        if self.is_complete {
-            return Ok(());
+        if is_complete {
+            return Ok(Form::Potts { only: None });
         }
         let (mut arcs, mut lengths) = (Vec::new(), Vec::new());
         for (tail, &vertex) in (0..).zip(&self.vertices) {
@@ -59,11 +60,7 @@ impl<'a> Space<'a> {
         }
         (self.arcs, self.lengths) =
             (Rows::new(self.vertices.len(), || arcs.iter().copied()), Numbers::of(lengths));
-        Ok(())
-    }
-
-    pub fn has_edges(&self) -> bool {
-        !self.lengths.exact.is_empty()
+        Ok(Form::Metric)
     }
 
     /// A divisor of every distance, and a number that none exceeds.

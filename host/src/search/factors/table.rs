@@ -21,11 +21,15 @@ impl Numbers {
     }
 }
 
-/// The greatest common divisor of the finite costs, and the size of the largest.
+/// The greatest common divisor, which is nearly always 1 after a few numbers.
+pub(in crate::search) fn divisor(numbers: impl Iterator<Item = i128>) -> i128 {
+    numbers.fold(0, |divisor, number| if divisor == 1 { 1 } else { num_integer::gcd(divisor, number) })
+}
+
+/// That of the finite costs, and the size of the largest.
 pub(super) fn extent(costs: &[i128]) -> [i128; 2] {
-    costs.iter().filter(|&&cost| is_finite(cost)).fold([0, 0], |[divisor, largest], &cost| {
-        [if divisor == 1 { 1 } else { num_integer::gcd(divisor, cost) }, largest.max(cost.abs())]
-    })
+    let finite = costs.iter().copied().filter(|&cost| is_finite(cost));
+    [divisor(finite.clone()), finite.map(i128::abs).max().unwrap_or(0)]
 }
 
 /// Many factors may share one, and restricting their labels never copies it.

@@ -73,7 +73,7 @@ pub(super) fn candidates<'a>(
     if objective.terms().any(|term| is_metric(statement, term, &lists))
         && domain.vertices(MAX_VERTICES)?.is_some()
     {
-        space.list_edges(&context.solver.control())?;
+        space.distance_form = Some(space.form_of_distance(&context.solver.control())?);
     }
     Ok((space, lists))
 }
@@ -131,14 +131,9 @@ pub(super) fn factor_graph<'a>(
                 let axes = table.scope.iter().map(|&end| lists[end as usize].clone()).collect();
                 form_of(&Table::new(axes, tabulate(space, table, &lists)?).into(), &table.scope)
             }
-            Term::Link { .. }
-                if (space.is_complete || space.has_edges()) && is_metric(statement, id, &lists) =>
-            {
+            Term::Link { .. } if space.distance_form.is_some() && is_metric(statement, id, &lists) => {
                 let Penalty { weight, stretch, .. } = *objective.penalty_of(id);
-                (
-                    weight.saturating_mul(stretch),
-                    if space.is_complete { Form::Potts { only: None } } else { Form::Metric },
-                )
+                (weight.saturating_mul(stretch), space.distance_form.clone().unwrap_or(Form::Metric))
             }
             Term::Link { pair, .. } => {
                 let (penalty, [rows, columns]) =

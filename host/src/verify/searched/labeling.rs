@@ -115,13 +115,16 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
         measures.into_iter().map(|t| cost(given.at(t)?, places)).collect::<Result<Vec<_>>>()
     };
     let is_finite = domain.vertices(MAX_VERTICES)?.is_some();
-    let mut is_complete = is_finite && !terms.by_length;
-    for &vertex in vertices {
-        is_complete = is_complete && {
-            let others = domain.tabulate(Measure::DISTANCE, &[vertex], vertices)?;
-            others.into_iter().all(|distance| distance <= 1)
+    let mut is_known_complete = None;
+    let mut is_complete = || {
+        let is_next_to_all = |&vertex: &Vertex| {
+            Result::Ok(domain.tabulate(Measure::DISTANCE, &[vertex], vertices)?.iter().all(|&t| t <= 1))
         };
-    }
+        let test =
+            || vertices.iter().try_fold(!terms.by_length, |all, vertex| Ok(all && is_next_to_all(vertex)?));
+        let answer = is_known_complete.map_or_else(test, Result::Ok)?;
+        Result::Ok(*is_known_complete.insert(answer))
+    };
     let (mut costs, mut factors, mut shared) =
         (vec![Vec::new(); labels.len()], Vec::new(), FxHashMap::default());
     for term in terms.iter() {
@@ -150,7 +153,7 @@ fn model(terms: &Terms, vertices: &[Vertex], labels: Vec<Labels>) -> Result<Mode
                 {
                     (
                         units(given.edge, own_places)? * weight.signum(),
-                        if is_complete { Form::Potts } else { Form::Metric },
+                        if is_complete()? { Form::Potts } else { Form::Metric },
                     )
                 } else {
                     let lists = [u, v].map(|end| Rc::as_ptr(&labels[end as usize]));

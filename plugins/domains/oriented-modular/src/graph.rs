@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use lconvex_sdk::{Error, Result, Table};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// All distances are kept, at two bytes a pair: 200 MB at this size.
+/// Distances are kept once they are used, at two bytes a pair: at most 200 MB at this size.
 const MAX_VERTICES: usize = 10_000;
 const MAX_EDGES: usize = 100_000;
 

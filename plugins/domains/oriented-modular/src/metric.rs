@@ -1,14 +1,17 @@
-//! All distances of a graph, and the test that it is modular: that every three vertices have a median.
+//! The distances of a graph, and the test that it is modular: that every three vertices have a median.
 //!
 //! That holds exactly when the graph is connected, bipartite, and meets the quadrangle condition from every
 //! root: any two parents of a vertex, meaning its neighbours nearer to the root, share a parent. The
 //! condition from one root makes the complex of 4-cycles simply connected, and then from the other roots it
 //! needs testing only up to distance 3.
 //!
-//! Complexity: on sparse graphs the time goes to one breadth-first search for each vertex, O(nm) in all.
+//! Complexity: the test searches the ball of radius 3 around each vertex, unless the graph is a tree. The distances from
+//! a vertex take one breadth-first search, when they are first asked for.
 //!
 //! Source: Bandelt, van de Vel and Verheul for the quadrangle condition; Chalopin, Chepoi, Hirai and Osajda,
 //! "Weakly modular graphs and nonpositive curvature", for the local test.
+
+use std::sync::OnceLock;
 
 use crate::graph::{ANY_GRAPH, Graph, Node};
 
@@ -19,8 +22,8 @@ const UNREACHED: u16 = u16::MAX;
 
 /// The number of edges between any two vertices of a modular graph.
 pub struct Metric {
-    size: usize,
-    hops: Vec<u16>,
+    neighbours: Vec<Box<[u16]>>,
+    rows: Vec<OnceLock<Box<[u16]>>>,
     centre: Node,
 }
 
@@ -33,11 +36,11 @@ struct Quadrangles<'a> {
     comparisons: u64,
 }
 
-/// Fills in the distances from `root`, and `order` with the vertices by distance. Returns how many it reaches.
-fn search(neighbours: &[Box<[u16]>], root: Node, hops: &mut [u16], order: &mut [u16]) -> usize {
+/// Fills in the distances from `root` up to `radius`, and `order` with those vertices by distance. Returns how many they are.
+fn search(neighbours: &[Box<[u16]>], root: Node, radius: u16, hops: &mut [u16], order: &mut [u16]) -> usize {
     (hops[root], order[0]) = (0, root as u16);
     let (mut visited, mut reached) = (0, 1);
-    while visited < reached {
+    while visited < reached && hops[usize::from(order[visited])] < radius {
         let node = usize::from(order[visited]);
         let further = hops[node] + 1;
         for &next in &neighbours[node] {
@@ -59,28 +62,46 @@ impl Metric {
             (0..size).map(|node| graph.neighbours(node).map(|next| next as u16).collect()).collect();
         let mut quadrangles =
             Quadrangles { graph, parents: vec![Vec::new(); size], marks: vec![0; size], comparisons: 0 };
-        let (mut hops, mut order, mut centre) =
-            (Vec::with_capacity(size * size), vec![0; size], (UNREACHED, 0));
-        for root in 0..size {
-            hops.resize(hops.len() + size, UNREACHED);
-            let row = &mut hops[root * size..];
-            if search(&neighbours, root, row, &mut order) < size {
-                let stranded = row.iter().position(|&hops| hops == UNREACHED).unwrap_or(root);
+        let (mut hops, mut order) = (vec![UNREACHED; size], vec![0; size]);
+        let roots = if graph.arc_count() < 2 * size { 1 } else { size };
+        for root in 0..roots {
+            let reached =
+                search(&neighbours, root, if root == 0 { UNREACHED } else { 3 }, &mut hops, &mut order);
+            if root == 0 && reached < size {
+                let stranded = hops.iter().position(|&hops| hops == UNREACHED).unwrap_or(root);
                 let [a, b] = [root, stranded].map(|node| graph.name(node));
                 return Err(format!("the graph is not connected: no path joins {a:?} and {b:?}"));
             }
-            let by_distance = order.iter().map(|&node| usize::from(node));
-            centre = centre.min((by_distance.clone().next_back().map_or(0, |last| row[last]), root));
-            let mut near = by_distance.take_while(|&node| root == 0 || row[node] <= 3);
-            near.try_for_each(|node| quadrangles.check(root, node, row))?;
+            let ball = order[..reached].iter().map(|&node| usize::from(node));
+            ball.clone().try_for_each(|node| quadrangles.check(root, node, &hops))?;
+            ball.for_each(|node| hops[node] = UNREACHED);
         }
-        Ok(Self { size, hops, centre: centre.1 })
+        let metric = Self { neighbours, rows: vec![OnceLock::new(); size], centre: 0 };
+        Ok(Self { centre: metric.find_centre(), ..metric })
+    }
+
+    /// The first vertex of least eccentricity. The far ends found so far bound all eccentricities from below, and each
+    /// candidate that does not meet its bound gives another end.
+    fn find_centre(&self) -> Node {
+        let mut bounds = vec![0; self.rows.len()];
+        loop {
+            let candidate = (0..bounds.len()).min_by_key(|&node| bounds[node]).unwrap_or(0);
+            let end = self.farthest(candidate);
+            if self.between(candidate, end) == bounds[candidate] {
+                return candidate;
+            }
+            bounds.iter_mut().zip(self.row(end)).for_each(|(bound, &hops)| *bound = hops.max(*bound));
+        }
     }
 
     /// The distances from one vertex.
     #[inline]
     pub fn row(&self, node: Node) -> &[u16] {
-        &self.hops[node * self.size..][..self.size]
+        self.rows[node].get_or_init(|| {
+            let mut hops = vec![UNREACHED; self.rows.len()];
+            search(&self.neighbours, node, UNREACHED, &mut hops, &mut vec![0; self.rows.len()]);
+            hops.into()
+        })
     }
 
     #[inline]
@@ -90,7 +111,7 @@ impl Metric {
 
     /// A vertex as far as possible from `node`.
     pub fn farthest(&self, node: Node) -> Node {
-        (0..self.size).max_by_key(|&other| self.between(node, other)).unwrap_or(node)
+        (0..self.rows.len()).max_by_key(|&other| self.between(node, other)).unwrap_or(node)
     }
 
     /// A vertex whose farthest one is nearest: descents from there are short.

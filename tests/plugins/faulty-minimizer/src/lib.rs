@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{env, process, thread};
 
 use lconvex_sdk::{
-    Control, Cost, Description, Error, LocalProblem, Minimizer, Move, Options, Result, log, next_assignment,
+    Control, Cost, Description, Error, GridProblem, LocalProblem, Minimizer, Move, Options, Result, log,
+    next_assignment,
 };
 
 /// Over all instances.
@@ -52,6 +53,27 @@ impl Minimizer for Faulty {
             "idle at first" if calls < 2 => Ok(Vec::new()),
             _ => search(problem, Cost::lt),
         }
+    }
+
+    fn minimize_grid(
+        &mut self,
+        problem: &GridProblem,
+        _: &mut [i64],
+        moves: &mut [bool],
+        _: &Control,
+    ) -> Result<()> {
+        match self.0.as_str() {
+            "idle on grids" => {}
+            "worse on grids" => {
+                moves
+                    .iter_mut()
+                    .zip(problem.costs())
+                    .for_each(|(moves, cost)| *moves = (1..1000).contains(cost));
+            }
+            "only empty grids" if moves.is_empty() => {}
+            _ => return Err(Error::declined("as usual")),
+        }
+        Ok(())
     }
 
     fn proof_denominator(&self) -> Option<u64> {

@@ -1,7 +1,8 @@
-//! A start for a labeling on the integers, from its optimum over the reals.
+//! A start for a labeling or a strip of pixels on the integers, from its optimum over the reals.
 //!
 //! Problem: a link that is flat somewhere, such as a precedence, hides from a step what it will cost further on. A
-//! descent then needs an iteration for each link that comes to bind, and a coarse scale does not fit its corners.
+//! descent then needs an iteration for each link that comes to bind, and a coarse scale does not fit its corners. Stiff squares
+//! along a chain do the same.
 //! Invariant: rounding all variables at one threshold keeps every limit on a difference that is a whole number. Nothing
 //! but the running time, and the choice among optima, depends on the outcome.
 //! Complexity: that of [`interior_point`], and two runs of Dijkstra's algorithm.
@@ -14,8 +15,8 @@ use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Result, Vertex};
 
 use super::interior_point::{self, Piece};
+use super::start;
 use crate::objective::{Function, Half, Objective, Penalty, Term};
-use crate::reductions::terms::start;
 
 /// With fewer variables, or a shorter way to go, a descent cannot take many iterations.
 const MIN_VARIABLES: usize = 256;
@@ -30,25 +31,30 @@ const MAX_CORNERS: usize = 16;
 /// Near a half, but not at a fraction where an optimum is likely to lie.
 const THRESHOLD: f64 = 0.493_827_16;
 
-/// Takes a convex objective without tables. `None` if it is not of this kind, or the relaxation was not solved.
-pub(super) fn start(
+/// Whether a labeling needs this start.
+pub(in crate::reductions) fn is_needed(
     objective: &Objective,
     domain: &DomainHandle,
     initial: &[Vertex],
-    control: &Control,
-) -> Result<Option<Vec<Vertex>>> {
+) -> Result<bool> {
     let is_flat_somewhere = |term| {
         let Penalty { function, half, .. } = objective.penalty_of(term);
         matches!(objective.term(term), Term::Link { .. })
             && (*half != Half::Both || !matches!(function, Function::Linear | Function::Square))
     };
+    Ok(initial.len() >= MIN_VARIABLES
+        && objective.terms().any(is_flat_somewhere)
+        && start::spread(objective, domain, initial)? >= MIN_SPREAD)
+}
+
+/// Takes a convex objective without tables. `None` if it is not on the integers, or the relaxation was not solved.
+pub(in crate::reductions) fn start(
+    objective: &Objective,
+    domain: &DomainHandle,
+    initial: &[Vertex],
+    control: &Control,
+) -> Result<Option<Vec<Vertex>>> {
     let Some([least, greatest]) = domain.integers()? else { return Ok(None) };
-    if initial.len() < MIN_VARIABLES
-        || !objective.terms().any(is_flat_somewhere)
-        || start::spread(objective, domain, initial)? < MIN_SPREAD
-    {
-        return Ok(None);
-    }
     let (origin, constant) = (0.clamp(least, greatest), initial.len() as u32);
     let slots = Vec::from_iter(objective.slots(initial.to_vec()).into_iter().map(|vertex| vertex.0 - origin));
     if slots.iter().any(|coordinate| coordinate.abs() >= MAX_COORDINATE) {
@@ -58,7 +64,7 @@ pub(super) fn start(
     for term in objective.terms() {
         let [u, v] = objective.pair(term);
         let fixed = if v < constant { 0 } else { slots[v as usize] };
-        if add_pieces(&mut pieces, [u, v.min(constant)], fixed, objective.penalty_of(term)).is_none() {
+        if add_pieces(&mut pieces, [u, v.min(constant)], fixed, &*objective.own_penalty(term)?).is_none() {
             return Ok(None);
         }
     }
