@@ -1,8 +1,8 @@
 //! The library's entry points, which join the layers.
 
-mod image;
 mod limits;
 pub(crate) mod memory;
+mod output;
 mod plugins;
 mod read;
 mod solve;

@@ -71,16 +71,19 @@ impl Config {
 /// The plugin that a section names, by its name or by the path of its library.
 fn named_plugin(section: &Section, registry: &Registry, kind: PluginKind) -> Result<Option<PluginHandle>> {
     let Some(value) = section.get("plugin") else { return Ok(None) };
-    let found = match value.text()? {
-        text if Registry::is_path(text) => Installed::load(&section.config.path_of(value)?),
-        name => registry.find_as(kind, name),
+    let find = || {
+        let found = match value.text()? {
+            text if Registry::is_path(text) => Installed::load(&section.config.path_of(value)?),
+            name => registry.find_as(kind, name),
+        };
+        found.map(|found| found.handle).map_err(|error| error.at(&value.location))
     };
-    match found.map_err(|error| error.at(&value.location))? {
-        found if found.handle.kind() == kind => Ok(Some(found.handle)),
+    match value.plugin().cloned().map_or_else(find, Ok)? {
+        found if found.kind() == kind => Ok(Some(found)),
         found => Err(value.invalid(format_args!(
             "{} is a {} plugin, not a {kind}",
-            found.name(),
-            found.handle.kind()
+            found.description().name,
+            found.kind()
         ))),
     }
 }

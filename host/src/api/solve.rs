@@ -28,10 +28,24 @@ impl Problem {
 
     /// The same with these settings, a stop flag and a progress callback.
     pub fn solve_with(&self, settings: &Settings, monitor: &Monitor) -> Result<Report> {
-        within(settings.time_limit, &monitor.stop, |stop| self.solve_until(settings, monitor, stop))
+        within(settings.time_limit, &monitor.stop, |stop| self.solve_until(None, settings, monitor, stop))
     }
 
-    fn solve_until(&self, settings: &Settings, monitor: &Monitor, stop: &AtomicBool) -> Result<Report> {
+    /// The same, starting from the result of a problem like this one, as in a sweep over a weight or a demand. The
+    /// optimum is the same from any start. If this one is of no use, the report has a note of that.
+    pub fn solve_from(&self, start: &Report, settings: &Settings, monitor: &Monitor) -> Result<Report> {
+        within(settings.time_limit, &monitor.stop, |stop| {
+            self.solve_until(Some(start), settings, monitor, stop)
+        })
+    }
+
+    fn solve_until(
+        &self,
+        start: Option<&Report>,
+        settings: &Settings,
+        monitor: &Monitor,
+        stop: &AtomicBool,
+    ) -> Result<Report> {
         let task = if settings.certificate { Task::Certify } else { Task::Solve };
         let threads = memory::require(self, task)?.min(settings.threads);
         let settings = &Settings { threads, ..settings.clone() };
@@ -42,6 +56,7 @@ impl Problem {
         if settings.gap.is_some() || settings.allow_nonconvex || self.kind.is_image() {
             context.room = memory::room();
         }
+        context.start = start;
         let mut report = search::solve(context)?;
         if !settings.certificate && report.certificate.local_duals.take_if(|duals| duals.is_large()).is_some()
         {
@@ -73,13 +88,22 @@ pub fn solve(config: &Config) -> Result<Report> {
 /// # Ok::<(), lconvex::Error>(())
 /// ```
 pub fn solve_with(config: &Config, monitor: &Monitor) -> Result<Report> {
-    read_and_solve(config, monitor, |_| Ok(())).map(|(_, report)| report)
+    config.solve(None, monitor).map(|(_, report)| report)
+}
+
+impl Config {
+    /// As [`solve_with`], perhaps [from an earlier result](Problem::solve_from). It also returns the problem, to
+    /// verify or to draw the report with, unless reading that was stopped.
+    pub fn solve(&self, start: Option<&Report>, monitor: &Monitor) -> Result<(Option<Problem>, Report)> {
+        read_and_solve(self, start, monitor, |_| Ok(()))
+    }
 }
 
 /// Reads and solves under one time limit. `accept` may refuse the problem in between. There is no problem to
 /// return if reading it was stopped.
 pub(crate) fn read_and_solve(
     config: &Config,
+    start: Option<&Report>,
     monitor: &Monitor,
     accept: impl FnOnce(&Problem) -> Result<()>,
 ) -> Result<(Option<Problem>, Report)> {
@@ -92,7 +116,9 @@ pub(crate) fn read_and_solve(
         };
         let read = started.elapsed().as_secs_f64();
         let mut report = match &problem {
-            Some(problem) => accept(problem).and_then(|()| problem.solve_until(&settings, monitor, stop))?,
+            Some(problem) => {
+                accept(problem).and_then(|()| problem.solve_until(start, &settings, monitor, stop))?
+            }
             None => Report::new(config.kind()?, Status::Stopped(None)),
         };
         report.seconds.read = read;

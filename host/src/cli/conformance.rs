@@ -1,5 +1,6 @@
 //! `lconvex plugins test`. Only a child process loads the plugin, so a crash or a hang is a finding too.
 
+use std::ffi::OsString;
 use std::process::{self, Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
@@ -15,13 +16,16 @@ use crate::plugins::Registry;
 /// The child adds this to its exit code, so that a plugin that calls `exit(0)` has not passed.
 const FINISHED: i32 = 80;
 
-pub(super) fn run(arguments: &TestArguments, verbosity: u8) -> Result<Exit> {
+/// The words that run this command, unless the executable does by itself, and the verbosity.
+pub(super) type Launch<'a> = (&'a [OsString], u8);
+
+pub(super) fn run(arguments: &TestArguments, launch: Launch) -> Result<Exit> {
     let seed = arguments.seed.unwrap_or_else(|| fastrand::u32(..).into());
     if arguments.child {
         process::exit(FINISHED + conclude(run_suite(&arguments.plugin, seed)) as i32);
     }
     let status =
-        supervise(arguments, seed, verbosity).map_err(|cause| Error::failed(cause).at("the test process"))?;
+        supervise(arguments, seed, launch).map_err(|cause| Error::failed(cause).at("the test process"))?;
     let is = |exit: Exit| status.and_then(|status| status.code()) == Some(FINISHED + exit as i32);
     if is(Exit::BadInput) {
         return Ok(Exit::BadInput);
@@ -60,8 +64,13 @@ fn run_suite(plugin: &str, seed: u64) -> Result<Exit> {
 }
 
 /// Runs this same command as the child. `None` if it had to be killed.
-fn supervise(arguments: &TestArguments, seed: u64, verbosity: u8) -> io::Result<Option<ExitStatus>> {
-    let mut command = Command::new(env::current_exe()?);
+fn supervise(
+    arguments: &TestArguments,
+    seed: u64,
+    (launcher, verbosity): Launch,
+) -> io::Result<Option<ExitStatus>> {
+    let mut command = Command::new(launcher.first().map_or_else(env::current_exe, |path| Ok(path.into()))?);
+    command.args(launcher.iter().skip(1));
     command.args(vec!["-v"; verbosity.into()]);
     command.args(["plugins", "test", "--child", "--seed", &seed.to_string(), "--", &arguments.plugin]);
     wait(command.spawn()?, Duration::from_secs(arguments.time_limit.into()))

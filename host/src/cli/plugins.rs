@@ -6,6 +6,7 @@ use lconvex_sdk::{Column, Result, SettingKind};
 use serde::Serialize;
 
 use super::arguments::PluginsCommand;
+use super::conformance::Launch;
 use super::exit::Exit;
 use super::{conformance, terminal};
 use crate::output::json;
@@ -38,7 +39,7 @@ impl<'a> Listing<'a> {
     }
 }
 
-pub(super) fn run(command: &PluginsCommand, verbosity: u8) -> Result<Exit> {
+pub(super) fn run(command: &PluginsCommand, launch: Launch) -> Result<Exit> {
     if matches!(command, PluginsCommand::List { json: false }) {
         // The list itself says what was skipped; elsewhere the registry's warnings do.
         log::set_max_level(log::LevelFilter::Error);
@@ -47,7 +48,7 @@ pub(super) fn run(command: &PluginsCommand, verbosity: u8) -> Result<Exit> {
     match command {
         PluginsCommand::List { json } => list(&registry(), *json)?,
         PluginsCommand::Info { plugin } => info(&registry().find_or_load(plugin)?)?,
-        PluginsCommand::Test(arguments) => return conformance::run(arguments, verbosity),
+        PluginsCommand::Test(arguments) => return conformance::run(arguments, launch),
         PluginsCommand::New { name, kind, sdk } => new(name, *kind, sdk.as_deref())?,
     }
     Ok(Exit::Success)

@@ -29,7 +29,7 @@ pub(super) fn run(arguments: &SolveArguments, verbose: bool) -> Result<Exit> {
 
     let accept = |problem: &_| destinations.iter().try_for_each(|destination| destination.check(problem));
     let (problem, report) =
-        watch::watch(monitor, verbose, |monitor| read_and_solve(&config, monitor, accept))?;
+        watch::watch(monitor, verbose, |monitor| read_and_solve(&config, None, monitor, accept))?;
 
     // One output that fails must not cost the user the others.
     let mut outcome = Ok(());

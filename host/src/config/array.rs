@@ -5,25 +5,35 @@ use std::path::Path;
 use lconvex_sdk::Result;
 
 use super::section::Section;
-use super::value::Value;
+use super::value::{Data, Value};
 use crate::formats::image::{Depth, Raster, Raw};
 use crate::model::{Image, Location};
 
 pub(super) const KEYS: [&str; 7] =
     ["image", "raw", "channel_axis", "mask", "mask_raw", "weights", "weights_raw"];
 
-/// The image under its mask and its weights.
-pub(super) struct Array {
-    pub image: Image,
-    pub file: Location,
-    /// Whether the values are the angles of complex numbers.
-    pub is_complex: bool,
+/// The image under its mask and its weights, and where it came from.
+pub(super) fn read(problem: &Section, notes: &mut Vec<String>) -> Result<(Image, Location)> {
+    let value = problem.get("image").ok_or_else(|| problem.missing("image"))?;
+    let (image, file) = match &value.data {
+        Data::Image(image) => (Image::clone(image), value.location.clone()),
+        _ => from_file(problem, notes)?,
+    };
+    let (blank, all) = (image.known.count_zeroes(..), image.known.len());
+    if image.is_angle && blank > 0 {
+        notes.push(format!("{blank} of {all} complex pixels have no angle, as 0 has none, and are masked"));
+    }
+    let mut image = masked(problem, with_channel_axis(problem, image, notes)?, notes)?;
+    if let Some(weights) = companion(problem, "weights", &image, notes)? {
+        image = image.weights(&weights).map_err(|cause| problem.invalid("weights", cause))?;
+    }
+    Ok((image, file))
 }
 
-pub(super) fn read(problem: &Section, notes: &mut Vec<String>) -> Result<Array> {
+fn from_file(problem: &Section, notes: &mut Vec<String>) -> Result<(Image, Location)> {
     let path = problem.path("image")?.ok_or_else(|| problem.missing("image"))?;
     let mut raster = raster(&path, raw(problem, "raw", None)?, "raw", notes)?;
-    let (file, is_complex) = (Location::whole(&path.display().to_string()), raster.imaginary.is_some());
+    let (file, is_angle) = (Location::whole(&path.display().to_string()), raster.imaginary.is_some());
     // A picture with a spare axis stays a picture, unless the config counts on all three.
     if raster.source.is_npy
         && let [height, width, 1] | [1, height, width] = raster.shape[..]
@@ -33,20 +43,17 @@ pub(super) fn read(problem: &Section, notes: &mut Vec<String>) -> Result<Array> 
     }
     let (source, channels) = (std::mem::take(&mut raster.source), raster.channels.clone());
     let image = into_image(raster, Image::angle).map_err(|cause| file.invalid(cause))?;
-    let (blank, all) = (image.known.count_zeroes(..), image.known.len());
-    if is_complex && blank > 0 {
-        notes.push(format!("{blank} of {all} complex pixels have no angle, as 0 has none, and are masked"));
-    }
-    let image = Image { channels, nifti_header: source.nifti_header, tiff_tags: source.tiff_tags, ..image };
-    let mut image = masked(problem, with_channel_axis(problem, image, notes)?, notes)?;
-    if let Some(weights) = companion(problem, "weights", &image, notes)? {
-        image = image.weights(&weights).map_err(|cause| problem.invalid("weights", cause))?;
-    }
-    Ok(Array { image, file, is_complex })
+    Ok((
+        Image { channels, is_angle, nifti_header: source.nifti_header, tiff_tags: source.tiff_tags, ..image },
+        file,
+    ))
 }
 
 /// The numbers of a file that has a header. Of complex ones, their magnitudes.
 pub(super) fn magnitudes(problem: &Section, file: &Value, notes: &mut Vec<String>) -> Result<Image> {
+    if let Data::Image(image) = &file.data {
+        return Ok(Image::clone(image));
+    }
     let raster = raster(&problem.config.path_of(file)?, None, "", notes)?;
     into_image(raster, magnitude).map_err(|cause| file.invalid(cause))
 }
@@ -57,6 +64,9 @@ fn magnitude([real, imaginary]: [f64; 2]) -> f64 {
 
 /// The array under a key, whose layout may be under `key_raw`.
 fn companion(problem: &Section, key: &str, image: &Image, notes: &mut Vec<String>) -> Result<Option<Image>> {
+    if let Some(Value { data: Data::Image(image), .. }) = problem.get(key) {
+        return Ok(Some(Image::clone(image)));
+    }
     let raw_key = &format!("{key}_raw");
     let Some(path) = problem.path(key)? else {
         return if problem.has(raw_key) { Err(problem.missing(key)) } else { Ok(None) };

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use lconvex_sdk::handle::PluginHandle;
 use lconvex_sdk::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
 
@@ -12,7 +13,7 @@ use super::parse;
 use super::value::{Data, Value};
 use crate::formats::table::Sheet;
 use crate::formats::text::{self, extension};
-use crate::model::Location;
+use crate::model::{Image, Location};
 
 const MAX_KEY_DEPTH: usize = 16;
 /// A table shorter than this is read to its end, so that even the briefest limit leaves a point to report.
@@ -71,6 +72,26 @@ impl Config {
         };
         let location = Location::whole(&format!("--set {}", key.trim()));
         self.insert(key, parse::override_value(text.trim(), &location)?)
+    }
+
+    /// Sets one key to a value in TOML. Messages name the key alone.
+    pub fn set_toml(&mut self, key: &str, value: &str) -> Result<()> {
+        self.insert(key, parse::override_value(value, &Location::whole(key))?)
+    }
+
+    /// Gives a key, such as `problem.image`, an array held in memory. Only `problem.pair_weights` takes several.
+    pub fn set_images(&mut self, key: &str, images: impl IntoIterator<Item = Image>) -> Result<()> {
+        let value = |data| Value { location: Location::whole(key), data };
+        let values = Vec::from_iter(images.into_iter().map(|image| value(Data::Image(Arc::new(image)))));
+        self.insert(
+            key,
+            <[Value; 1]>::try_from(values).map_or_else(|all| value(Data::List(all)), |[one]| one),
+        )
+    }
+
+    /// Gives `domain.plugin` or `minimizer.plugin` a plugin that is linked into the program.
+    pub fn set_plugin(&mut self, key: &str, plugin: PluginHandle) -> Result<()> {
+        self.insert(key, Value { location: Location::whole(key), data: Data::Plugin(plugin) })
     }
 
     /// Gives a key, such as `problem.edges`, a table held in memory. An empty cell takes its default.

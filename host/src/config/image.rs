@@ -2,7 +2,7 @@
 
 use lconvex_sdk::{Decimal, Result};
 
-use super::array::{self, Array};
+use super::array;
 use super::functions::Functions;
 use super::period;
 use super::section::Section;
@@ -14,7 +14,7 @@ const KEYS: [&str; 4] = ["smooth", "smooth_weight", "neighbours", "functions"];
 pub(super) fn restoration(problem: &Section, notes: &mut Vec<String>) -> Result<Restoration> {
     problem
         .allow(&[&array::KEYS[..], &KEYS, &["data", "data_weight", "resolution", "pair_weights"]].concat())?;
-    let Array { image, file, .. } = array::read(problem, notes)?;
+    let (image, file) = array::read(problem, notes)?;
     let restoration = match problem.number("resolution")? {
         Some(resolution) if resolution.is_negative() || resolution == Decimal::default() => {
             return Err(problem.invalid("resolution", format_args!("{resolution} is not positive")));
@@ -33,8 +33,9 @@ pub(super) fn restoration(problem: &Section, notes: &mut Vec<String>) -> Result<
 
 pub(super) fn unwrapping(problem: &Section, notes: &mut Vec<String>) -> Result<Unwrapping> {
     problem.allow(&[&array::KEYS[..], &KEYS, &["period", "slope", "reference", "regions"]].concat())?;
-    let Array { image, file, is_complex } = array::read(problem, notes)?;
-    let period = if is_complex { period::of_angles(problem)? } else { period::read(problem, &image, notes)? };
+    let (image, file) = array::read(problem, notes)?;
+    let period =
+        if image.is_angle { period::of_angles(problem)? } else { period::read(problem, &image, notes)? };
     let unwrapping = Unwrapping::new(image, period).map_err(|cause| file.invalid(cause))?;
     let mut unwrapping = unwrapping.regions(problem.flag("regions")? == Some(true));
     smoothing(problem, &unwrapping.image, &mut unwrapping.smooth)?;

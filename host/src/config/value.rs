@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use lconvex_sdk::handle::PluginHandle;
 use lconvex_sdk::{Decimal, Error, Result};
 
 use crate::formats::table::Sheet;
-use crate::model::Location;
+use crate::model::{Image, Location};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Value {
@@ -24,6 +25,9 @@ pub(crate) enum Data {
     Keys(Vec<(String, Value)>),
     /// A table that a library user handed over.
     Rows(Arc<Sheet>),
+    /// Likewise.
+    Image(Arc<Image>),
+    Plugin(PluginHandle),
 }
 
 impl Value {
@@ -39,6 +43,8 @@ impl Value {
             Data::List(_) => "a list".into(),
             Data::Keys(_) => "a section".into(),
             Data::Rows(_) => "a table".into(),
+            Data::Image(_) => "an array".into(),
+            Data::Plugin(_) => "a plugin".into(),
         };
         self.invalid(format_args!("expected {expected}, found {found}"))
     }
@@ -49,6 +55,10 @@ impl Value {
             Data::Text(text) | Data::Number(text) => Ok(text),
             _ => Err(self.unexpected("a text")),
         }
+    }
+
+    pub fn plugin(&self) -> Option<&PluginHandle> {
+        if let Data::Plugin(handle) = &self.data { Some(handle) } else { None }
     }
 
     pub fn flag(&self) -> Result<bool> {

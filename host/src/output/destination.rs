@@ -58,6 +58,11 @@ impl Destination {
         Self::checked(path, Format::Svg, inputs)
     }
 
+    /// For either of those.
+    pub fn of_any(path: &Path, kind: Kind) -> Result<Self> {
+        if extension(path) == "svg" { Self::of_plot(path, &[]) } else { Self::of_result(path, kind, &[]) }
+    }
+
     /// For `--regions`.
     pub fn of_regions(path: &Path, kind: Kind, inputs: &[PathBuf]) -> Result<Self> {
         let refusal = match image::Format::of(path) {

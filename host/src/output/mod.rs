@@ -7,7 +7,7 @@ mod image;
 mod inode;
 pub(crate) mod json;
 mod picture;
-mod plot;
+pub(crate) mod plot;
 pub(crate) mod summary;
 pub(crate) mod text;
 

@@ -51,7 +51,7 @@ impl<'a> Picture<'a> {
             .iter()
             .enumerate()
             .map(|(pixel, cell)| cell.map_or(f64::NAN, |cell| value(pixel, cell)));
-        let fits = grid.shape == input.shape && grid.cells.len() == input.levels.len();
+        let fits = grid.fills(&input.shape);
         let is_whole = !matches!(content, Content::Phase(_)) && grid.resolution.places() == 0;
         fits.then(|| Self { input, content, is_whole, values: values.collect() })
     }

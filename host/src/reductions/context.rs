@@ -18,6 +18,8 @@ pub(crate) struct Context<'a> {
     pub solver: Solver<'a>,
     pub notes: Vec<String>,
     pub stop: &'a AtomicBool,
+    /// An earlier result to start from, until it has been put to use.
+    pub start: Option<&'a Report>,
     /// The bytes that a search, or an image as a list of terms, may take.
     pub room: u64,
     started: Instant,
@@ -67,6 +69,7 @@ impl<'a> Context<'a> {
             solver,
             notes: Vec::new(),
             stop,
+            start: None,
             room: u64::MAX,
             started: Instant::now(),
         }
@@ -74,6 +77,11 @@ impl<'a> Context<'a> {
 
     pub fn report(&self, status: Status) -> Report {
         Report::new(self.problem.kind, status)
+    }
+
+    /// What `convert` makes of the earlier result to start from, if there is one.
+    pub fn take_start<T>(&mut self, convert: impl FnOnce(&Report) -> Option<T>) -> Option<T> {
+        convert(self.start?).inspect(|_| self.start = None)
     }
 
     /// The report of a descent that ended at this answer.
@@ -114,6 +122,9 @@ impl<'a> Context<'a> {
         report.minimizer = self.solver.minimizers.name().into();
         report.iterations = self.solver.iterations();
         self.notes.extend_from_slice(self.solver.minimizers.notes());
+        if let Some(start) = self.start {
+            self.notes.push(format!("the start, a result of {}, was of no use to this problem", start.kind));
+        }
         report.notes = self.notes;
         // Adding zero turns −0 into 0.
         let sample = |Progress { stage, phase, iteration, objective, .. }| Sample {

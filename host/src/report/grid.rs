@@ -33,6 +33,10 @@ impl Grid {
         self.cells.chunks(self.width.max(1))
     }
 
+    pub(crate) fn fills(&self, shape: &[usize]) -> bool {
+        self.shape == shape && self.cells.len() == shape.iter().product::<usize>()
+    }
+
     /// A cell in the image's own unit.
     pub(crate) fn value(&self, cell: i32) -> Decimal {
         let places = self.resolution.places();
@@ -40,7 +44,7 @@ impl Grid {
     }
 
     /// The cells that the same values have at another resolution, if they are whole and fit.
-    fn cells_at(&self, resolution: Decimal) -> Option<Vec<Option<i32>>> {
+    pub(crate) fn cells_at(&self, resolution: Decimal) -> Option<Vec<Option<i32>>> {
         let convert = |cell: &Option<i32>| match *cell {
             Some(cell) if resolution != self.resolution => multiple(self.value(cell), resolution).map(Some),
             same => Some(same),

@@ -60,8 +60,12 @@ impl<'a> Control<'a> {
 /// Threads that outlive the call, if the system grants them. A new thread tends to start on its parent's
 /// core, and to wait there for longer than a pass over the terms takes.
 fn pool_of(threads: usize) -> Option<Arc<ThreadPool>> {
-    static POOL: Mutex<Option<Arc<ThreadPool>>> = Mutex::new(None);
-    let mut pool = POOL.lock().ok()?;
+    static POOL: Mutex<(u32, Option<Arc<ThreadPool>>)> = Mutex::new((0, None));
+    let (process, pool) = &mut *POOL.lock().ok()?;
+    if std::mem::replace(process, std::process::id()) != *process {
+        // After a fork its threads are gone, and it would wait for them for ever.
+        std::mem::forget(pool.take());
+    }
     if pool.as_ref().is_none_or(|pool| pool.current_num_threads() != threads) {
         *pool = ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new);
     }

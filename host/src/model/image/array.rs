@@ -43,6 +43,8 @@ pub struct Image {
     pub(crate) floats: Option<Vec<f64>>,
     /// Whether the values came as integers.
     pub(crate) is_whole: bool,
+    /// Whether they are the angles of complex numbers.
+    pub(crate) is_angle: bool,
     /// The pixels that are neither masked, nor NaN, nor of weight 0.
     pub(crate) known: FixedBitSet,
     /// The white of its format, such as 255. Floats, wide integers and negative levels have none.
@@ -64,7 +66,8 @@ impl Image {
 
     /// The angles, in radians, of complex numbers given as `[real, imaginary]`. A pixel that is 0 is masked.
     pub fn from_complex<T: Pixel>(shape: &[usize], pixels: &[[T; 2]]) -> Result<Self> {
-        Self::from_values(shape, pixels.iter().map(|pixel| Self::angle(pixel.map(T::into))).collect(), None)
+        let angles = pixels.iter().map(|pixel| Self::angle(pixel.map(T::into))).collect();
+        Ok(Self { is_angle: true, ..Self::from_values(shape, angles, None)? })
     }
 
     /// The same on every machine, as the platform's arc tangent is not. Zero and infinity have none.
@@ -89,7 +92,8 @@ impl Image {
             return Err(Error::invalid(cause));
         }
         let mut known = FixedBitSet::with_capacity(count);
-        known.extend((0..count).filter(|&pixel| !values[pixel].is_nan()));
+        known.insert_range(..);
+        (0..count).filter(|&pixel| values[pixel].is_nan()).for_each(|pixel| known.remove(pixel));
         let mut levels = Vec::new();
         levels.try_reserve_exact(count).map_err(|_| {
             let size = (count * size_of::<i32>()).div_ceil(1 << 20);
@@ -103,6 +107,7 @@ impl Image {
             levels,
             floats: (!fits).then_some(values),
             is_whole: whole.is_some(),
+            is_angle: false,
             known,
             white: whole.flatten(),
             weights: None,

@@ -56,8 +56,9 @@ impl Restoration {
         if resolution == Decimal::default() {
             return Err(Error::invalid("the resolution must be positive"));
         }
-        let unit = Unit::of(resolution);
-        let moved = image.known.ones().filter(|&pixel| !unit.divides_single(image.value(pixel))).count();
+        let (unit, has_levels) = (Unit::of(resolution), image.floats.is_none() && resolution == 1.into());
+        let is_moved = |&pixel: &usize| !unit.divides_single(image.value(pixel));
+        let moved = if has_levels { 0 } else { image.known.ones().filter(is_moved).count() };
         if moved > 0 {
             image.notes.push(format!(
                 "the image was rounded to multiples of {resolution}, which moved {moved} of its pixels"
@@ -66,8 +67,11 @@ impl Restoration {
         let remedy = format!(
             "that is past the limit of ±{MAX_LEVEL} levels of {resolution}; mask it, or set a coarser resolution"
         );
-        image.set_levels(&remedy, |value| unit.count(value))?;
-        (image.floats, image.white) = (None, image.white.filter(|_| resolution == 1.into()));
+        if !has_levels {
+            image.set_levels(&remedy, |value| unit.count(value))?;
+        }
+        let has_white = resolution == 1.into() && image.levels.iter().min() >= Some(&0);
+        (image.floats, image.white) = (None, image.white.filter(|_| has_white));
         let (data, smooth) = (Weighted::new("data", 1, Function::Square)?, Smoothing::new()?);
         let mut restoration = Self { image, resolution, data, smooth, pair_weights: Vec::new() };
         // The start is drawn from all levels, and one under the mask may be vast.

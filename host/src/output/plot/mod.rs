@@ -24,7 +24,7 @@ use svg::{PANEL, Svg};
 const MARGIN: f64 = 20.0;
 const SIDEBAR_WIDTH: f64 = 300.0;
 
-pub(super) fn draw(problem: Option<&Problem>, report: &Report) -> Result<String> {
+pub(crate) fn draw(problem: Option<&Problem>, report: &Report) -> Result<String> {
     let (width, height) = if report.kind.is_image() { (940.0, 520.0) } else { (800.0, 780.0) };
     let drawing = Frame::new(MARGIN, MARGIN, width, height);
     let side = Frame::new(width + 2.5 * MARGIN, MARGIN, SIDEBAR_WIDTH, height);

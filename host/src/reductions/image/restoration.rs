@@ -95,6 +95,13 @@ pub(crate) fn solve(context: &mut Context, restoration: &Restoration) -> Result<
                 start.point[pixel].clamp(given.saturating_sub(leeway), given.saturating_add(leeway));
         }
     }
+    let earlier = context.take_start(|report| match report.solution()? {
+        Solution::Pixels(grid) if grid.fills(&image.shape) => grid.cells_at(restoration.resolution),
+        _ => None,
+    });
+    if let Some(cells) = earlier {
+        statement.prefer(context, &mut start, &cells, restoration.range())?;
+    }
     if let Some(infeasible) = statement.make_feasible(context, &mut start, convex)? {
         return Ok(infeasible);
     }

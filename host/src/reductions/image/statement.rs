@@ -77,6 +77,24 @@ impl<'a> ImageStatement<'a> {
         Ok(self.is_plainly_convex() || self.listed(context)?.judge(context)?)
     }
 
+    /// Moves a start to these `cells` of an earlier result, unless they are worse. The guess at the flows stays.
+    pub(super) fn prefer(
+        &self,
+        context: &Context,
+        start: &mut Start,
+        cells: &[Option<i32>],
+        [least, most]: [i32; 2],
+    ) -> Result<()> {
+        let earlier =
+            cells.iter().zip(&start.point).map(|(cell, &own)| cell.unwrap_or(own).clamp(least, most));
+        let (earlier, control) = (Vec::from_iter(earlier), context.solver.control());
+        let own = self.grid.value(&start.point, &control)?;
+        if self.grid.value(&earlier, &control).is_ok_and(|value| value.is_finite() && value <= own) {
+            start.point = earlier;
+        }
+        Ok(())
+    }
+
     /// Moves a start to the optimum over the reals, if an interior-point method can find that.
     pub(super) fn refine(&self, context: &Context, start: &mut Start) -> Result<()> {
         let (Statement { domain, objective, .. }, mut integers) =

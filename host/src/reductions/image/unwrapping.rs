@@ -78,6 +78,13 @@ pub(crate) fn solve(context: &mut Context, unwrapping: &Unwrapping) -> Result<Re
         _ => flood_filled(unwrapping, stencil, &slopes),
     };
     let mut start = Start { point, ..Start::default() };
+    let earlier = context.take_start(|report| match report.solution()? {
+        Solution::Wraps(grid) if grid.fills(&image.shape) => Some(grid.cells.clone()),
+        _ => None,
+    });
+    if let Some(cells) = earlier {
+        statement.prefer(context, &mut start, &cells, [i32::MIN / 4, i32::MAX / 4])?;
+    }
     if let Some(infeasible) = statement.make_feasible(context, &mut start, convex)? {
         return Ok(infeasible);
     }

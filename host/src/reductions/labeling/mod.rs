@@ -8,7 +8,7 @@ pub(crate) use state::state;
 
 use super::context::Context;
 use super::terms::{Statement, relaxed, start};
-use crate::report::Report;
+use crate::report::{Report, Solution};
 
 /// Descends from a start that has the `given` vertices, to the optimum or to a local minimum.
 pub(crate) fn descend(
@@ -18,17 +18,20 @@ pub(crate) fn descend(
     convex: bool,
 ) -> Result<Report> {
     let (objective, domain) = (&statement.objective, &statement.domain);
-    let has_start = given.iter().any(Option::is_some);
-    let (mut initial, mut is_near) = (start::complete(statement, given)?, false);
+    let (has_start, mut given) = (given.iter().any(Option::is_some), given.to_vec());
+    let is_warm = add_earlier(context, statement, &mut given);
+    // On a zigzag a coarse phase would move the variables off their start.
+    let (mut initial, mut is_near) =
+        (start::complete(statement, &given)?, is_warm && domain.properties().well_oriented);
     if convex && !context.solver.strategy.is_plain() && !has_start && objective.tables().is_empty() {
         let control = context.solver.control();
-        let relaxed = match relaxed::is_needed(objective, domain, &initial)? {
-            true => relaxed::start(objective, domain, &initial, &control)?,
-            false => None,
-        };
-        is_near = relaxed.is_some();
-        initial =
-            relaxed.map_or_else(|| conditional_modes::improve(objective, domain, initial, &control), Ok)?;
+        if relaxed::is_needed(objective, domain, &initial)?
+            && let Some(relaxed) = relaxed::start(objective, domain, &initial, &control)?
+        {
+            (initial, is_near) = (relaxed, true);
+        } else {
+            initial = conditional_modes::improve(objective, domain, initial, &control)?;
+        }
     }
     let start = match statement.feasible_point(context, initial.clone(), convex)? {
         Ok(start) => start,
@@ -43,4 +46,26 @@ pub(crate) fn descend(
     let minimum = statement.minimize(context, start, spread, convex)?;
     let labels = statement.labels(&minimum.point)?;
     statement.report(context, minimum, labels, convex)
+}
+
+/// Gives the variables that have no start their vertices in an earlier result. Says whether that has any.
+pub(crate) fn add_earlier(
+    context: &mut Context,
+    statement: &Statement,
+    given: &mut [Option<Vertex>],
+) -> bool {
+    let add = |report: &Report| {
+        let (Solution::Labels(labels), names) = (report.solution()?, statement.variables?) else {
+            return None;
+        };
+        let known = labels
+            .iter()
+            .flat_map(|(variable, vertex)| names.find(variable).zip(statement.domain.parse(vertex).ok()));
+        let mut any = None;
+        for (variable, vertex) in known {
+            any = Some(*given[variable as usize].get_or_insert(vertex));
+        }
+        any
+    };
+    context.take_start(add).is_some()
 }

@@ -5,8 +5,9 @@
 
 use lconvex_sdk::{Decimal, Error, ErrorKind, Result};
 
-use super::generation::{Generation, Near, Outcome};
+use super::generation::{Generation, Outcome};
 use super::isolation::Isolation;
+use super::near::Near;
 use super::star::{RayPoint, Star, usable_edges};
 use super::subgraph::Subgraph;
 use super::{circulation, potential};
@@ -113,7 +114,9 @@ fn cheapest(
     reduced.contract(|edge| edge.cost);
     let factor = if is_free { 2 } else { 1 };
     let mut generation = Generation::new(network, &reduced, star, demands, is_feasible, factor)?;
-    let outcome = match generation.solve(context, near.zip(Some(&reduced)))? {
+    let is_of_use = context.settings.scaling && !is_free;
+    let earlier = context.take_start(|report| Near::of(report, network).filter(|_| is_of_use));
+    let outcome = match generation.solve(context, near.or(earlier.as_ref()).zip(Some(&reduced)))? {
         Outcome::Infeasible(witness) => return Ok((context.report(Status::Infeasible(witness)), None, None)),
         outcome => outcome,
     };

@@ -15,6 +15,7 @@ use lconvex_sdk::{Error, Result};
 use super::columns;
 use super::extension::{self, Extension, Overlap};
 use super::isolation::Isolation;
+use super::near::Near;
 use super::phase::Dual;
 use super::prices::Prices;
 use super::star::{RayPoint, Star};
@@ -39,14 +40,6 @@ const EXTENSION_SPEED: usize = 32;
 const CEILING_ROUNDS: u32 = 4;
 /// From this round on, any ceiling that is reached is worth the minimum cuts that test the demands.
 const DOUBTFUL_ROUND: u32 = 11;
-
-/// The solution of a network with the same nodes, and with the same first edges but for a few capacities.
-pub(crate) struct Near {
-    pub potential: Vec<RayPoint>,
-    pub is_used: Vec<bool>,
-    /// Roughly how far the potential will have to move.
-    pub change: i128,
-}
 
 /// How a search for a potential ended.
 pub(super) enum Outcome {
@@ -120,7 +113,10 @@ impl<'a> Generation<'a> {
 
     /// Without scaling, it is one descent from the centre on all edges, as in the paper.
     pub fn solve(&mut self, context: &mut Context, near: Option<(&Near, &Subgraph)>) -> Result<Outcome> {
-        if let Some((near, reduced)) = near.filter(|_| context.settings.scaling && self.factor == 1) {
+        let fits = |near: &Near| near.potential.iter().all(|point| point.height <= self.highest);
+        if let Some((near, reduced)) =
+            near.filter(|near| context.settings.scaling && self.factor == 1 && fits(near.0))
+        {
             self.start_near(near, reduced);
         } else if context.settings.scaling {
             self.start_from_regions();

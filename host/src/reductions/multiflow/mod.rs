@@ -9,6 +9,7 @@ mod cut;
 mod extension;
 mod generation;
 mod isolation;
+mod near;
 mod peeling;
 mod phase;
 mod potential;
@@ -18,6 +19,6 @@ mod subgraph;
 
 pub(crate) use cheapest::{Multiflow, fractional, greatest_flow, least_cost};
 pub(crate) use cut::multiway_cut;
-pub(crate) use generation::Near;
+pub(crate) use near::Near;
 pub(crate) use star::RayPoint;
 pub(super) use star::Star;

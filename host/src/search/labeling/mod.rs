@@ -55,6 +55,8 @@ fn search(
     }
     let graph = state::factor_graph(context, statement, &space, lists)?;
     let values = Values { places: statement.places, step: graph.step, ceiling: graph.magnitude };
+    let mut given = given.to_vec();
+    reductions::labeling::add_earlier(context, statement, &mut given);
     let start =
         given.iter().map(|vertex| vertex.and_then(|vertex| space.label(vertex)).unwrap_or(0)).collect();
     let (root, unknown) =

@@ -24,7 +24,7 @@ pub const fn domain_header<D: Domain>() -> Header {
         guard(|| Ok(D::describe()))
     }
     extern "C" fn open<D: Domain>(options: &Options) -> Reply<DomainBox> {
-        guard(|| D::open(options).map(boxed))
+        guard(|| D::open(options).map(boxed_domain))
     }
     extern "C" fn construct<D: Domain>() -> RootModuleResult {
         let (open_domain, open_minimizer) = (RSome(open::<D> as _), RNone);
@@ -41,7 +41,7 @@ pub const fn minimizer_header<M: Minimizer>() -> Header {
         guard(|| Ok(M::describe()))
     }
     extern "C" fn open<M: Minimizer>(options: &Options) -> Reply<MinimizerBox> {
-        guard(|| Ok(MinimizerBox::from_value(Adapter(Some(M::open(options)?)), TD_Opaque)))
+        guard(|| M::open(options).map(boxed_minimizer))
     }
     extern "C" fn construct<M: Minimizer>() -> RootModuleResult {
         let (open_domain, open_minimizer) = (RNone, RSome(open::<M> as _));
@@ -57,8 +57,12 @@ fn root(plugin: Plugin) -> RootModuleResult {
     ROk(unsafe { plugin.leak_into_prefix().0.cast() })
 }
 
-fn boxed<D: Domain>(domain: D) -> DomainBox {
+pub(crate) fn boxed_domain<D: Domain>(domain: D) -> DomainBox {
     DomainBox::from_value(Adapter(Some(domain)), TD_Opaque)
+}
+
+pub(crate) fn boxed_minimizer<M: Minimizer>(minimizer: M) -> MinimizerBox {
+    MinimizerBox::from_value(Adapter(Some(minimizer)), TD_Opaque)
 }
 
 fn guard<T>(body: impl FnOnce() -> Result<T>) -> Reply<T> {
@@ -220,7 +224,7 @@ impl<D: Domain> DomainObject for Adapter<D> {
     }
 
     fn coarsened(&self, stride: Integer) -> Reply<ROption<DomainBox>> {
-        self.call(|domain| Ok(domain.coarsened(stride.0).map(boxed).into()))
+        self.call(|domain| Ok(domain.coarsened(stride.0).map(boxed_domain).into()))
     }
 
     fn snap(&self, mut vertices: RSliceMut<'_, Vertex>) -> Reply<()> {

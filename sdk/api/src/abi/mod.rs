@@ -17,6 +17,7 @@ use abi_stable::StableAbi;
 use abi_stable::library::RootModule;
 use abi_stable::sabi_types::VersionStrings;
 use abi_stable::std_types::{RBox, ROption, RResult};
+pub(crate) use adapter::{boxed_domain, boxed_minimizer};
 pub use adapter::{domain_header, minimizer_header};
 pub use entry::enter;
 pub use logging::LogSink;

@@ -4,16 +4,21 @@ mod domain;
 mod minimizer;
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
+use abi_stable::std_types::ROk;
 pub use domain::DomainHandle;
 pub use minimizer::MinimizerHandle;
 
-use crate::abi::{Header, LogSink, PluginRef, Reply, enter};
+use crate::abi::{
+    DomainBox, Header, LogSink, MinimizerBox, PluginRef, Reply, boxed_domain, boxed_minimizer, enter,
+};
 #[doc(hidden)]
 pub use crate::abi::{Integer, Related};
 #[doc(hidden)]
 pub use crate::local::{PieceWriter, Written};
-use crate::{Description, Error, ErrorKind, Options, Result};
+use crate::{Description, Domain, Error, ErrorKind, Minimizer, Options, Result};
 
 /// The kinds of plugin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,11 +39,38 @@ impl fmt::Display for Kind {
 /// A plugin whose ABI has been checked.
 #[derive(Clone)]
 pub struct PluginHandle {
-    root: PluginRef,
+    source: Source,
     description: Description,
 }
 
+type Opener<T> = Arc<dyn Fn(&Options) -> Reply<T> + Send + Sync + RefUnwindSafe>;
+
+#[derive(Clone)]
+enum Source {
+    Library(PluginRef),
+    Domain(Opener<DomainBox>),
+    Minimizer(Opener<MinimizerBox>),
+}
+
 impl PluginHandle {
+    /// A domain that `open` makes at run time, as a binding to another language must. It is called through the ABI too.
+    #[doc(hidden)]
+    pub fn of_domain<D: Domain>(
+        description: Description,
+        open: impl Fn() -> D + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { source: Source::Domain(Arc::new(move |_| ROk(boxed_domain(open())))), description }
+    }
+
+    /// The same for a minimizer.
+    #[doc(hidden)]
+    pub fn of_minimizer<M: Minimizer>(
+        description: Description,
+        open: impl Fn() -> M + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { source: Source::Minimizer(Arc::new(move |_| ROk(boxed_minimizer(open())))), description }
+    }
+
     /// Checks the version and the layout of an exported header, and connects the plugin's log.
     #[doc(hidden)]
     pub fn from_header(header: &'static Header) -> Result<Self> {
@@ -47,7 +79,7 @@ impl PluginHandle {
             return Err(Error::failed("a kind of plugin that only a later lconvex knows"));
         }
         root.forward_logs()(LogSink::here());
-        Ok(Self { root, description: root.describe()().into_result()? })
+        Ok(Self { source: Source::Library(root), description: root.describe()().into_result()? })
     }
 
     /// Its name and settings.
@@ -57,19 +89,33 @@ impl PluginHandle {
 
     /// Which trait it implements.
     pub fn kind(&self) -> Kind {
-        if self.root.open_domain().is_some() { Kind::Domain } else { Kind::Minimizer }
+        match self.source {
+            Source::Library(root) if root.open_domain().is_some() => Kind::Domain,
+            Source::Domain(_) => Kind::Domain,
+            _ => Kind::Minimizer,
+        }
     }
 
     /// Opens it as a domain.
     pub fn open_domain(&self, options: &Options) -> Result<DomainHandle> {
-        let open = self.root.open_domain().into_option().ok_or_else(|| self.is_no(Kind::Domain))?;
-        DomainHandle::new(&self.description.name, blame(&self.description.name, open(options))?, 1)
+        let reply = match &self.source {
+            Source::Library(root) => root.open_domain().into_option().map(|open| open(options)),
+            Source::Domain(open) => Some(open(options)),
+            Source::Minimizer(_) => None,
+        };
+        let name = &self.description.name;
+        DomainHandle::new(name, blame(name, reply.ok_or_else(|| self.is_no(Kind::Domain))?)?, 1)
     }
 
     /// Opens it as a minimizer.
     pub fn open_minimizer(&self, options: &Options) -> Result<MinimizerHandle> {
-        let open = self.root.open_minimizer().into_option().ok_or_else(|| self.is_no(Kind::Minimizer))?;
-        Ok(MinimizerHandle::new(&self.description.name, blame(&self.description.name, open(options))?))
+        let reply = match &self.source {
+            Source::Library(root) => root.open_minimizer().into_option().map(|open| open(options)),
+            Source::Minimizer(open) => Some(open(options)),
+            Source::Domain(_) => None,
+        };
+        let name = &self.description.name;
+        Ok(MinimizerHandle::new(name, blame(name, reply.ok_or_else(|| self.is_no(Kind::Minimizer))?)?))
     }
 
     fn is_no(&self, wanted: Kind) -> Error {
