@@ -7,6 +7,7 @@ sections (by default the first two; with --quick, all):
   minimizers  each minimizer on one problem
   kernel      the max-flow kernel alone against PyMaxflow
   growth      each family at 1x and 10x its size, up to a million edges and 4 megapixels
+  python      what a call through the Python package adds to the solve
 
 Instances are generated from fixed seeds. With --instances, `peers` runs alone, on the folder's configs.
 If it has none, each SteinLib or PACE file (.stp, .gr) is a multiflow with capacity 2 and demand 1, and each
@@ -23,7 +24,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-SECTIONS = ["peers", "cliffs", "strategies", "minimizers", "kernel", "growth"]
+SECTIONS = ["peers", "cliffs", "strategies", "minimizers", "kernel", "growth", "python"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -40,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     option("--keep", type=Path, metavar="FOLDER", help="keep the generated instances in this folder")
     option("--binary", type=Path, metavar="FILE", help="lconvex (default: build it for release)")
     option("--kernel", type=Path, metavar="FILE", help="the max_flow example of sdk/flow (default: likewise)")
-    option("--python", metavar="FILE", help="a Python with bench/requirements.txt (default: make one in target/)")
+    option("--python", metavar="FILE", help="a Python with bench/requirements.txt and lconvex (default: make one)")
     arguments = parser.parse_args()
 
     available = ["peers"] if arguments.instances else SECTIONS
@@ -76,6 +77,10 @@ def main() -> int:
     kernel = arguments.kernel
     if not kernel and "kernel" in arguments.sections:
         kernel = build("examples/max_flow", "--example", "max_flow")
+    if not arguments.python and "python" in arguments.sections:
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", str(ROOT)]
+        if subprocess.run(install, stdout=sys.stderr, check=False).returncode:
+            sys.exit("error: the package could not be installed")
 
     with tempfile.TemporaryDirectory(prefix="lconvex-bench-") as scratch:
         benchmark = sections.Benchmark(

@@ -12,10 +12,11 @@ from bench.families import FAMILIES, MULTIFLOW, Family, Instance, describe, publ
 from bench.graphs import GRAPHS
 from bench.peers.methods import CORES, MAX_FLOW, methods_for
 from bench.peers.reading import Config, Unsupported
-from bench.report import NOTHING, Ledger, iterations, megabytes, outside_minimizer, ratio, row, seconds, table
-from bench.solvers import Run, fastest, median_run, minimizer_names, run_kernel, run_lconvex, run_peer
+from bench.report import NOTHING, Ledger, figure, iterations, megabytes, outside_minimizer, ratio, row, seconds, table
+from bench.solvers import Run, fastest, median_run, minimizer_names, run_kernel, run_lconvex, run_package, run_peer
 
 PLAIN = ("--set", "solver.scaling=false", "--set", "solver.long_steps=false")
+CALLED = ("multiflow", "TV restoration", "quadratic restoration", "linear unwrapping")
 
 
 @dataclass
@@ -179,3 +180,18 @@ class Benchmark:
                     self.ledger.judge(instance.name, run),
                 )
                 first = run
+
+    def python(self) -> None:
+        table(
+            "Python",
+            "What a call adds to the solve, from an array or a NetworkX graph to the answer: the median of nine calls. "
+            "The optimum is compared with the command's.",
+            *("instance", "solve s", "added s", "added", "optimum"),
+        )
+        for family in (family for family in self.families() if family.name in CALLED):
+            instance = self.generate(family, family.raced[-1])
+            run, added = run_package(instance.config, self.threads, self.limit)
+            row(
+                *(instance.title, seconds(run), figure(added), f"{added / run.seconds:.0%}"),
+                self.ledger.judge(instance.name, self.solve(instance), run),
+            )

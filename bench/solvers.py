@@ -118,3 +118,12 @@ def fastest(runs: list[Run]) -> Run:
 def minimizer_names(binary: Path) -> list[str]:
     plugins = json.loads(subprocess.check_output([binary, "plugins", "list", "--json"]))
     return sorted({plugin["name"] for plugin in plugins if plugin["kind"] == "minimizer"})
+
+
+def run_package(config: Path, threads: int, limit: float) -> tuple[Run, float]:
+    """With the seconds that a call from Python takes beyond the solve."""
+    child = watch(limit, sys.executable, "-P", "-m", "bench.calls", config, str(threads))
+    if child.code:
+        return child.failure(), math.nan
+    facts = json.loads(child.output)
+    return Run("solved", child.peak_bytes, facts["seconds"], facts["optimum"]), facts["added"]

@@ -90,8 +90,8 @@ def listing(key: str, value: Any, name: str, number: str) -> Table:
     if hasattr(value, "columns") or not isinstance(value, Iterable):
         return read(key, value, [name, number])
     if hasattr(value, "items") and type(value).__name__ != "NodeView":
-        pairs = list(value.items())
-        return Table({name: [node for node, _ in pairs], number: [amount for _, amount in pairs]})
+        keyed: Any = value
+        return Table({name: list(keyed.keys()), number: _listed(keyed.values() if callable(keyed.values) else keyed)})
     items = _listed(value)
     return read(key, items, []) if items and all(isinstance(it, Mapping) for it in items) else Table({name: items})
 

@@ -11,8 +11,8 @@ use flate2::read::MultiGzDecoder;
 use lconvex_sdk::{Error, Result};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-/// The limit on every input file. It keeps offsets into the decoded text within 32 bits.
-pub(super) const MAX_FILE_BYTES: u64 = 1 << 30;
+/// It keeps offsets into the decoded text within 32 bits.
+const MAX_FILE_BYTES: u64 = 1 << 30;
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 const MAX_DEFLATE_RATIO: u64 = 1032;
 
@@ -30,11 +30,11 @@ pub(super) fn invalid_at(source: &str, line: u32, cause: impl Display) -> Error 
     Error::invalid(cause).at(format_args!("{source}:{line}"))
 }
 
-/// Opens a file that is within the size limit.
-pub(crate) fn open(path: &Path) -> Result<File> {
+/// Opens a file of at most `limit` bytes.
+pub(super) fn open(path: &Path, limit: u64) -> Result<File> {
     let file = File::open(path).map_err(|cause| unreadable(path, &cause))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
-        return Err(too_large(path));
+    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
+        return Err(too_large(limit).at(path.display()));
     }
     Ok(file)
 }
@@ -43,13 +43,13 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::invalid(format_args!("{}: cannot be read: {cause}", path.display()))
 }
 
-fn too_large(path: &Path) -> Error {
-    Error::invalid(format_args!("{}: the file is larger than the limit of 1 GiB", path.display()))
+pub(super) fn too_large(limit: u64) -> Error {
+    Error::invalid(format_args!("the file is larger than the limit of {} GiB", limit >> 30))
 }
 
 /// The file's text, unpacked and [`composed`], with `\n` ending each line.
 pub(crate) fn read(path: &Path) -> Result<String> {
-    let mut bytes = read_within_limit(open(path)?, path)?;
+    let mut bytes = read_within_limit(open(path, MAX_FILE_BYTES)?, path)?;
     if bytes.starts_with(&GZIP_MAGIC) {
         // A small file can unpack past the limit, so it is measured before it is held.
         let mut unpacked = MultiGzDecoder::new(bytes.as_slice()).take(MAX_FILE_BYTES + 1);
@@ -57,7 +57,7 @@ pub(crate) fn read(path: &Path) -> Result<String> {
         if may_be_too_large
             && io::copy(&mut unpacked, &mut io::sink()).is_ok_and(|size| size > MAX_FILE_BYTES)
         {
-            return Err(too_large(path));
+            return Err(too_large(MAX_FILE_BYTES).at(path.display()));
         }
         bytes = read_within_limit(MultiGzDecoder::new(bytes.as_slice()), path)?;
     }
@@ -67,7 +67,11 @@ pub(crate) fn read(path: &Path) -> Result<String> {
 fn read_within_limit(reader: impl Read, path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large(path)) } else { Ok(bytes) }
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        Err(too_large(MAX_FILE_BYTES).at(path.display()))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// The text in Unicode's composed form, so that an accented name is the same whichever system wrote it.

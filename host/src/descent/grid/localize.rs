@@ -2,7 +2,7 @@
 
 use lconvex_sdk::{Control, Error, GridProblem, Result, Side};
 
-use super::Grid;
+use super::state::Grid;
 use crate::objective::grid::{CHUNK, Family, Slopes};
 
 const LIMIT: i64 = GridProblem::LIMIT;

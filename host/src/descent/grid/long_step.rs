@@ -4,7 +4,7 @@
 //! Invariant: every term is convex along the move, so the sum is straight exactly as far as each of them is.
 //! Complexity: one pass, and a bisection for each term that bends sooner than all before it.
 
-use super::Grid;
+use super::state::Grid;
 use crate::objective::grid::Slopes;
 
 impl Grid<'_, '_> {

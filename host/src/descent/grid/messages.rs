@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use lconvex_sdk::{Cost, GridProblem, Message, TermId};
 
-use super::Grid;
+use super::state::Grid;
 
 impl Grid<'_, '_> {
     pub(super) fn messages(&self) -> Vec<Message> {

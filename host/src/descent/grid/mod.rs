@@ -7,10 +7,12 @@
 mod localize;
 mod long_step;
 mod messages;
+mod state;
 
-use lconvex_sdk::handle::{DomainHandle, MinimizerHandle};
+use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Cost, Error, ErrorKind, GridProblem, Result, Side};
 
+use self::state::{Grid, length};
 use super::iterate::Iterate;
 use super::minimizers::Minimizers;
 use super::solver::{Solver, check_tracked_value};
@@ -74,35 +76,6 @@ impl Solver<'_> {
             value.finite().ok_or_else(|| Error::failed("the descent started at an infeasible point"))?;
         Ok(Minimum { point: std::mem::take(point), value, finished, duals })
     }
-}
-
-struct Grid<'a, 'o> {
-    objective: &'a GridObjective<'o>,
-    domain: &'a DomainHandle,
-    /// The least and the greatest integer.
-    range: [i64; 2],
-    point: &'a mut [i32],
-    minimizer: MinimizerHandle,
-    problem: GridProblem,
-    flows: Vec<i64>,
-    /// The side and the stride of the problem and the flows.
-    written_for: (Side, i128),
-    /// For each of the objective's chunks.
-    is_stale: Vec<bool>,
-    /// Whether the minimizer has found no improvement, and nothing has moved since.
-    settled: bool,
-}
-
-impl Grid<'_, '_> {
-    /// That of the step that the problem is written for.
-    fn length(&self) -> i64 {
-        length(self.written_for.0, self.written_for.1)
-    }
-}
-
-/// What a step adds to a variable.
-fn length(side: Side, stride: i128) -> i64 {
-    stride as i64 * if side == Side::Filter { 1 } else { -1 }
 }
 
 impl<'o> Iterate for Grid<'_, 'o> {

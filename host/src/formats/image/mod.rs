@@ -23,11 +23,14 @@ pub(crate) use sample::{Depth, Stored};
 
 use super::text;
 
+/// Enough for the largest image in doubles or single complex numbers, with its header.
+const MAX_FILE_BYTES: u64 = 3 << 30;
+
 impl Raster {
     /// A file that has no header needs a layout. If it lacks one, the message names the `raw_key` for one, unless
     /// that is empty.
     pub fn read(path: &Path, layout: Option<&Raw>, raw_key: &str) -> Result<Self> {
-        let file = text::open(path)?;
+        let file = text::open(path, MAX_FILE_BYTES)?;
         let length = file.metadata().map_or(0, |metadata| metadata.len() as usize);
         let raster = match layout {
             // A pipe has no length until it is read.
@@ -75,8 +78,8 @@ impl Raster {
 
 fn whole(file: impl Read, length: usize) -> Result<Vec<u8>> {
     let mut bytes = reserved(length)?;
-    file.take(text::MAX_FILE_BYTES).read_to_end(&mut bytes).map_err(Error::invalid)?;
-    Ok(bytes)
+    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(Error::invalid)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(text::too_large(MAX_FILE_BYTES)) } else { Ok(bytes) }
 }
 
 #[cfg(test)]
