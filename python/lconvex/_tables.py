@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -107,10 +108,11 @@ def edges(key: str, value: Any, positions: Sequence[str], wanted: Collection[str
         return Table(dict(zip(positions, cells, strict=False)), is_directed=True)
     if not is_graph(value):
         return read(key, value, positions)
-    rows = list(value.edges(keys=True, data=True) if value.is_multigraph() else value.edges(data=True))
-    columns = {"u": [row[0] for row in rows], "v": [row[1] for row in rows]}
-    keys = [row[2] for row in rows] if value.is_multigraph() else None
-    return Table(columns | _attributes([row[-1] for row in rows], wanted), keys, value.is_directed())
+    is_multi = value.is_multigraph()
+    # One flat list, since a tuple for each edge would send the garbage collector through the whole graph many times.
+    flat = list(chain.from_iterable(value.edges(keys=True, data=True) if is_multi else value.edges(data=True)))
+    u, v, *keys, data = (flat[column :: 3 + is_multi] for column in range(3 + is_multi))
+    return Table({"u": u, "v": v} | _attributes(data, wanted), keys[0] if is_multi else None, value.is_directed())
 
 
 def nodes(graph: Any, wanted: Collection[str]) -> Table:

@@ -80,6 +80,18 @@ def test_parts_that_a_mask_separates_within_a_tile_are_placed_apart(rng, keys):
     assert (abs(tiled - lconvex.unwrap(phase, mask=known, **keys).unwrapped) > 1).mean() < 1e-3
 
 
+def test_a_fault_that_crosses_whole_tiles_gets_its_jump_from_its_ends(rng):
+    y, x = np.mgrid[-1:1:200j, -1:1:200j]
+    y += 0.13
+    truth = 3 * (np.arctan2(y, x - 0.7) - np.arctan2(y, x + 0.7))
+    is_broken = (abs(y) < 0.03) & (abs(x) < 0.72)
+    phase = np.angle(np.exp(1j * (truth + is_broken * rng.uniform(-np.pi, np.pi, x.shape))))
+    weights = np.where(is_broken, 0.05, 0.9)
+    tiled = lconvex.dask.unwrap(da.from_array(phase, chunks=50), weights=weights, overlap=8).compute(scheduler="sync")
+    error = (tiled - truth)[~is_broken]
+    assert (abs(error - error[0]) > 1).mean() < 0.01
+
+
 def test_a_volume_of_whole_levels_with_weights(rng):
     ramp = np.indices((20, 18, 22)).sum(axis=0) * 50
     weights = rng.uniform(0.5, 1, ramp.shape)

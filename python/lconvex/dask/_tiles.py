@@ -1,8 +1,8 @@
 """Unwrapping in overlapping tiles.
 
-Problem: unwrap an array that no worker can hold. Each tile is solved exactly. The known pixels of a tile fall into
-*islands*, whose wraps are each free up to a constant. Those offsets are one labeling on the integers, in which every
-pixel that two tiles share is a link between its two islands.
+Problem: unwrap an array that no worker can hold. Each tile is solved exactly, and cut into parts whose wraps are each
+sure only up to a constant, as on the two sides of a fault. Those offsets are one labeling on the integers. Its links
+are every pixel that two tiles share, and every pair of neighbours between two parts of one tile.
 Invariant: a pixel takes its wraps from its own tile, so the result differs from the phase by whole periods.
 Complexity: a worker holds one tile's solve. The cluster holds about two bytes a pixel, until the offsets are known.
 """
@@ -12,6 +12,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import dask.array as da
@@ -27,9 +28,12 @@ from scipy import ndimage, sparse
 
 import lconvex
 
+LARGE_REGION = 0.01
+"""The share of a tile from which a region has its own offset. A smaller one is placed better by its own tile."""
+
 Index = tuple[int, ...]
 Strip = tuple[NDArray[Any], NDArray[Any]]
-"""The wraps and the islands of the pixels that a tile shares with one neighbour."""
+"""The wraps and the parts of the pixels that a tile shares with one neighbour."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,9 @@ class Layout:
 @dataclass(frozen=True)
 class Tile:
     wraps: NDArray[Any]
-    islands: NDArray[Any]
+    parts: NDArray[Any]
     """From 1, and 0 where a pixel is masked."""
+    borders: NDArray[np.int64]
     period: float
 
 
@@ -103,14 +108,15 @@ def unwrap(
     padded = {key: with_halo(array.rechunk(chunks), depth, "none") for key, array in given.items()}
 
     token = tokenize(*padded.values(), list(padded), overlap, reference, keys)
-    solved, firsts, strips, votes, offsets, name = (
-        f"unwrap-{part}-{token}" for part in ("tile", "firsts", "strip", "votes", "offsets", "phase")
+    solved, firsts, borders, strips, votes, offsets, name = (
+        f"unwrap-{part}-{token}" for part in ("tile", "firsts", "borders", "strip", "votes", "offsets", "phase")
     )
     tasks: dict[Any, Any] = {}
     solve = partial(_solve_tile, list(padded), {"threads": 1, **keys})
     for tile in layout.tiles():
         tasks[solved, *tile] = (solve, *((array.name, *tile) for array in padded.values()))
         tasks[firsts, *tile] = (partial(_first_pixels, layout, tile, reference), (solved, *tile))
+        tasks[borders, *tile] = (attrgetter("borders"), (solved, *tile))
     for earlier, later, axis in layout.seams():
         for side, tile in enumerate([earlier, later]):
             tasks[strips, axis, side, *tile] = (partial(_strip, layout, tile, axis, side), (solved, *tile))
@@ -118,7 +124,8 @@ def unwrap(
     tasks[offsets] = (
         partial(_offsets, layout),
         [(firsts, *tile) for tile in layout.tiles()],
-        [(votes, axis, *earlier) for earlier, _, axis in layout.seams()],
+        [(votes, axis, *earlier) for earlier, _, axis in layout.seams()]
+        + [(borders, *tile) for tile in layout.tiles()],
     )
     known = Delayed(offsets, HighLevelGraph.from_collections(offsets, tasks, list(padded.values())), layer=offsets)
 
@@ -155,39 +162,64 @@ def _narrowed(numbers: NDArray[Any]) -> NDArray[Any]:
 
 
 def _solve_tile(names: list[str], keys: Mapping[str, Any], *arrays: NDArray[Any]) -> Tile:
-    result = lconvex.unwrap(**dict(zip(names, arrays, strict=True)), **keys)
-    if result.status != "optimal" or result.unwrapped is None or result.wraps is None:
+    result = lconvex.unwrap(**dict(zip(names, arrays, strict=True)), **keys, regions=True)
+    if result.regions is None or result.unwrapped is None or result.wraps is None:
         raise lconvex.SolverError(f"a tile was not solved to the optimum: {result!r}")
     axes = result.wraps.ndim
     shapes = [ndimage.generate_binary_structure(axes, order) for order in range(1, axes + 1)]
     touching = next((it for it in shapes if it.sum() - 1 == keys.get("neighbours")), shapes[0])
-    islands, _ = ndimage.label(~np.isnan(np.ma.getdata(result.unwrapped)), touching)
-    return Tile(_narrowed(result.wraps), _narrowed(islands), result._problem.period() or math.nan)
+    parts = _parts(~np.isnan(np.ma.getdata(result.unwrapped)), result.regions, touching)
+    return Tile(
+        _narrowed(result.wraps), _narrowed(parts), _borders(parts, touching), result._problem.period() or math.nan
+    )
+
+
+def _parts(known: NDArray[np.bool_], regions: NDArray[np.int32], touching: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Known pixels are in one part if they are connected, and have the same large region nearest to them."""
+    components, _ = ndimage.label(known, touching)
+    is_seed = (regions > 0) & (np.bincount(regions.ravel())[regions] >= LARGE_REGION * regions.size)
+    nearest = 0
+    if is_seed.any():
+        nearest = regions[*ndimage.distance_transform_cdt(~is_seed, return_distances=False, return_indices=True)]
+    pairs = components.astype(np.int64) * (int(regions.max()) + 1) + nearest
+    parts = np.zeros(known.shape, np.int64)
+    parts[known] = np.unique(pairs[known], return_inverse=True)[1] + 1
+    return parts
+
+
+def _borders(parts: NDArray[np.int64], touching: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """As `_votes`, with a vote for no difference from each pair of neighbours."""
+    pairs, padded = [], np.pad(parts, 1)
+    for corner in np.argwhere(touching)[: touching.sum() // 2]:
+        others = padded[*(slice(at, at + length) for at, length in zip(corner, parts.shape, strict=True))]
+        differ = (parts != others) & (parts > 0) & (others > 0)
+        pairs.append(np.stack([parts[differ], others[differ], 0 * parts[differ]], axis=-1))
+    return np.column_stack(np.unique(np.concatenate(pairs), axis=0, return_counts=True))
 
 
 def _first_pixels(
     layout: Layout, index: Index, reference: Sequence[int] | None, tile: Tile
 ) -> list[tuple[Index, int] | None]:
-    """For each island, the place of its first pixel in the tile's core, and its wraps. The reference comes first."""
-    islands, wraps, corner = tile.islands[layout.core(index)], tile.wraps[layout.core(index)], layout.corner(index)
-    firsts: list[tuple[Index, int] | None] = [None] * (int(tile.islands.max()) + 1)
-    for island, pixel in zip(*np.unique(islands, return_index=True), strict=True):
-        firsts[island] = tuple(corner + np.unravel_index(pixel, islands.shape)), int(wraps.flat[pixel])
-    if reference is not None and ((at := reference - corner) >= 0).all() and (at < islands.shape).all():
-        if not islands[*at]:
+    """For each part, the place of its first pixel in the tile's core, and its wraps. The reference comes first."""
+    parts, wraps, corner = tile.parts[layout.core(index)], tile.wraps[layout.core(index)], layout.corner(index)
+    firsts: list[tuple[Index, int] | None] = [None] * (int(tile.parts.max()) + 1)
+    for part, pixel in zip(*np.unique(parts, return_index=True), strict=True):
+        firsts[part] = tuple(corner + np.unravel_index(pixel, parts.shape)), int(wraps.flat[pixel])
+    if reference is not None and ((at := reference - corner) >= 0).all() and (at < parts.shape).all():
+        if not parts[*at]:
             raise lconvex.InputError(f"the reference {tuple(reference)} is masked, and so has no wraps")
-        firsts[islands[*at]] = (), int(wraps[*at])
+        firsts[parts[*at]] = (), int(wraps[*at])
     return [None, *firsts[1:]]
 
 
 def _strip(layout: Layout, index: Index, axis: int, side: int, tile: Tile) -> Strip:
     shared = list(layout.core(index))
     shared[axis] = slice(None, 2 * layout.overlap) if side else slice(-2 * layout.overlap, None)
-    return tile.wraps[*shared].copy(), tile.islands[*shared].copy()
+    return tile.wraps[*shared].copy(), tile.parts[*shared].copy()
 
 
 def _votes(earlier: Strip, later: Strip) -> NDArray[np.int64]:
-    """Rows of two islands, the difference that their offsets should have, and how many pixels say so."""
+    """Rows of two parts, the difference that their offsets should have, and how many pixels say so."""
     opinions = np.stack([earlier[1], later[1], later[0].astype(np.int64) - earlier[0]], axis=-1)[earlier[1] > 0]
     return np.column_stack(np.unique(opinions, axis=0, return_counts=True))
 
@@ -197,26 +229,27 @@ def _offsets(
 ) -> dict[Index, NDArray[np.int64]]:
     bounds = np.cumsum([0, *map(len, firsts)]).tolist()
     starts, count = dict(zip(layout.tiles(), bounds, strict=False)), bounds[-1]
+    sides = [seam[:2] for seam in layout.seams()] + [(tile, tile) for tile in layout.tiles()]
     links = [
         (starts[earlier] + u, starts[later] + v, weight, "linear", offset)
-        for (earlier, later, _), rows in zip(layout.seams(), votes, strict=True)
+        for (earlier, later), rows in zip(sides, votes, strict=True)
         for u, v, offset, weight in rows.tolist()
     ]
     ends = tuple([link[end] for link in links] for end in (0, 1))
-    _, parts = sparse.csgraph.connected_components(sparse.coo_array(([1] * len(links), ends), shape=(count, count)))
-    # As in one solve, the first pixel of each connected part has no wraps.
-    pixels = sorted((first, island) for island, first in enumerate(itertools.chain(*firsts)) if first)
-    anchors = {parts[island]: (island, -wraps) for (_, wraps), island in reversed(pixels)}
+    _, components = sparse.csgraph.connected_components(
+        sparse.coo_array(([1] * len(links), ends), shape=(count, count))
+    )
+    # As in one solve, the first pixel of each connected component has no wraps.
+    pixels = sorted((first, part) for part, first in enumerate(itertools.chain(*firsts)) if first)
+    anchors = {components[part]: (part, -wraps) for (_, wraps), part in reversed(pixels)}
     labels = lconvex.label("integer-lattice", list(anchors.values()), links).labels if anchors else None
-    offsets = np.array([(labels or {}).get(island, 0) for island in range(count)])
+    offsets = np.array([(labels or {}).get(part, 0) for part in range(count)])
     return dict(zip(layout.tiles(), np.split(offsets, bounds[1:-1]), strict=True))
 
 
 def _finish(
     layout: Layout, index: Index, phase: NDArray[Any], tile: Tile, offsets: dict[Index, NDArray[np.int64]]
 ) -> NDArray[np.float64]:
-    islands, values = tile.islands[layout.core(index)], np.ma.getdata(phase)
+    parts, values = tile.parts[layout.core(index)], np.ma.getdata(phase)
     values = np.angle(values.astype(np.complex128)) if np.iscomplexobj(values) else values.astype(np.float64)
-    return np.where(
-        islands > 0, values + tile.period * (offsets[index][islands] + tile.wraps[layout.core(index)]), np.nan
-    )
+    return np.where(parts > 0, values + tile.period * (offsets[index][parts] + tile.wraps[layout.core(index)]), np.nan)
