@@ -166,7 +166,7 @@ FAMILIES = [
     Family("terminal backup", hard.backup, 500, (1_000,)),
     Family("facilities on roads", hard.facilities, 60, (500,)),
     Family("tree labeling", tree_labeling, 500, (80_000,), 20_000, 1_000_000),
-    # At some 7 kB a link, a million links would not fit in most machines.
+    # At some 5 kB a link, a million links would not fit in most machines.
     Family("modular labeling", modular_labeling, 20, (750,), 200, 100_000),
     Family("TV restoration", partial(picture, shapes.photograph, TV), 32**2, (512**2,), 128**2, 2048**2),
     Family("heavy TV restoration", partial(picture, shapes.photograph, HEAVY_TV), 32**2, (512**2,)),
