@@ -26,6 +26,8 @@ class Array:
     def of(cls, key: str, value: Any) -> "Array":
         """A complex image stands for its angle, and any other complex array for its magnitude."""
         try:
+            is_masked_list = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value))
+            value = np.ma.stack(value) if is_masked_list else value
             given = np.asanyarray(value.toarray() if hasattr(value, "toarray") else value)
         except ValueError as error:
             raise InputError(f"{key}: {error}") from None
@@ -38,6 +40,8 @@ class Array:
         array = np.asarray(np.ma.filled(given, 0) if was_masked else given)
         if array.dtype.kind == "c" and key != "problem.image":
             array = np.abs(array)
+        if key == "problem.image" and array.dtype.kind in "iu" and _nearest_type(array).kind == "f":
+            raise InputError(f"{key}: whole pixels must be below 2³⁰ in size; scale them, or give floats to be rounded")
         numbers = np.array(array, _nearest_type(array), order="C").reshape(-1)
         parts = numbers.view(numbers.real.dtype)
         return cls(given.shape, parts, array.dtype.kind == "c", hidden.astype(np.int64), given.dtype, was_masked)

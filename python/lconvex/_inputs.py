@@ -1,6 +1,7 @@
 """Keywords, as a config in memory. It is kept with the result, and read again wherever that is unpickled."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,6 +34,8 @@ POSITIONS = {
     "problem.costs": ("variable", "vertex", "cost"),
     "domain.edges": ("u", "v", "length"),
 }
+FILE_KEYS = (*ARRAY_KEYS, *POSITIONS, "problem.edges", "problem.nodes", "problem.terminals", "problem.start")
+ONE_SIDED = re.compile(r"\b(at_least|at_most|above|below)\b")
 WITH_DEMANDS = ("min-cost-multiflow", "terminal-backup")
 
 
@@ -56,16 +59,21 @@ class Inputs:
         # The domain goes first, so that its vertices get their plain names.
         for key in sorted(keys, key=lambda key: not key.startswith("domain.")):
             inputs._add(key, keys[key], keys)
+        if keys.get("problem.kind") in WITH_DEMANDS:
+            inputs._take_demands_from_nodes()
         return inputs
 
     def _add(self, key: str, value: Any, keys: Mapping[str, Any]) -> None:
         wanted = {*COLUMN_KEYS, "function", "offset", *(str(heading).lower() for heading in self.columns.values())}
         if _is_file(value):
-            self.values[key] = toml(os.path.abspath(value) if isinstance(value, os.PathLike) else value)
+            # The result may be read again in another folder. Beside a config, text is relative to that.
+            is_path = isinstance(value, os.PathLike) or (self.path is None and key in FILE_KEYS)
+            self.values[key] = toml(os.path.abspath(value) if is_path else value)
         elif isinstance(value, Domain | Minimizer):
             self.values[key] = value
         elif key.endswith(".plugin"):
-            raise InputError(f"{key}: expected a name, a path, or an instance of a plugin's class; found {value!r:.80}")
+            others = "a range in steps of 1, a graph, a list of labels, " * (key == "domain.plugin")
+            raise InputError(f"{key}: expected {others}a plugin's name or path, or an instance; found {value!r:.80}")
         elif key in ARRAY_KEYS:
             self.values[key] = [Array.of(key, value)]
         elif key == "problem.pair_weights" and not (isinstance(value, list) and all(map(_is_file, value))):
@@ -73,13 +81,19 @@ class Inputs:
             self.values[key] = [Array.of(key, array) for array in (value if is_several else [value])]
         elif key == "problem.edges":
             self._add_network(value, keys, wanted)
+        elif key == "problem.costs" and isinstance(value, np.ndarray):
+            raise InputError(f"{key}: expected a list or a data frame of (variable, vertex, cost), found an array")
         elif key in POSITIONS:
             self._add_table(key, _tables.edges(key, value, POSITIONS[key], wanted))
+            if key == "problem.links":
+                self._check_directions(self.values[key], keys)
             if key == "domain.edges" and _tables.is_graph(value) and "problem.nodes" not in keys:
                 self._add_table("problem.nodes", _tables.nodes(value, wanted))
         elif key in ("problem.terminals", "problem.nodes"):
             self._add_table(key, _tables.listing(key, value, "node", "demand" if "terminals" in key else "capacity"))
         elif key == "problem.start":
+            if "problem.image" in keys:
+                raise InputError(f"start: expected an earlier result, found {type(value).__name__}")
             self._add_table(key, _tables.listing(key, value, "variable", "vertex"))
         elif key == "domain.labels" and isinstance(value, Iterable):
             self.values[key] = toml([self.vertices.of(vertex) for vertex in value])
@@ -98,6 +112,25 @@ class Inputs:
         self._add_table("problem.edges", table)
         if table.is_directed and "problem.arcs" not in keys:
             self.values["problem.arcs"] = toml("paired")
+
+    def _check_directions(self, links: Table, keys: Mapping[str, Any]) -> None:
+        def given(column: str) -> list[Any]:
+            return [
+                *links.columns.get(links.heading(column, self.columns) or "", []),
+                keys.get(f"problem.defaults.{column}"),
+            ]
+
+        if links.is_unordered and (any(given("offset")) or any(ONE_SIDED.search(str(it)) for it in given("function"))):
+            raise InputError("problem.links: a link with an offset or a side needs a direction; use a directed graph")
+
+    def _take_demands_from_nodes(self) -> None:
+        """For terminals that are only listed."""
+        nodes, terminals = self.values.get("problem.nodes"), self.values.get("problem.terminals")
+        if not (isinstance(nodes, Table) and isinstance(terminals, Table) and list(terminals.columns) == ["node"]):
+            return
+        if (heading := nodes.heading("demand", self.columns)) and "node" in nodes.columns:
+            demands = dict(zip(nodes.columns["node"], nodes.columns[heading], strict=True))
+            terminals.columns[heading] = [demands.get(node) for node in terminals.columns["node"]]
 
     def _add_table(self, key: str, table: Table) -> None:
         self.values[key] = table
@@ -150,7 +183,7 @@ def _full_keys(keywords: Mapping[str, Any]) -> dict[str, Any]:
             keys |= {f"{name}.{key}": item for key, item in _section(name, value).items()}
         elif name in ("columns", "defaults") and isinstance(value, Mapping):
             keys |= {f"problem.{name}.{key}": item for key, item in value.items()}
-        elif name in COLUMN_KEYS:
+        elif name in COLUMN_KEYS and keywords.get("image") is None:
             if not (value is None or np.isscalar(value) or hasattr(value, "as_integer_ratio")):
                 raise InputError(f"{name}: expected the name of an attribute or a column, or one number for all")
             keys[f"problem.{'columns' if isinstance(value, str) else 'defaults'}.{name}"] = value
@@ -163,7 +196,9 @@ def _section(name: str, value: Any) -> Mapping[str, Any]:
     if isinstance(value, Mapping):
         return value
     if name == "plugins":
-        return {"paths": [os.path.abspath(path) for path in ([value] if _is_file(value) else value)]}
+        if not isinstance(value, str | os.PathLike | list | tuple):
+            raise InputError(f"plugins: expected a list of folders, found {type(value).__name__}")
+        return {"paths": [os.path.abspath(path) for path in (value if isinstance(value, list | tuple) else [value])]}
     if name == "domain" and isinstance(value, range) and value.step == 1:
         return {"plugin": "integer-lattice", "min": value.start, "max": value.stop - 1}
     if name == "domain" and (_tables.is_graph(value) or _tables.is_sparse(value) or hasattr(value, "columns")):

@@ -139,6 +139,11 @@ def conformance(plugin: Domain | Minimizer, seed: int = 1) -> Conformance:
         raise InputError("expected an instance of a Domain or a Minimizer; `lconvex plugins test` takes libraries")
     adapter = DomainAdapter(plugin, Names()) if isinstance(plugin, Domain) else MinimizerAdapter(plugin)
     passed, checks, exception = _native.conformance(adapter, seed)
+    # One vertex alone is a sound graph, but not what is meant by a domain that lists none.
+    if passed and isinstance(plugin, Domain) and plugin.vertices() is None:
+        origin = plugin.origin()
+        if {origin} >= {*plugin.neighbours(origin, "filter"), *plugin.neighbours(origin, "ideal")}:
+            passed, checks = False, [*checks, 'FAILED  neighbourhoods: the origin has none in "filter" or "ideal"']
     return Conformance(passed, tuple(checks), exception)
 
 

@@ -51,6 +51,8 @@ def solve(
     """
     if not (config is None or isinstance(config, str | os.PathLike)):
         raise InputError(f"expected the path of a config, found {type(config).__name__}; give keys as keywords")
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress: expected a function, found {type(progress).__name__}")
     earlier = start._report if isinstance(start, Result) else None
     inputs = Inputs.of(
         None if config is None else os.path.abspath(config), keys if earlier else {**keys, "start": start}
@@ -70,7 +72,8 @@ def min_cost_multiflow(graph: Any, terminals: Any, **keys: Any) -> Result:
     """The cheapest `paths` on which each terminal sends its demand to any of the others. Flows may be half units.
 
     `graph` is a NetworkX graph, a data frame of `u` and `v`, a sparse matrix of costs, a list of
-    (u, v, cost, capacity), or a file. `terminals` maps each to its demand, or lists them. `cost=` and `capacity=` name
+    (u, v, cost, capacity), or a file. `terminals` maps each to its demand, or lists them, and then a node's `demand`
+    attribute counts. `cost=` and `capacity=` name
     an attribute or a column, or give the number for edges that have none. Opposite arcs that agree are one edge, unless
     `arcs="separate"`.
 
@@ -121,7 +124,7 @@ def multiway_cut(graph: Any, terminals: Any, **keys: Any) -> Result:
 def node_multiflow(graph: Any, terminals: Any, **keys: Any) -> Result:
     """The most flow between different terminals, as `paths`, if each other node has a capacity.
 
-    That is 1, or the node's attribute that `capacity=` names, or its entry in the mapping or table `nodes=`.
+    That is 1, or the node's attribute that `capacity=` names. A mapping or a table `nodes=` replaces all attributes.
 
     >>> import lconvex
     >>> lconvex.node_multiflow([("a", "hub"), ("b", "hub"), ("c", "hub")], ["a", "b", "c"], nodes={"hub": 5}).objective

@@ -155,9 +155,13 @@ class Result:
         """Why the problem is infeasible or unbounded, as the result document says it, with your nodes."""
         if self.status not in ("infeasible", "unbounded"):
             return None
-        witness = dict(self._document["witness"])
-        witness |= {key: self._node(witness[key]) for key in ("terminal", "u", "v") if key in witness}
-        return witness | ({"nodes": list(map(self._node, witness["nodes"]))} if "nodes" in witness else {})
+        return self._with_nodes(self._document["witness"])
+
+    def _with_nodes(self, part: dict[str, Any]) -> dict[str, Any]:
+        part = part | {key: self._node(part[key]) for key in ("terminal", "u", "v") if key in part}
+        if "edges" in part:
+            part["edges"] = [self._with_nodes(it) if isinstance(it, dict) else it for it in part["edges"]]
+        return part | ({"nodes": list(map(self._node, part["nodes"]))} if "nodes" in part else {})
 
     @property
     def _image(self) -> Array | None:

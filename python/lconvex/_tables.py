@@ -23,6 +23,8 @@ class Table:
     keys: list[Hashable] | None = field(default=None, repr=False)
     """Of the edges of a multigraph."""
     is_directed: bool = False
+    is_unordered: bool = False
+    """Whether it is an accident which end of an edge comes first."""
 
     def heading(self, column: str, mapped: Mapping[str, Any]) -> str | None:
         """Under which a column of the config stands here."""
@@ -52,6 +54,8 @@ def read(key: str, value: Any, positions: Sequence[str]) -> Table:
         cells = [_listed(value[heading]) for heading in dict.fromkeys(headings)]
         if len(cells) < len(headings):
             raise InputError(f"{key}: two columns have the same heading")
+        if len(headings) > 1 and headings == list(getattr(value, "index", ())[: len(headings) + 1]):
+            raise _is_square(key)
         if headings == list(range(len(headings))) and len(headings) <= len(positions):
             headings = list(positions[: len(headings)])
         return Table(dict(zip(map(str, headings), cells, strict=True)))
@@ -63,9 +67,15 @@ def read(key: str, value: Any, positions: Sequence[str]) -> Table:
         return Table({str(heading): _listed(cells) for heading, cells in value.items()})
     if not isinstance(value, Iterable):
         raise InputError(f"{key}: expected a table, found {type(value).__name__}")
+    if isinstance(value, np.ndarray) and value.ndim == 2 and 1 < len(value) == value.shape[1]:
+        raise _is_square(key)
     rows = [_named(f"{key}:{line}", row, positions) for line, row in enumerate(value, 1)]
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
     return Table({str(heading): [row.get(heading) for row in rows] for heading in headings})
+
+
+def _is_square(key: str) -> InputError:
+    return InputError(f"{key}: a square array may be rows or a matrix; give a list of rows, or a SciPy sparse matrix")
 
 
 def _listed(cells: Any) -> list[Any]:
@@ -83,6 +93,8 @@ def _named(place: str, row: Any, positions: Sequence[str]) -> Mapping[Any, Any]:
     more = cells.pop() if cells and isinstance(cells[-1], Mapping) else {}
     if not 1 <= len(cells) <= len(positions):
         raise InputError(f"{place}: expected a row of {', '.join(positions)}, found {row!r:.80}")
+    if twice := next((name for name in positions[2 : len(cells)] if name in more), None):
+        raise InputError(f"{place}: {twice} is given both by position and by name, in {row!r:.80}")
     return {**more, **dict(zip(positions, cells, strict=False))}
 
 
@@ -92,9 +104,19 @@ def listing(key: str, value: Any, name: str, number: str) -> Table:
         return read(key, value, [name, number])
     if hasattr(value, "items") and type(value).__name__ != "NodeView":
         keyed: Any = value
+        if _may_be_a_column(keyed):
+            raise InputError(f"{key}: a series may list {name}s, or be indexed by them; use .tolist() or .to_dict()")
         return Table({name: list(keyed.keys()), number: _listed(keyed.values() if callable(keyed.values) else keyed)})
     items = _listed(value)
     return read(key, items, []) if items and all(isinstance(it, Mapping) for it in items) else Table({name: items})
+
+
+def _may_be_a_column(series: Any) -> bool:
+    """Whether its index may only count the rows of a data frame."""
+    index: Any = getattr(series, "index", None)
+    if getattr(index, "name", "") is not None or index.dtype.kind not in "iu":
+        return False
+    return series.name is not None or list(index) == list(range(len(index)))
 
 
 def edges(key: str, value: Any, positions: Sequence[str], wanted: Collection[str]) -> Table:
@@ -104,15 +126,26 @@ def edges(key: str, value: Any, positions: Sequence[str], wanted: Collection[str
             raise InputError(f"{key}: an adjacency matrix is square, and this has the shape {value.shape}")
         entries = value.tocoo(copy=True)
         entries.sum_duplicates()
-        cells = map(_listed, (entries.row, entries.col, entries.data))
-        return Table(dict(zip(positions, cells, strict=False)), is_directed=True)
-    if not is_graph(value):
+        # Links are not paired as arcs are, and a symmetric matrix has each of them twice.
+        is_twice = key == "problem.links" and not (entries.tocsr() != entries.T.tocsr()).nnz
+        kept = entries.row <= entries.col if is_twice else slice(None)
+        cells = map(_listed, (entries.row[kept], entries.col[kept], entries.data[kept]))
+        return Table(dict(zip(positions, cells, strict=False)), is_directed=not is_twice, is_unordered=is_twice)
+    view = value.edges if is_graph(value) else value
+    kind = type(view).__name__
+    if not kind.endswith(("EdgeView", "EdgeDataView")):
         return read(key, value, positions)
-    is_multi = value.is_multigraph()
+    if kind.endswith("EdgeView"):
+        view = view(keys=True, data=True) if "Multi" in kind else view(data=True)
+    has_keys, is_directed = getattr(view, "keys", False), kind.startswith(("In", "Out"))
+    first: Any = next(iter(view), ())
     # One flat list, since a tuple for each edge would send the garbage collector through the whole graph many times.
-    flat = list(chain.from_iterable(value.edges(keys=True, data=True) if is_multi else value.edges(data=True)))
-    u, v, *keys, data = (flat[column :: 3 + is_multi] for column in range(3 + is_multi))
-    return Table({"u": u, "v": v} | _attributes(data, wanted), keys[0] if is_multi else None, value.is_directed())
+    flat, width = list(chain.from_iterable(view)), len(first) or 2 + has_keys
+    u, v, *rest = (flat[column::width] for column in range(width))
+    columns, keys = {"u": u, "v": v}, rest.pop(0) if has_keys else None
+    if rest:
+        columns |= _attributes(rest[0], wanted) if isinstance(first[-1], Mapping) else {positions[2]: rest[0]}
+    return Table(columns, keys, is_directed, not is_directed)
 
 
 def nodes(graph: Any, wanted: Collection[str]) -> Table:

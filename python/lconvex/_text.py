@@ -81,6 +81,8 @@ class Names:
         if type(thing) is not int and is_missing(thing):
             return ""
         name = spelling = _spelling(thing)
+        if self.distinct and name in self.objects and isinstance(thing, str):
+            name = f"'{spelling}'"
         while self.distinct and name in self.objects:
             self._uses[spelling] = self._uses.get(spelling, 1) + 1
             name = f"{spelling}#{self._uses[spelling]}"

@@ -121,3 +121,17 @@ def test_a_start_is_used_where_it_is_better(picture, hill, rng):
 def test_bad_input_names_its_place(image, keys, words):
     with pytest.raises(lconvex.InputError, match=words):
         lconvex.restore(image, **keys)
+
+
+def test_a_list_of_masked_arrays_keeps_its_masks():
+    row = np.ma.array([7, 200, 7], mask=[0, 1, 0])
+    assert lconvex.restore([row, row]).pixels.tolist() == [[7, 7, 7]] * 2
+
+
+@pytest.mark.parametrize(
+    ("image", "keys"),
+    [([0, 9], {"weight": 20}), ([0, 9], {"start": [0, 9]}), ([0, 9], {"progress": True}), ([0, 2**31], {})],
+)
+def test_what_would_be_ignored_or_rounded_is_refused(image, keys):
+    with pytest.raises(lconvex.InputError):
+        lconvex.restore(image, **keys)

@@ -52,3 +52,16 @@ def test_a_start_is_a_result_or_a_mapping(rng):
     warm = lconvex.label(tree, anchors, links, start=cold)
     assert (warm.objective, warm.iterations) == (cold.objective, 1) and cold.iterations > 1
     assert lconvex.label(tree, anchors, links, start=cold.labels).objective == cold.objective
+
+
+def test_a_link_counts_once_in_a_graph_its_view_and_its_matrix():
+    graph = nx.path_graph(2)
+    for links in (graph, graph.edges, nx.to_scipy_sparse_array(graph)):
+        assert lconvex.label(range(5), [(0, 0, 1.5), (1, 4, 2)], links).objective == 4
+
+
+def test_a_link_with_a_side_needs_a_direction():
+    link = [("b", "a", {"function": "at_least", "offset": 2})]
+    assert lconvex.label(range(3), [("a", 1)], nx.DiGraph(link)).labels == {"a": 0, "b": 2}
+    with pytest.raises(lconvex.InputError, match="needs a direction"):
+        lconvex.label(range(3), [("a", 1)], nx.Graph(link))

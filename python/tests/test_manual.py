@@ -1,5 +1,7 @@
 import doctest
 import re
+import runpy
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +18,7 @@ def test_the_python_page_prints_what_it_shows(configs):
 
 
 def test_the_lines_of_the_readme_run(configs):
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", (configs.parent / "README.md").read_text("utf-8"), re.DOTALL)[1], names)
+    lines = re.search(r"```python\n(.*?)```", (configs.parent / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    Path("readme.py").write_text(lines)
+    names = runpy.run_path("readme.py")
     assert names["backup"].status == "optimal" and names["backup"].verify()

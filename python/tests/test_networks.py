@@ -175,3 +175,39 @@ def test_bad_input_names_its_place(graph, keys, words):
     with pytest.raises(ValueError, match=words) as caught:
         lconvex.multiway_cut(graph, ["a", "b"], **keys)
     assert caught.type is lconvex.InputError
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_a_view_of_the_edges_is_read_as_its_graph(kind):
+    graph = kind([(1, 2, {"capacity": 5}), (2, 3, {"capacity": 4})])
+    views = [graph.edges, graph.edges(data=True), graph.edges(data="capacity")]
+    views += [graph.edges(keys=True, data=True)] if graph.is_multigraph() else []
+    assert [lconvex.multiway_cut(view, [1, 3]).objective for view in views] == [4] * len(views)
+
+
+def test_a_listed_terminal_has_the_demand_of_its_node():
+    graph = nx.path_graph(3)
+    graph.nodes[0].update(demand=3, need=5)
+    assert lconvex.min_cost_multiflow(graph, [0, 2], cost=1).objective == 6
+    assert lconvex.min_cost_multiflow(graph, [0, 2], cost=1, demand="need").objective == 10
+
+
+def test_a_witness_has_the_given_nodes():
+    witness = lconvex.min_cost_multiflow([(1, 2, 1, 1)], {1: 2, 2: 1}).witness
+    assert [(edge["u"], edge["v"]) for edge in witness["edges"]] == [(1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("edges", "terminals", "cause"),
+    [
+        (nx.path_graph(9), pd.Series([5, 8]), "series"),
+        (nx.path_graph(9), pd.DataFrame({"node": [1, 5, 8]})["node"][1:], "series"),
+        (np.array([[0, 5, 0], [5, 0, 2], [0, 2, 0]]), [0, 2], "square"),
+        (nx.to_pandas_adjacency(nx.complete_graph(4)), [0, 1], "square"),
+        ([(1, 2, 0, {"capacity": 5})], [1, 2], "both by position and by name"),
+        (nx.path_graph(4), ["0", "3"], "'0'"),
+    ],
+)
+def test_what_could_be_read_in_two_ways_is_refused(edges, terminals, cause):
+    with pytest.raises(lconvex.InputError, match=cause):
+        lconvex.multiway_cut(edges, terminals)

@@ -108,3 +108,11 @@ def test_a_folder_of_plugins_is_searched(tmp_path, caplog):
     (tmp_path / "broken.so").write_text("no library")
     assert lconvex.restore([0, 9, 0], plugins=[tmp_path]).status == "optimal"
     assert any("skipped" in message and "broken.so" in message for message in caplog.messages)
+
+
+def test_an_endless_domain_without_neighbours_fails():
+    class Lonely(Partitions):
+        def neighbours(self, vertex, side):
+            return super().neighbours(vertex, "filter") if side == "up" else []
+
+    assert not lconvex.conformance(Lonely())

@@ -119,3 +119,18 @@ def test_only_numpy_is_imported():
     script = "import sys, lconvex; lconvex.multiway_cut([(1, 2)], [1, 2]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()
     assert "numpy" in modules and not {"networkx", "pandas", "scipy", "dask"} & set(modules)
+
+
+def test_a_message_names_its_key_once():
+    with pytest.raises(lconvex.InputError, match="^domain.max: max = -1"):
+        lconvex.label(range(0), [("x", 2)])
+    with pytest.raises(lconvex.InputError, match="^problem.period: needed"):
+        lconvex.unwrap([0, 3, 400])
+
+
+def test_a_result_from_a_relative_path_verifies_elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "edges.csv").write_text("u,v\na,b\n")
+    stored = pickle.dumps(lconvex.multiway_cut("edges.csv", ["a", "b"]))
+    monkeypatch.chdir("..")
+    assert pickle.loads(stored).verify()

@@ -60,3 +60,30 @@ fn a_config_is_read_once_and_solved_under_any_settings() -> Result<()> {
     assert!(Config::from_file(small_config("labeling"))?.read()?.0.verify(&report).is_err());
     Ok(())
 }
+
+#[test]
+fn a_sweep_over_an_array_in_memory_starts_from_the_last_result() -> Result<()> {
+    let (mut config, monitor) =
+        (Config::from_text("problem.kind = 'image-restoration'")?, Monitor::default());
+    config.set_images("problem.image", [Image::new(&[2], &[0_u8, 20])?])?;
+    let mut last = None;
+    // Each pixel gives way by half of the weight, until the two meet.
+    for (weight, pixels) in [("4", [2.0, 18.0]), ("12", [6.0, 14.0]), ("99", [10.0, 10.0])] {
+        config.set_toml("problem.smooth_weight", weight)?;
+        let (problem, report) = config.solve(last.as_ref(), &monitor)?;
+        assert_eq!(problem.unwrap().image(&report).unwrap(), pixels);
+        assert!(report.notes.is_empty(), "{:?}", report.notes);
+        last = Some(report);
+    }
+    let mut network = NetworkBuilder::new(Kind::MultiwayCut)?;
+    network.add_edge("a", "b").add_terminal("a")?.add_terminal("b")?;
+    let report = network.build()?.solve_from(&last.unwrap(), &Settings::default(), &monitor)?;
+    assert_eq!(report.notes, ["the start, a result of image-restoration, was of no use to this problem"]);
+    Ok(())
+}
+
+#[test]
+fn a_config_may_still_be_shared_and_unwound_past() {
+    fn holds<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    holds::<Config>();
+}

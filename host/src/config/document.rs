@@ -115,10 +115,13 @@ impl Config {
         if parts.contains(&"") || parts.len() > MAX_KEY_DEPTH {
             return Err(value.invalid("expected a key such as solver.scaling"));
         }
+        // A bare key is no place for the other keys of its section.
+        let location =
+            if value.location.source == key { Location::whole("") } else { value.location.clone() };
         let mut entries = &mut self.entries;
         for (depth, &part) in (1..).zip(&parts) {
             let index = entries.iter().position(|(name, _)| name == part).unwrap_or_else(|| {
-                let section = Value { location: value.location.clone(), data: Data::Keys(Vec::new()) };
+                let section = Value { location: location.clone(), data: Data::Keys(Vec::new()) };
                 entries.push((part.into(), section));
                 entries.len() - 1
             });

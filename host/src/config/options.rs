@@ -36,7 +36,7 @@ impl Section<'_> {
             // With several kinds the best fit wins; where none fits, the first one explains why.
             if let Some(setting) = declared.min_by_key(|setting| misfit(&setting.kind, value)) {
                 options = self.add_option(options, key, &setting.kind, journal)?;
-                options = options.written_at(format_args!("{}: {}", value.location, self.full_name(key)));
+                options = options.written_at(self.place(key));
             }
         }
         Ok(options)

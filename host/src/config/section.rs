@@ -76,13 +76,14 @@ impl<'a> Section<'a> {
 
     /// An error that names the key and its line.
     pub fn invalid(&self, key: &str, cause: impl Display) -> Error {
+        Location::whole(&self.place(key)).invalid(cause)
+    }
+
+    /// The key's line and its name.
+    pub fn place(&self, key: &str) -> String {
         let (location, name) = (self.location(key), self.full_name(key));
         // An override's location already names its key.
-        if location.source.ends_with(&name) {
-            location.invalid(cause)
-        } else {
-            location.invalid(format_args!("{name}: {cause}"))
-        }
+        if location.source.ends_with(&name) { location.to_string() } else { location.before(name) }
     }
 
     /// The error for a required key that is absent.

@@ -151,10 +151,10 @@ def _check(phase: da.Array, overlap: int, reference: Sequence[int] | None, keys:
         if keys.get(key) is not None:
             raise lconvex.InputError(f"an unwrapping in tiles takes no {key}; solve_many takes a stack of whole images")
     if reference is not None and not (
-        len(reference) == phase.ndim
+        np.shape(reference) == (phase.ndim,)
         and all(0 <= at < length for at, length in zip(reference, phase.shape, strict=True))
     ):
-        raise lconvex.InputError(f"the shape {phase.shape} has no pixel {tuple(reference)} to be the reference")
+        raise lconvex.InputError(f"the shape {phase.shape} has no pixel {reference} to be the reference")
 
 
 def _narrowed(numbers: NDArray[Any]) -> NDArray[Any]:
