@@ -124,7 +124,7 @@ def test_only_numpy_is_imported():
 def test_a_message_names_its_key_once():
     with pytest.raises(lconvex.InputError, match="^domain.max: max = -1"):
         lconvex.label(range(0), [("x", 2)])
-    with pytest.raises(lconvex.InputError, match="^problem.period: needed"):
+    with pytest.raises(lconvex.InputError, match="^config: problem.period: needed"):
         lconvex.unwrap([0, 3, 400])
 
 

@@ -116,8 +116,7 @@ impl Config {
             return Err(value.invalid("expected a key such as solver.scaling"));
         }
         // A bare key is no place for the other keys of its section.
-        let location =
-            if value.location.source == key { Location::whole("") } else { value.location.clone() };
+        let location = if *value.location.source == *key { &self.location } else { &value.location }.clone();
         let mut entries = &mut self.entries;
         for (depth, &part) in (1..).zip(&parts) {
             let index = entries.iter().position(|(name, _)| name == part).unwrap_or_else(|| {

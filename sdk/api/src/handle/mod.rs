@@ -24,9 +24,9 @@ use crate::{Description, Domain, Error, ErrorKind, Minimizer, Options, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Kind {
-    /// Implements [`Domain`](crate::Domain).
+    /// Implements [`Domain`].
     Domain,
-    /// Implements [`Minimizer`](crate::Minimizer).
+    /// Implements [`Minimizer`].
     Minimizer,
 }
 
