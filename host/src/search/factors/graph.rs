@@ -6,9 +6,10 @@ use lconvex_flow::Rows;
 use lconvex_sdk::{Error, Result};
 use smallvec::SmallVec;
 
+use super::form::Form;
 use super::labels::{FORBIDDEN, Label, Labels, MAX_MAGNITUDE, is_finite, position};
 use super::space::Space;
-use super::table::{self, Slice};
+use super::table;
 
 pub(in crate::search) type Scope = SmallVec<[u32; 4]>;
 
@@ -38,17 +39,6 @@ pub(in crate::search) struct Factor {
     /// Positive. It multiplies the form.
     pub weight: i128,
     pub form: Form,
-}
-
-#[derive(Clone)]
-pub(in crate::search) enum Form {
-    /// 0 if all variables take one label, and else 1. Variables that have left the scope may dictate that label.
-    Potts {
-        only: Option<Label>,
-    },
-    /// The distance between two vertices of a graph that is too large for a table.
-    Metric,
-    Table(Slice),
 }
 
 /// The sum of a constant, the variables' costs and the factors. Both lists are in the order of their ids.

@@ -1,5 +1,6 @@
 //! A labeling over finitely many labels, as a factor graph. The two cuts are stated so too.
 
+mod form;
 mod graph;
 mod labels;
 mod merge;
@@ -7,7 +8,8 @@ mod restrict;
 mod space;
 mod table;
 
-pub(super) use graph::{Factor, FactorGraph, Form, Scope, Variable};
+pub(super) use form::Form;
+pub(super) use graph::{Factor, FactorGraph, Scope, Variable};
 pub(super) use labels::{FORBIDDEN, Label, Labels, MAX_MAGNITUDE, is_finite, position};
 pub(super) use merge::merge_dominated;
 pub(super) use space::Space;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use lconvex_sdk::Result;
 use petgraph::unionfind::UnionFind;
 
-use super::graph::{Factor, FactorGraph, Form, Scope, Variable};
+use super::form::Form;
+use super::graph::{Factor, FactorGraph, Scope, Variable};
 use super::labels::{FORBIDDEN, Label, Labels, position};
 use super::table::{Slice, Table};
 

@@ -4,7 +4,7 @@ use lconvex_flow::Rows;
 use lconvex_sdk::handle::DomainHandle;
 use lconvex_sdk::{Control, Measure, Result, Vertex};
 
-use super::graph::Form;
+use super::form::Form;
 use super::labels::Label;
 use super::table::{Numbers, extent};
 
