@@ -120,7 +120,9 @@ class Inputs:
                 keys.get(f"problem.defaults.{column}"),
             ]
 
-        if links.is_unordered and (any(given("offset")) or any(ONE_SIDED.search(str(it)) for it in given("function"))):
+        if links.is_directed is not False:
+            return
+        if any(given("offset")) or any(ONE_SIDED.search(str(it)) for it in given("function")):
             raise InputError("problem.links: a link with an offset or a side needs a direction; use a directed graph")
 
     def _take_demands_from_nodes(self) -> None:

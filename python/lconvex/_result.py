@@ -251,7 +251,7 @@ class Result:
         ends = [table.heading(end, self._inputs.columns) for end in "uv"]
         given = self._given_edges
         is_multi = len(given[0]) == 3 if given else self.kind != "labeling"
-        graph = getattr(networkx, f"{'Multi' * is_multi}{'Di' * table.is_directed}Graph")()
+        graph = getattr(networkx, f"{'Multi' * is_multi}{'Di' * bool(table.is_directed)}Graph")()
         rows, used = {edge: row for row, edge in enumerate(given)}, self._used_edges()
         if self.kind == "labeling":
             graph.add_nodes_from((variable, {"vertex": vertex}) for variable, vertex in (self.labels or {}).items())

@@ -22,9 +22,8 @@ class Table:
     columns: dict[str, list[Any]]
     keys: list[Hashable] | None = field(default=None, repr=False)
     """Of the edges of a multigraph."""
-    is_directed: bool = False
-    is_unordered: bool = False
-    """Whether it is an accident which end of an edge comes first."""
+    is_directed: bool | None = None
+    """Plain rows do not say. Where it is false, it is an accident which end of an edge comes first."""
 
     def heading(self, column: str, mapped: Mapping[str, Any]) -> str | None:
         """Under which a column of the config stands here."""
@@ -130,7 +129,7 @@ def edges(key: str, value: Any, positions: Sequence[str], wanted: Collection[str
         is_twice = key == "problem.links" and not (entries.tocsr() != entries.T.tocsr()).nnz
         kept = entries.row <= entries.col if is_twice else slice(None)
         cells = map(_listed, (entries.row[kept], entries.col[kept], entries.data[kept]))
-        return Table(dict(zip(positions, cells, strict=False)), is_directed=not is_twice, is_unordered=is_twice)
+        return Table(dict(zip(positions, cells, strict=False)), is_directed=not is_twice)
     view = value.edges if is_graph(value) else value
     kind = type(view).__name__
     if not kind.endswith(("EdgeView", "EdgeDataView")):
@@ -145,7 +144,7 @@ def edges(key: str, value: Any, positions: Sequence[str], wanted: Collection[str
     columns, keys = {"u": u, "v": v}, rest.pop(0) if has_keys else None
     if rest:
         columns |= _attributes(rest[0], wanted) if isinstance(first[-1], Mapping) else {positions[2]: rest[0]}
-    return Table(columns, keys, is_directed, not is_directed)
+    return Table(columns, keys, is_directed)
 
 
 def nodes(graph: Any, wanted: Collection[str]) -> Table:

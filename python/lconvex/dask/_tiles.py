@@ -84,7 +84,7 @@ def unwrap(
 ) -> da.Array:
     """The unwrapped phase of a Dask array, as a lazy array of doubles that is NaN where it is masked.
 
-    Its chunks are the tiles, and each is solved with `overlap` more pixels on every side. A worker needs about 150
+    Its chunks are the tiles, and each is solved with `overlap` more pixels on every side. A worker needs about 170
     bytes for each pixel of one. The tiles and their offsets are exact, but the whole is not proved optimal, and may
     differ from `lconvex.unwrap` where noise or a fault crosses a seam. The other keywords are that function's.
 
